@@ -1,0 +1,105 @@
+import fs from 'node:fs';
+import { Failure } from '../system/errors.ts';
+import { type IndexEdits, listTracked, readIndex, withTemporaryIndex } from './index-entries.ts';
+import { type RepoPath, nulTerminated, quoted } from './paths.ts';
+import { type Repo, asWorkTree } from './repo.ts';
+import { git, gitLines, gitRecords } from './run.ts';
+
+/** The object ids of files, byte for byte, without storing them. A path may also be absolute. */
+export async function hashRaw(repo: Repo, files: RepoPath[]): Promise<string[]> {
+  return files.length === 0 ? [] : gitLines(repo, ['hash-object', '--no-filters', '--stdin-paths'], { input: pathLines(files) });
+}
+
+/** The ids after git's filters and line-end conversion. Fewer than asked for if a required filter fails. */
+export async function hashFiltered(repo: Repo, files: RepoPath[]): Promise<string[]> {
+  if (files.length === 0) return [];
+  return gitLines(repo, ['hash-object', '--stdin-paths'], { input: pathLines(files), config: ['core.safecrlf=false'], expect: [128] });
+}
+
+/**
+ * Stores files as `git add` would, and returns their ids. Unlike hash-object, this looks at the
+ * staged version, which decides whether `text=auto` converts line ends.
+ */
+export async function storeAsAdded(repo: Repo, staged: IndexEdits): Promise<Map<RepoPath, string>> {
+  const files = [...staged.keys()];
+  if (files.length === 0) return new Map();
+  return withTemporaryIndex(repo, staged, async (options) => {
+    const { code } = await git(repo, ['update-index', '--add', '--replace', '-z', '--stdin'], { ...options, input: nulTerminated(files), expect: [128] });
+    const added = code === 0 ? await readIndex(repo, files, options) : [];
+    return new Map([...added].map(([file, { oid }]) => [file, oid]));
+  });
+}
+
+export async function readBlob(repo: Repo, name: string): Promise<Buffer | undefined> {
+  const { code, stdout } = await git(repo, ['cat-file', 'blob', name], { expect: [128] });
+  return code === 0 ? stdout : undefined;
+}
+
+/** Writes blobs to new files, byte for byte, never holding a whole one in memory. */
+export async function extractBlobs(repo: Repo, blobs: { oid: string; file: string; permissions: number }[]): Promise<void> {
+  if (blobs.length === 0) return;
+  let next = 0;
+  let header = '';
+  let open: { descriptor: number; left: number } | undefined;
+
+  const startFile = (): void => {
+    const blob = blobs[next++];
+    const size = /^\w+ blob (\d+)$/.exec(header)?.[1];
+    if (!blob || size === undefined) throw new Failure(`The stored file ${blob?.oid} is missing from the repository.`);
+    open = { descriptor: fs.openSync(blob.file, 'wx', blob.permissions), left: Number(size) };
+    header = '';
+  };
+  const onData = (chunk: Buffer): void => {
+    for (let at = 0; at < chunk.length; ) {
+      if (!open) {
+        const byte = chunk[at++] ?? 0;
+        if (byte === 0x0a) startFile();
+        else header += String.fromCharCode(byte);
+      } else if (open.left > 0) {
+        const written = fs.writeSync(open.descriptor, chunk, at, Math.min(open.left, chunk.length - at));
+        at += written;
+        open.left -= written;
+      } else {
+        // The newline that follows each blob.
+        at++;
+        fs.closeSync(open.descriptor);
+        open = undefined;
+      }
+    }
+  };
+  try {
+    await git(repo, ['cat-file', '--batch', '--buffer'], { input: blobs.map(({ oid }) => `${oid}\n`).join(''), onData });
+  } finally {
+    if (open) fs.closeSync(open.descriptor);
+  }
+}
+
+/** Writes files under `folder` as a checkout would, through filters and line-end conversion. */
+export async function checkOutInto(repo: Repo, folder: string, files: IndexEdits, changedAttributes: IndexEdits): Promise<void> {
+  if (files.size === 0) return;
+  fs.mkdirSync(folder, { recursive: true });
+  // Git prefers the work tree's .gitattributes to the index's. Where those are about to change, it is shown an empty work tree.
+  const elsewhere = changedAttributes.size > 0;
+  const attributes = elsewhere ? await readIndex(repo, await listTracked(repo, [':(glob)**/.gitattributes'])) : [];
+  await withTemporaryIndex(repo, new Map([...attributes, ...changedAttributes, ...files]), async (options) => {
+    const place = elsewhere ? asWorkTree(repo, folder) : undefined;
+    await git(repo, ['checkout-index', ...(elsewhere ? [] : [`--prefix=${folder}/`]), '-z', '--stdin'], {
+      ...options,
+      cwd: place?.cwd,
+      env: { ...options.env, ...place?.env },
+      input: nulTerminated(files.keys()),
+    });
+  });
+}
+
+/** The `filter` attribute of each file. */
+export async function filtersOf(repo: Repo, files: RepoPath[]): Promise<Map<RepoPath, string>> {
+  const records = await gitRecords(repo, ['check-attr', '-z', '--stdin', 'filter'], { input: nulTerminated(files) });
+  const filters = new Map<RepoPath, string>();
+  for (let at = 0; at < records.length; at += 3) filters.set(records[at] ?? '', records[at + 2] ?? '');
+  return filters;
+}
+
+function pathLines(files: RepoPath[]): string {
+  return files.map((file) => `${quoted(file)}\n`).join('');
+}

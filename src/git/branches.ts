@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import { listRefs } from './refs.ts';
+import type { Repo } from './repo.ts';
+import { git, gitLines, gitLive, gitText } from './run.ts';
+
+export interface Branch {
+  name: string;
+  commit: string;
+  /** The worktree that has it checked out. */
+  worktree?: string;
+  /** The full name of the ref that it tracks. */
+  upstream?: string;
+}
+
+export interface BranchDetails {
+  subject: string;
+  upstream: string | null;
+  ahead: number;
+  behind: number;
+  worktree?: string;
+}
+
+export const HEADS = 'refs/heads/';
+export const REMOTES = 'refs/remotes/';
+
+export async function findBranch(repo: Repo, name: string): Promise<Branch | undefined> {
+  const refs = await listRefs(repo, ['refname', 'objectname', 'worktreepath', 'upstream'], [HEADS + name]);
+  // The pattern also matches as a prefix and as a glob.
+  const [, commit, worktree, upstream] = refs.find(([ref]) => ref === HEADS + name) ?? [];
+  return commit === undefined ? undefined : { name, commit, worktree: worktree || undefined, upstream: upstream || undefined };
+}
+
+/** Local branch names. */
+export function listBranches(repo: Repo): Promise<string[]> {
+  return gitLines(repo, ['for-each-ref', '--format=%(refname:lstrip=2)', HEADS]);
+}
+
+/** By full ref name. Counting commits is slow, so ask only for the refs on show. */
+export async function readBranchDetails(repo: Repo, refs: string[]): Promise<Map<string, BranchDetails>> {
+  const fields = ['refname', 'upstream:short', 'worktreepath', 'contents:subject'];
+  const records = refs.length === 0 ? [] : await listRefs(repo, [...fields, 'upstream:track,nobracket'], refs, { LC_ALL: 'C' });
+  const count = (track: string, word: string): number => Number(new RegExp(`${word} (\\d+)`).exec(track)?.[1] ?? 0);
+  return new Map(
+    records.map(([ref = '', upstream, worktree, subject = '', track = '']) => [
+      ref,
+      { subject, upstream: upstream || null, ahead: count(track, 'ahead'), behind: count(track, 'behind'), worktree: worktree || undefined },
+    ]),
+  );
+}
+
+export async function isValidBranchName(repo: Repo, name: string): Promise<boolean> {
+  if (name === 'HEAD' || name.startsWith('-')) return false;
+  return (await git(repo, ['check-ref-format', HEADS + name], { expect: [1] })).code === 0;
+}
+
+/** The branch that a shorthand such as `@{-1}` stands for, if it stands for one. */
+export async function expandShorthand(repo: Repo, shorthand: string): Promise<string | undefined> {
+  const ref = await gitText(repo, ['rev-parse', '--symbolic-full-name', shorthand], { expect: [128] });
+  return ref.startsWith(HEADS) ? ref.slice(HEADS.length) : undefined;
+}
+
+export async function createBranch(repo: Repo, name: string, commit: string): Promise<void> {
+  await git(repo, ['branch', '--no-track', '--', name, commit]);
+}
+
+export async function deleteBranch(repo: Repo, name: string): Promise<void> {
+  await git(repo, ['branch', '--delete', '--force', '--', name]);
+}
+
+/** Runs `git switch`. Its exit code may be a hook's, so only HEAD tells whether it switched. */
+export function runSwitch(repo: Repo, args: string[]): Promise<number> {
+  // Git does not remove the folder it was started in, which keeps the user's shell on its feet.
+  const cwd = fs.existsSync(repo.userFolder) ? repo.userFolder : repo.top;
+  return gitLive(repo, ['switch', '--no-overwrite-ignore', ...args], { cwd });
+}
+
+export async function listWorktrees(repo: Repo): Promise<string[]> {
+  const fields = (await gitText(repo, ['worktree', 'list', '--porcelain', '-z'])).split('\0');
+  return fields.filter((field) => field.startsWith('worktree ')).map((field) => field.slice('worktree '.length));
+}

@@ -1,0 +1,66 @@
+import type { Repo } from './repo.ts';
+import { git, gitText } from './run.ts';
+
+export interface ConfigEntry {
+  /** With the section and the last part in lower case, as git lists it. */
+  key: string;
+  value: string;
+  scope: string;
+}
+
+const cache = new WeakMap<Repo, Promise<ConfigEntry[]>>();
+
+/** All of git's config, weakest first, read once. */
+export function readGitConfig(repo: Repo): Promise<ConfigEntry[]> {
+  const entries = cache.get(repo) ?? gitText(repo, ['config', '--list', '--show-scope', '-z']).then(parseConfig);
+  cache.set(repo, entries);
+  return entries;
+}
+
+export function forgetGitConfig(repo: Repo): void {
+  cache.delete(repo);
+}
+
+export async function configEntry(repo: Repo, key: string): Promise<ConfigEntry | undefined> {
+  return (await readGitConfig(repo)).findLast((entry) => entry.key === key);
+}
+
+export async function configFlag(repo: Repo, key: string, fallback: boolean): Promise<boolean> {
+  const entry = await configEntry(repo, key);
+  return entry ? !/^(false|no|off|0|)$/i.test(entry.value) : fallback;
+}
+
+export function isRepositoryScope({ scope }: ConfigEntry): boolean {
+  return scope === 'local' || scope === 'worktree';
+}
+
+export async function setConfig(repo: Repo, key: string, value: string): Promise<void> {
+  await editConfig(repo, ['--replace-all', key, value]);
+  forgetGitConfig(repo);
+}
+
+export async function addConfig(repo: Repo, key: string, value: string): Promise<void> {
+  await editConfig(repo, ['--add', key, value]);
+  (await cache.get(repo))?.push({ key, value, scope: 'local' });
+}
+
+export async function removeConfig(repo: Repo, key: string, value: string): Promise<void> {
+  await editConfig(repo, ['--unset-all', '--fixed-value', key, value]);
+  const known = await cache.get(repo);
+  if (known) cache.set(repo, Promise.resolve(known.filter((entry) => entry.key !== key || entry.value !== value)));
+}
+
+async function editConfig(repo: Repo, args: string[]): Promise<void> {
+  const NO_SUCH_KEY = 5;
+  const LOCKED = 255;
+  // Git does not wait for config.lock, which any other git may hold for a moment.
+  for (let triesLeft = 10; ; triesLeft--) {
+    const { code } = await git(repo, ['config', '--local', ...args], { expect: triesLeft > 0 ? [NO_SUCH_KEY, LOCKED] : [NO_SUCH_KEY] });
+    if (code !== LOCKED) return;
+    await new Promise((resolve) => setTimeout(resolve, 30));
+  }
+}
+
+function parseConfig(listing: string): ConfigEntry[] {
+  return [...listing.matchAll(/([^\0]*)\0([^\n\0]*)(?:\n([^\0]*))?\0/g)].map(([, scope = '', key = '', value = 'true']) => ({ key, value, scope }));
+}

@@ -1,0 +1,40 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { extractBlobs } from './blobs.ts';
+import { type RepoPath, ancestorsOf, nulTerminated, onDisk } from './paths.ts';
+import { type Repo, asWorkTree, withScratch } from './repo.ts';
+import { type GitOptions, gitRecords } from './run.ts';
+import { SYMLINK, readTree } from './trees.ts';
+
+export function isIgnoreFile(file: RepoPath): boolean {
+  return file === '.gitignore' || file.endsWith('/.gitignore');
+}
+
+/** Those of `files` that the work tree's rules ignore. */
+export async function ignoredNow(repo: Repo, files: RepoPath[], options?: GitOptions): Promise<RepoPath[]> {
+  if (files.length === 0) return [];
+  // check-ignore reads pathspec magic, yet refuses ":(literal)".
+  const input = nulTerminated(files.map((file) => `./${file}`));
+  const ignored = await gitRecords(repo, ['check-ignore', '--no-index', '-z', '--stdin'], { ...options, input, expect: [1] });
+  return ignored.map((file) => file.slice(2));
+}
+
+/** The outermost files and folders, among `files` and those above them, that the rules in `trees` ignore. */
+export async function ignoredBy(repo: Repo, trees: string[], files: RepoPath[]): Promise<RepoPath[]> {
+  if (files.length === 0) return [];
+  const folders = [...new Set(files.flatMap(ancestorsOf))];
+  const candidates = ['.gitignore', ...folders.map((folder) => `${folder}/.gitignore`)];
+  const found = await Promise.all(trees.map((tree) => readTree(repo, tree, candidates)));
+  const rules = [...new Map(found.flatMap((entries) => [...entries]))].filter(([, { mode }]) => mode !== SYMLINK);
+  if (rules.length === 0) return [];
+
+  return withScratch(repo, async (scratch) => {
+    const tree = path.join(scratch, 'tree');
+    for (const folder of ['', ...folders]) fs.mkdirSync(onDisk(tree, folder), { recursive: true });
+    const copy = (position: number): string => path.join(scratch, String(position));
+    await extractBlobs(repo, rules.map(([, { oid }], position) => ({ oid, file: copy(position), permissions: 0o600 })));
+    rules.forEach(([file], position) => fs.renameSync(copy(position), onDisk(tree, file)));
+    const ignored = new Set(await ignoredNow(repo, [...folders, ...files], asWorkTree(repo, tree)));
+    return [...ignored].filter((file) => !ancestorsOf(file).some((folder) => ignored.has(folder)));
+  });
+}

@@ -1,0 +1,106 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { Failure } from '../system/errors.ts';
+import { readText, remove } from '../system/files.ts';
+import { type Place, git, gitLines } from './run.ts';
+
+export interface Repo extends Place {
+  /** This worktree's git directory. */
+  gitDir: string;
+  /** The git directory that all worktrees share. */
+  commonDir: string;
+  /** Where the user's shell stands. */
+  userFolder: string;
+}
+
+export class NoRepository extends Failure {}
+
+// Editors set these for their own calls, and they would change what our pathspecs mean.
+const PATHSPEC_VARIABLES = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((kind) => `GIT_${kind}_PATHSPECS`);
+
+/** `calledByGit`: git starts hooks and aliases at the top of the work tree, with the user's folder in GIT_PREFIX. */
+export async function openRepo(calledByGit: boolean): Promise<Repo> {
+  const cwd = process.cwd();
+  const folders = (calledByGit ? foldersAtTop(cwd) : undefined) ?? (await askForFolders(cwd));
+  const userFolder = calledByGit ? path.resolve(folders.top, process.env.GIT_PREFIX ?? '') : cwd;
+  return describeRepo(folders, userFolder);
+}
+
+/** Another worktree of the same repository, if it is still there. */
+export function openWorktree(top: string): Repo | undefined {
+  const gitDir = linkedGitDir(top);
+  return gitDir === undefined ? undefined : describeRepo({ top, gitDir, commonDir: commonDirOf(gitDir) }, top);
+}
+
+/** The environment for programs other than git, which must not take our repository for their own. */
+export async function foreignEnv(repo: Repo): Promise<NodeJS.ProcessEnv> {
+  return without(repo.env, await gitLines(repo, ['rev-parse', '--local-env-vars']));
+}
+
+/** Where gitsw keeps what belongs to one worktree. */
+export function worktreeData(repo: Repo, ...parts: string[]): string {
+  return path.join(repo.gitDir, 'gitsw-worktree', ...parts);
+}
+
+let scratchCount = 0;
+
+export async function withScratch<T>(repo: Repo, work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = worktreeData(repo, 'scratch', `${process.pid}-${scratchCount++}`);
+  remove(folder);
+  fs.mkdirSync(folder, { recursive: true });
+  try {
+    return await work(folder);
+  } finally {
+    remove(folder);
+  }
+}
+
+/** Makes git treat `folder` as the work tree. */
+export function asWorkTree(repo: Repo, folder: string): { cwd: string; env: NodeJS.ProcessEnv } {
+  return { cwd: folder, env: { GIT_DIR: repo.gitDir, GIT_WORK_TREE: folder } };
+}
+
+type Folders = Pick<Repo, 'top' | 'gitDir' | 'commonDir'>;
+
+function describeRepo(folders: Folders, userFolder: string): Repo {
+  const env = without(process.env, [...PATHSPEC_VARIABLES, 'GIT_DIR', 'GIT_WORK_TREE', 'GIT_PREFIX']);
+  if (linkedGitDir(folders.top) !== folders.gitDir) Object.assign(env, { GIT_DIR: folders.gitDir, GIT_WORK_TREE: folders.top });
+  return { ...folders, userFolder, env };
+}
+
+/** The ordinary layouts need no git process to be recognised. */
+function foldersAtTop(top: string): Folders | undefined {
+  const gitDir = linkedGitDir(top);
+  const { GIT_DIR, GIT_WORK_TREE, GIT_COMMON_DIR } = process.env;
+  if (gitDir === undefined || GIT_WORK_TREE || GIT_COMMON_DIR) return undefined;
+  if (GIT_DIR && path.resolve(GIT_DIR) !== gitDir) return undefined;
+  return { top, gitDir, commonDir: commonDirOf(gitDir) };
+}
+
+function linkedGitDir(top: string): string | undefined {
+  const dotGit = path.join(top, '.git');
+  const stats = fs.lstatSync(dotGit, { throwIfNoEntry: false });
+  if (stats?.isDirectory()) return dotGit;
+  const link = stats?.isFile() ? /^gitdir: (.*?)\r?$/m.exec(readText(dotGit) ?? '')?.[1] : undefined;
+  return link === undefined ? undefined : path.resolve(top, link);
+}
+
+function commonDirOf(gitDir: string): string {
+  const file = path.join(gitDir, 'commondir');
+  return fs.existsSync(file) ? path.resolve(gitDir, (readText(file) ?? '').trimEnd()) : gitDir;
+}
+
+async function askForFolders(cwd: string): Promise<Folders> {
+  const query = ['rev-parse', '--is-bare-repository', '--path-format=absolute', '--git-dir', '--git-common-dir', '--show-toplevel'];
+  const { stdout, stderr } = await git({ top: cwd, env: process.env }, query, { expect: [128], env: { LC_ALL: 'C' } });
+  const [bare, gitDir, commonDir, top] = stdout.toString().split('\n');
+  if (gitDir && commonDir && top) return { top: path.resolve(top), gitDir: path.resolve(gitDir), commonDir: path.resolve(commonDir) };
+  if (bare === 'true') throw new NoRepository('This is a bare repository. Run gitsw in one of its worktrees.');
+  if (gitDir) throw new NoRepository('This is the git directory. Run gitsw in the work tree.');
+  const reason = stderr.split('\n')[0]?.replace(/^fatal: /, '') ?? '';
+  throw new NoRepository(reason.startsWith('not a git repository') ? 'Not inside a git repository.' : `git cannot open this repository: ${reason}`);
+}
+
+function without(env: NodeJS.ProcessEnv, names: string[]): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !names.includes(name)));
+}

@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { PLAIN_LOG } from './reflog.ts';
+import type { Repo } from './repo.ts';
+import { NO_HOOKS, git, gitText } from './run.ts';
+
+export interface StashCommit {
+  oid: string;
+  /** The base, the index, and the untracked files if there are any. */
+  parents: string[];
+  time: number;
+  /** As `git stash list` shows it. */
+  message: string;
+  body: string;
+}
+
+export function parseStashCommit([oid = '', parents = '', seconds, message = '', body = '']: string[]): StashCommit {
+  return { oid, parents: parents.split(' '), time: Number(seconds) * 1000, message, body };
+}
+
+/** Everyone's entries, newest first. */
+export async function readStashList(repo: Repo): Promise<StashCommit[]> {
+  if (!['logs/refs/stash', 'reftable'].some((file) => fs.existsSync(path.join(repo.commonDir, file)))) return [];
+  const args = [...PLAIN_LOG, '--ignore-missing', '--format=%H%x00%P%x00%ct%x00%gs%x00%b%x01', 'refs/stash', '--'];
+  const listing = await gitText(repo, args);
+  return `${listing}\n`.split('\x01\n').slice(0, -1).map((record) => parseStashCommit(record.split('\0')));
+}
+
+export async function addToStashList(repo: Repo, oid: string, message: string): Promise<void> {
+  await git(repo, ['update-ref', '--create-reflog', '-m', message, 'refs/stash', oid], { config: [NO_HOOKS] });
+}
+
+/**
+ * Git drops only by position, and the list is shared with every worktree. If someone's `git stash`
+ * shifts it between our look and our drop, the entry that went instead is put back.
+ */
+export async function removeFromStashList(repo: Repo, oid: string): Promise<void> {
+  for (;;) {
+    const list = await readStashList(repo);
+    const position = list.findIndex((entry) => entry.oid === oid);
+    if (position === -1) return;
+    const report = await gitText(repo, ['stash', 'drop', `refs/stash@{${position}}`], { config: [NO_HOOKS] });
+    const dropped = /[\da-f]{40,}/.exec(report)?.[0] ?? oid;
+    if (dropped === oid) return;
+    const message = list.find((entry) => entry.oid === dropped)?.message ?? (await gitText(repo, ['log', '-1', '--no-show-signature', '--format=%s', dropped]));
+    await addToStashList(repo, dropped, message);
+  }
+}

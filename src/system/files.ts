@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { hasCode } from './errors.ts';
+
+const ABSENT = ['ENOENT', 'ENOTDIR', 'EISDIR'];
+
+export function readText(file: string, encoding: BufferEncoding = 'utf8'): string | undefined {
+  try {
+    return fs.readFileSync(file, encoding);
+  } catch (error) {
+    if (hasCode(error, ...ABSENT)) return undefined;
+    throw error;
+  }
+}
+
+/** The object in a JSON file; undefined when the file is absent or holds anything else. */
+export function readJson<T extends object>(file: string): T | undefined {
+  const text = readText(file);
+  return text === undefined ? undefined : parseJson<T>(text);
+}
+
+export function parseJson<T extends object>(text: string): T | undefined {
+  try {
+    const value: unknown = JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+    return isObject(value) ? (value as T) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function listFolder(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder);
+  } catch (error) {
+    if (hasCode(error, ...ABSENT)) return [];
+    throw error;
+  }
+}
+
+/** Readers see the old content or the new, never a part. */
+export function writeAtomically(file: string, content: string | Buffer, mode?: number): void {
+  const draft = `${file}.${process.pid}.tmp`;
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  try {
+    fs.writeFileSync(draft, content);
+    if (mode !== undefined) fs.chmodSync(draft, mode);
+    fs.renameSync(draft, file);
+  } catch (error) {
+    remove(draft);
+    throw error;
+  }
+}
+
+export function writeJson(file: string, value: unknown): void {
+  writeAtomically(file, JSON.stringify(value));
+}
+
+export function remove(target: string): void {
+  if (fs.lstatSync(target, { throwIfNoEntry: false })) fs.rmSync(target, { recursive: true, force: true });
+}
+
+/** Changes whenever the file is written or replaced. Empty when there is no file. */
+export function identityOf(file: string): string {
+  try {
+    const stats = fs.statSync(file, { throwIfNoEntry: false });
+    return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : '';
+  } catch {
+    return '';
+  }
+}
+
+export function isInside(folder: string, target: string): boolean {
+  const relative = path.relative(folder, target);
+  return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
+}

@@ -1,0 +1,29 @@
+import { Interrupted } from './errors.ts';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+let pending = false;
+
+/** Runs `work` with signals noted instead of fatal, so that it can stop at a safe point. */
+export async function deferInterrupts<T>(work: () => Promise<T>, onSignal?: () => void): Promise<T> {
+  const note = (): void => {
+    pending = true;
+    onSignal?.();
+  };
+  for (const signal of SIGNALS) process.on(signal, note);
+  try {
+    return await work();
+  } finally {
+    for (const signal of SIGNALS) process.off(signal, note);
+  }
+}
+
+/** A safe point. Each signal is thrown once, which leaves the clean-up free to run. */
+export function stopIfInterrupted(): void {
+  if (!pending) return;
+  pending = false;
+  throw new Interrupted();
+}
+
+export function clearInterrupt(): void {
+  pending = false;
+}

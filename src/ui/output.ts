@@ -1,0 +1,72 @@
+import fs from 'node:fs';
+import tty from 'node:tty';
+import picocolors from 'picocolors';
+import { hasCode } from '../system/errors.ts';
+import { printable, printableJson } from './text.ts';
+
+export type Colors = ReturnType<typeof picocolors.createColors>;
+export const STDOUT = 1;
+export const STDERR = 2;
+
+export function colorsFor(descriptor: number): Colors {
+  return picocolors.createColors(tty.isatty(descriptor) && !process.env.NO_COLOR && process.env.TERM !== 'dumb');
+}
+
+/** Data. The caller has made it printable, since it may hold colour. */
+export function print(...lines: string[]): void {
+  if (lines.length > 0) write(STDOUT, `${lines.join('\n')}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(printableJson(value));
+}
+
+export function info(message: string): void {
+  report('info:', 'blue', message);
+}
+
+export function done(message: string): void {
+  report('done:', 'green', message);
+}
+
+export function warning(message: string): void {
+  report('warning:', 'yellow', message);
+}
+
+export function error(message: string): void {
+  report('error:', 'red', message);
+}
+
+/** Lines to copy, under the message that introduces them. */
+export function verbatim(text: string): void {
+  write(STDERR, `${text.trimEnd().split('\n').map(printable).join('\n')}\n`);
+}
+
+export function debug(message: string): void {
+  if (process.env.GITSW_DEBUG === '1') write(STDERR, `debug: ${printable(message)}\n`);
+}
+
+function report(prefix: string, color: 'blue' | 'green' | 'yellow' | 'red', message: string): void {
+  const colors = colorsFor(STDERR);
+  write(STDERR, `${colors.bold(colors[color](prefix))} ${printable(message)}\n`);
+}
+
+/** Writes without Node's streams, which take longer to set up than a quiet switch may. */
+function write(descriptor: number, text: string): void {
+  if (process.platform === 'win32' && tty.isatty(descriptor)) {
+    // The console takes UTF-8 only through the stream.
+    (descriptor === STDOUT ? process.stdout : process.stderr).write(text);
+    return;
+  }
+  let rest = Buffer.from(text);
+  while (rest.length > 0) {
+    try {
+      rest = rest.subarray(fs.writeSync(descriptor, rest));
+    } catch (problem) {
+      if (hasCode(problem, 'EAGAIN')) continue;
+      // A reader that left is no error, and a lost message must not stop work half-way.
+      if (descriptor === STDERR || hasCode(problem, 'EPIPE', 'EOF')) return;
+      throw problem;
+    }
+  }
+}

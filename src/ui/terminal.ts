@@ -1,0 +1,62 @@
+import fs from 'node:fs';
+import tty from 'node:tty';
+import { isCalledByPipedGit, isInForeground } from '../system/processes.ts';
+
+const DEVICE = process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty';
+const PAUSE_IN_TYPING_MS = 400;
+let insideHook = false;
+
+/** A hook's stdin is never the keyboard, so it says nothing about whether someone is there. */
+export function enterHook(): void {
+  insideHook = true;
+}
+
+/** Whether a question would reach a person. */
+export function canAsk(): boolean {
+  if (process.env.CI || !tty.isatty(2)) return false;
+  if (insideHook ? isCalledByPipedGit() : !tty.isatty(0) || isPipe(1)) return false;
+  try {
+    fs.closeSync(openKeyboard());
+  } catch {
+    return false;
+  }
+  return isInForeground();
+}
+
+export function openKeyboard(): number {
+  return fs.openSync(DEVICE, 'r+');
+}
+
+/** Lends the keyboard, if there is one, to a program that may have questions of its own. */
+export async function withKeyboard<T>(work: (descriptor: number | undefined) => Promise<T>): Promise<T> {
+  const descriptor = canAsk() ? openKeyboard() : undefined;
+  try {
+    return await work(descriptor);
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
+/** Drops keys meant for the next command, until the typing pauses. The terminal must be in raw mode. */
+export async function dropTypedAhead(): Promise<void> {
+  if (process.platform === 'win32') return;
+  const descriptor = fs.openSync(DEVICE, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  try {
+    while (readWaitingKeys(descriptor) > 0) await new Promise((resolve) => setTimeout(resolve, PAUSE_IN_TYPING_MS));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function readWaitingKeys(descriptor: number): number {
+  try {
+    return fs.readSync(descriptor, Buffer.alloc(65_536));
+  } catch {
+    return 0;
+  }
+}
+
+function isPipe(descriptor: number): boolean {
+  const stats = fs.fstatSync(descriptor);
+  return stats.isFIFO() || stats.isSocket();
+}
