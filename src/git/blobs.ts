@@ -5,11 +5,6 @@ import { type RepoPath, nulTerminated, quoted } from './paths.ts';
 import { type Repo, asWorkTree } from './repo.ts';
 import { git, gitLines, gitRecords } from './run.ts';
 
-/** The object ids of files, byte for byte, without storing them. A path may also be absolute. */
-export async function hashRaw(repo: Repo, files: RepoPath[]): Promise<string[]> {
-  return files.length === 0 ? [] : gitLines(repo, ['hash-object', '--no-filters', '--stdin-paths'], { input: pathLines(files) });
-}
-
 /** The ids after git's filters and line-end conversion. Fewer than asked for if a required filter fails. */
 export async function hashFiltered(repo: Repo, files: RepoPath[]): Promise<string[]> {
   if (files.length === 0) return [];

@@ -46,6 +46,13 @@ export async function listTracked(repo: Repo, pathspecs: string[]): Promise<Repo
   return [...new Set(await gitRecords(repo, ['ls-files', '-z', '--sparse', '--', ...pathspecs]))];
 }
 
+/** Those of `entries` that match pathspecs, which are relative to the user's folder. */
+export function matchPathspecs(repo: Repo, entries: IndexEdits, pathspecs: string[]): Promise<RepoPath[]> {
+  return withTemporaryIndex(repo, entries, (options) =>
+    gitRecords(repo, ['ls-files', '-z', '--full-name', '--', ...pathspecs], { ...options, cwd: repo.userFolder }),
+  );
+}
+
 /** `oidLength` is that of the repository's hash, since a removal is spelled with a null object id. */
 export async function writeIndex(repo: Repo, edits: IndexEdits, oidLength: number): Promise<void> {
   if (edits.size === 0) return;

@@ -21,6 +21,6 @@ export async function readReflog(repo: Repo, ref: string, count: number): Promis
 
 /** The two ends of a switch. Git never translates this subject. */
 export function parseMove(subject: string): { from: string; to: string } | undefined {
-  const [, from, to] = /^checkout: moving from (\S+) to (.+)$/.exec(subject) ?? [];
+  const [, from, to] = /^checkout: moving from ([^ ]+) to (.+)$/.exec(subject) ?? [];
   return from && to ? { from, to } : undefined;
 }

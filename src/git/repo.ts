@@ -42,6 +42,11 @@ export function worktreeData(repo: Repo, ...parts: string[]): string {
   return path.join(repo.gitDir, 'gitsw-worktree', ...parts);
 }
 
+/** Where gitsw keeps what all worktrees share. */
+export function sharedData(repo: Pick<Repo, 'commonDir'>, ...parts: string[]): string {
+  return path.join(repo.commonDir, 'gitsw', ...parts);
+}
+
 let scratchCount = 0;
 
 export async function withScratch<T>(repo: Repo, work: (folder: string) => Promise<T>): Promise<T> {

@@ -32,16 +32,16 @@ export async function addToStashList(repo: Repo, oid: string, message: string): 
 
 /**
  * Git drops only by position, and the list is shared with every worktree. If someone's `git stash`
- * shifts it between our look and our drop, the entry that went instead is put back.
+ * shifts it between our look and our drop, the entry that went instead is put back. Returns what is left.
  */
-export async function removeFromStashList(repo: Repo, oid: string): Promise<void> {
+export async function removeFromStashList(repo: Repo, oid: string): Promise<StashCommit[]> {
   for (;;) {
     const list = await readStashList(repo);
     const position = list.findIndex((entry) => entry.oid === oid);
-    if (position === -1) return;
+    if (position === -1) return list;
     const report = await gitText(repo, ['stash', 'drop', `refs/stash@{${position}}`], { config: [NO_HOOKS] });
     const dropped = /[\da-f]{40,}/.exec(report)?.[0] ?? oid;
-    if (dropped === oid) return;
+    if (dropped === oid) return list.toSpliced(position, 1);
     const message = list.find((entry) => entry.oid === dropped)?.message ?? (await gitText(repo, ['log', '-1', '--no-show-signature', '--format=%s', dropped]));
     await addToStashList(repo, dropped, message);
   }

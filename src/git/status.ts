@@ -22,16 +22,18 @@ export interface Status extends Head {
 
 interface StatusOptions {
   untracked?: boolean;
+  /** Counts ignored files among the untracked. */
+  ignored?: boolean;
   /** Relative to the user's folder. */
   pathspecs?: string[];
 }
 
-const FIELDS_BEFORE_PATH: Record<string, number> = { 1: 8, u: 10, '?': 1 };
+const FIELDS_BEFORE_PATH: Record<string, number> = { 1: 8, u: 10, '?': 1, '!': 1 };
 
-export async function readStatus(repo: Repo, { untracked = true, pathspecs = [] }: StatusOptions = {}): Promise<Status> {
+export async function readStatus(repo: Repo, { untracked = true, ignored = false, pathspecs = [] }: StatusOptions = {}): Promise<Status> {
   const args = ['status', '--porcelain=v2', '-z', '--branch', '--no-ahead-behind', '--no-renames', '--ignore-submodules=dirty'];
   const cwd = pathspecs.length > 0 ? repo.userFolder : repo.top;
-  const records = await gitRecords(repo, [...args, untracked ? '-uall' : '-uno', '--', ...pathspecs], { cwd });
+  const records = await gitRecords(repo, [...args, untracked ? '-uall' : '-uno', ...(ignored ? ['--ignored'] : []), '--', ...pathspecs], { cwd });
   const status: Status = { branch: null, commit: null, changed: [], staged: new Set(), untracked: [], unmerged: [], submodules: [], nestedRepositories: [] };
   for (const record of records) {
     const fields = record.split(' ');
@@ -40,7 +42,7 @@ export async function readStatus(repo: Repo, { untracked = true, pathspecs = [] 
     if (code === 'branch.oid' && kind === '#') status.commit = detail === '(initial)' ? null : detail;
     else if (code === 'branch.head' && kind === '#') status.branch = detail === '(detached)' ? null : shownPath(detail);
     else if (kind === 'u') status.unmerged.push(file);
-    else if (kind === '?') (file.endsWith('/') ? status.nestedRepositories : status.untracked).push(file);
+    else if (kind === '?' || kind === '!') (file.endsWith('/') ? status.nestedRepositories : status.untracked).push(file);
     else if (kind === '1') {
       (detail.startsWith('S') ? status.submodules : status.changed).push(file);
       if (!code.startsWith('.')) status.staged.add(file);

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { hasCode } from './errors.ts';
+import { readText } from './files.ts';
 
 interface ProcessInfo {
   name: string;
@@ -44,10 +45,21 @@ export function isInForeground(): boolean {
 
 /** Git gives hooks streams of their own, so only git's can tell whether it is part of a pipeline. */
 export function isCalledByPipedGit(): boolean {
+  const pid = callingGit();
+  return pid !== undefined && (isPipe(pid, 0) || isPipe(pid, 1));
+}
+
+/** The arguments of the git that fired the hook. Undefined where there is no /proc. */
+export function callingGitArguments(): string[] | undefined {
+  const pid = callingGit();
+  return pid === undefined ? undefined : readText(`/proc/${pid}/cmdline`)?.split('\0');
+}
+
+function callingGit(): number | undefined {
   for (let pid = process.ppid, info = readProcess(pid); info; pid = info.parent, info = readProcess(pid)) {
-    if (info.name === 'git') return isPipe(pid, 0) || isPipe(pid, 1);
+    if (info.name === 'git') return pid;
   }
-  return false;
+  return undefined;
 }
 
 function isPipe(pid: number, descriptor: number): boolean {

@@ -1,0 +1,69 @@
+import path from 'node:path';
+import { type RepoPath, shownPath } from '../git/paths.ts';
+import type { Repo } from '../git/repo.ts';
+import { type Purpose, amendJournal, readJournal } from '../state/journal.ts';
+import { Failure, isCancellation, messageOf } from '../system/errors.ts';
+import { remove } from '../system/files.ts';
+import { warning } from '../ui/output.ts';
+import { someOf } from '../ui/text.ts';
+import type { Capture } from './capture.ts';
+import { enlist, listStashes, retire, setHeld } from './catalog.ts';
+import { swapFolder } from './swap-plan.ts';
+import { type Target, swap } from './swap.ts';
+import { unswap } from './unswap.ts';
+
+export interface Settled {
+  kind: Purpose['kind'];
+  finished: boolean;
+}
+
+/** Rewrites paths, and the stash list to match, wholly or not at all. Whatever it replaces must be stored already. */
+export async function rewrite(repo: Repo, current: Capture, target: Target, purpose: Purpose): Promise<void> {
+  remove(swapFolder(repo));
+  amendJournal(repo, { rewrite: { ...purpose, done: false } });
+  try {
+    // Work is on the stash list for as long as any of it is out of the work tree.
+    if (purpose.kind === 'stash' || (purpose.kind === 'unrestore' && !purpose.wasKept)) await enlist(repo, purpose.stash);
+    await swap(repo, current, target);
+    amendJournal(repo, { rewrite: { ...purpose, done: true } });
+  } catch (error) {
+    await settleRewrite(repo).catch((second: unknown) => {
+      throw new Failure(`${messageOf(error)} Nothing is lost, but it could not be rolled back yet (${messageOf(second)}). Fix that, then run: git sw -s`);
+    });
+    if (isCancellation(error)) throw error;
+    throw new Failure(`${messageOf(error).replace(/(?<=[^.])$/, '.')} Your files are as they were.`);
+  }
+  await settleRewrite(repo);
+}
+
+/** Finishes the rewrite in the journal if its files are all in place, and otherwise rolls it back. */
+export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
+  const { rewrite: pending } = readJournal(repo);
+  if (!pending) return undefined;
+  if (pending.done) await finish(repo, pending);
+  else await rollBack(repo, pending, await unswap(repo));
+  remove(path.join(swapFolder(repo), 'plan.json'));
+  amendJournal(repo, { rewrite: undefined });
+  remove(swapFolder(repo));
+  return { kind: pending.kind, finished: pending.done };
+}
+
+async function finish(repo: Repo, purpose: Purpose): Promise<void> {
+  if (purpose.kind === 'discard') await retire(repo, purpose.stash, 'discarded');
+  else if (purpose.kind === 'restore') await (purpose.keep ? setHeld(repo, purpose.stash, true) : retire(repo, purpose.stash, 'restored'));
+  else if (purpose.kind === 'unrestore') await setHeld(repo, purpose.stash, purpose.stash.held);
+}
+
+async function rollBack(repo: Repo, purpose: Purpose, leftAlone: RepoPath[]): Promise<void> {
+  const tookWorkAway = purpose.kind === 'stash' || purpose.kind === 'discard' || (purpose.kind === 'unrestore' && !purpose.wasKept);
+  const files = someOf(leftAlone.map(shownPath));
+  if (!tookWorkAway) {
+    if (leftAlone.length > 0) warning(`${files} changed meanwhile, and was left as it is. Earlier versions are in: gitsw stash list --all`);
+  } else if (leftAlone.length === 0) await retire(repo, purpose.stash, 'rolled back');
+  else {
+    const { stash } = purpose;
+    if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid)) await setHeld(repo, stash, true);
+    else await enlist(repo, { ...stash, held: true });
+    warning(`${files} changed meanwhile, and was left as it is. The earlier version stays stashed: gitsw stash show ${stash.id} -p`);
+  }
+}

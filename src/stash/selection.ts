@@ -1,0 +1,68 @@
+import { configFlag } from '../git/config.ts';
+import { readIndex } from '../git/index-entries.ts';
+import { type RepoPath, ancestorsOf, shownPath } from '../git/paths.ts';
+import type { Repo } from '../git/repo.ts';
+import type { Status } from '../git/status.ts';
+import { SUBMODULE } from '../git/trees.ts';
+import { Failure } from '../system/errors.ts';
+import { globMatcher } from '../system/globs.ts';
+import { shellWord, someOf } from '../ui/text.ts';
+import { readGuests, within } from './guests.ts';
+import { describeObstacles } from './obstacles.ts';
+
+/** The changes that a stash would take. */
+export interface Work {
+  changed: RepoPath[];
+  untracked: RepoPath[];
+}
+
+export interface SelectionRules {
+  untracked: boolean;
+  carry: readonly string[];
+  /** Untracked files and folders to leave, besides the known guests. */
+  guests?: RepoPath[];
+  /** Files about to be checked out, which even a guest must make way for. */
+  arriving?: RepoPath[];
+}
+
+export async function selectWork(repo: Repo, status: Status, { untracked, carry, guests = [], arriving = [] }: SelectionRules): Promise<Work> {
+  const isCarried = await globMatcher(carry);
+  const isGuest = within([...readGuests(repo), ...guests]);
+  const changed = status.changed.filter((file) => !isCarried(shownPath(file)));
+  const [blocksChanged, blocksArriving] = [collidesWith(changed), collidesWith(arriving)];
+  const isWanted = (file: RepoPath): boolean => untracked && !isCarried(shownPath(file)) && (!isGuest(file) || blocksArriving(file));
+  return { changed, untracked: status.untracked.filter((file) => blocksChanged(file) || isWanted(file)) };
+}
+
+/** A file that was unstaged with `git rm --cached` is on both lists. */
+export function filesOf({ changed, untracked }: Work): RepoPath[] {
+  return [...new Set([...changed, ...untracked])];
+}
+
+export function requireCommit(status: Status): string {
+  if (status.commit === null) throw new Failure(`'${status.branch}' has no commit yet, so there is nothing to stash against. Commit first, or bring the changes with --no-stash.`);
+  return status.commit;
+}
+
+export function requireMerged({ unmerged }: Status): void {
+  if (unmerged.length > 0) throw new Failure(`There are unmerged files: ${someOf(unmerged.map(shownPath))}. Resolve the conflicts and 'git add' them first.`);
+}
+
+/** A submodule that merely sits at another commit is left alone, unless git is set to move it. */
+export async function requireStashableSubmodules(repo: Repo, { submodules, staged }: Status): Promise<void> {
+  const entries = await readIndex(repo, submodules);
+  for (const file of submodules) {
+    const entry = entries.get(file);
+    if (entry && entry.mode !== SUBMODULE) throw new Failure(`Cannot stash: ${describeObstacles([`${file}/.git`], 'file')}. Nothing was changed. Move it away first.`);
+    if (!staged.has(file) && !(await configFlag(repo, 'submodule.recurse', false))) continue;
+    const name = shellWord(shownPath(file));
+    throw new Failure(`The pointer of the submodule ${name} has moved, which a stash cannot hold. Nothing was changed. Commit it first.`);
+  }
+}
+
+/** Tests for being at one of the paths, under one, or where one needs a folder. */
+function collidesWith(files: RepoPath[]): (file: RepoPath) => boolean {
+  const isWithin = within(files);
+  const folders = new Set(files.flatMap(ancestorsOf));
+  return (file) => folders.has(file) || isWithin(file);
+}

@@ -1,0 +1,57 @@
+import { type IndexEntry, sameIndexEntry } from '../git/index-entries.ts';
+import type { RepoPath } from '../git/paths.ts';
+import { type TreeEntry, plainEntry, sameEntry } from '../git/trees.ts';
+
+/** A file in the work tree. Its mode and oid are what `git add` would record. */
+export interface WorkEntry extends TreeEntry {
+  /** The blob of its bytes as they are on disk. Without it, the file is whatever a checkout would write. */
+  raw?: string;
+  /** Absent for a symbolic link. */
+  permissions?: number;
+}
+
+export interface PathState {
+  index: IndexEntry | null;
+  work: WorkEntry | null;
+}
+
+export interface SnapshotEntry extends PathState {
+  base: TreeEntry | null;
+}
+
+/** The exact state of some paths, over the commit `base`. */
+export interface Snapshot {
+  base: string;
+  paths: Map<RepoPath, SnapshotEntry>;
+  /** The folders around and in place of those paths, with their permissions. */
+  folders: Map<RepoPath, number>;
+}
+
+export const ABSENT: SnapshotEntry = { base: null, index: null, work: null };
+
+/** What a commit made now would hold for the path. */
+export function stagedEntry({ index }: PathState): TreeEntry | null {
+  return index?.intentToAdd ? null : plainEntry(index);
+}
+
+export function cleanState(entry: TreeEntry | null): PathState {
+  return { index: plainEntry(entry), work: plainEntry(entry) };
+}
+
+/** Whether the work tree holds what is staged. A file that a sparse checkout leaves out counts as such. */
+export function matchesIndex(state: PathState): boolean {
+  return sameEntry(state.work, stagedEntry(state)) || (state.work === null && state.index?.skipWorktree === true);
+}
+
+/** Compares bytes and permissions where both sides know them. */
+export function sameWork(a: WorkEntry | null, b: WorkEntry | null): boolean {
+  return a?.raw && b?.raw ? a.raw === b.raw && a.permissions === b.permissions : sameEntry(a, b);
+}
+
+export function sameState(a: PathState, b: PathState): boolean {
+  return sameIndexEntry(a.index, b.index) && sameWork(a.work, b.work);
+}
+
+export function mapPaths<T, U>(paths: Map<RepoPath, T>, convert: (value: T, file: RepoPath) => U): Map<RepoPath, U> {
+  return new Map([...paths].map(([file, value]) => [file, convert(value, file)]));
+}

@@ -1,0 +1,78 @@
+import { addConfig, readGitConfig, removeConfig } from '../git/config.ts';
+import type { Repo } from '../git/repo.ts';
+import { type StashCommit, readStashList } from '../git/stash-list.ts';
+import type { State } from './state.ts';
+
+export interface Stash {
+  oid: string;
+  /** Names its recovery refs. For a stash that the Rust gitsw made, it is the oid. */
+  id: string;
+  parents: string[];
+  time: number;
+  message: string;
+  /** The branch that it belongs to now. Null for an orphan, and for work left on a detached HEAD. */
+  branch: string | null;
+  /** The branch that it was made on, or DETACHED. */
+  madeOn: string;
+  note: string;
+  held: boolean;
+}
+
+/** A branch's hold on a stash. It lives in the branch's config section, which git renames and deletes with the branch. */
+export interface Claim {
+  branch: string;
+  oid: string;
+}
+
+/** No branch can have this name. */
+export const DETACHED = 'HEAD';
+export const ID_TRAILER = 'Gitsw-Id';
+
+export function stashMessage(branch: string | null, note: string = ''): string {
+  const oneLine = note.replace(/[ \t\r\n]+/g, ' ').trim();
+  return `git-switch: ${branch ?? DETACHED}${oneLine && `: ${oneLine}`}`;
+}
+
+/** gitsw's entries of the stash list, newest first. */
+export async function listOwnedStashes(repo: Repo, state: State): Promise<Stash[]> {
+  const [list, claims] = await Promise.all([readStashList(repo), listClaims(repo)]);
+  return ownedAmong(list, claims, state);
+}
+
+export function ownedAmong(list: StashCommit[], claims: Claim[], state: State): Stash[] {
+  const claimants = new Map<string, string[]>();
+  for (const { oid, branch } of claims) claimants.set(oid, [...(claimants.get(oid) ?? []), branch]);
+  return list.flatMap((commit) => {
+    const stash = describeStash(commit);
+    if (!stash) return [];
+    const { oid, id, madeOn } = stash;
+    // `git branch -c` copies claims, and the original keeps the stash.
+    const claimant = claimants.get(oid)?.find((branch) => branch === madeOn) ?? claimants.get(oid)?.[0];
+    const byMessage = id === oid && madeOn !== DETACHED ? madeOn : null;
+    return { ...stash, branch: claimant ?? state.released.get(oid) ?? byMessage, held: state.held.has(oid) };
+  });
+}
+
+/** Undefined for the user's own stashes. */
+export function describeStash({ oid, parents, time, message, body }: StashCommit): Stash | undefined {
+  // The Rust gitsw goes through `git stash`, which puts "On <branch>: " first.
+  const [, madeOn, note = ''] = /^(?:On [^:]+: )?git-switch: ([^ :]+)(?:: (.*))?$/s.exec(message) ?? [];
+  if (madeOn === undefined || parents.length < 2) return undefined;
+  const id = new RegExp(`^${ID_TRAILER}: ([\\w-]+)$`, 'm').exec(body)?.[1] ?? oid;
+  return { oid, id, parents, time, message, branch: null, madeOn, note, held: false };
+}
+
+export async function listClaims(repo: Repo): Promise<Claim[]> {
+  return (await readGitConfig(repo)).flatMap(({ key, value }) => {
+    const branch = /^branch\.(.+)\.gitswstash$/s.exec(key)?.[1];
+    return branch === undefined ? [] : { branch, oid: value };
+  });
+}
+
+export function addClaim(repo: Repo, { branch, oid }: Claim): Promise<void> {
+  return addConfig(repo, `branch.${branch}.gitswstash`, oid);
+}
+
+export async function removeClaims(repo: Repo, matches: (claim: Claim) => boolean): Promise<void> {
+  for (const { branch, oid } of (await listClaims(repo)).filter(matches)) await removeConfig(repo, `branch.${branch}.gitswstash`, oid);
+}

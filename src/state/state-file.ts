@@ -1,0 +1,46 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Repo } from '../git/repo.ts';
+import { readText, writeAtomically } from '../system/files.ts';
+import { withLock } from '../system/lock.ts';
+import { warning } from '../ui/output.ts';
+import { listOwnedStashes } from './ownership.ts';
+import { readPastVisits } from './past-visits.ts';
+import { type State, amendRecord, emptyState, formatState, parseState } from './state.ts';
+
+const PATIENCE_MS = 30_000;
+
+export function stateFile(repo: Repo): string {
+  return path.join(repo.commonDir, 'git-switch.json');
+}
+
+/** The state as it is on disk; undefined if the file is damaged. Changes nothing. */
+export function peekState(repo: Repo): State | undefined {
+  const text = readText(stateFile(repo));
+  return text === undefined ? emptyState() : parseState(text);
+}
+
+export async function readState(repo: Repo): Promise<State> {
+  return peekState(repo) ?? updateState(repo, (state) => state);
+}
+
+/** Its lock also covers gitsw's changes to the stash list, which all worktrees share. It is not re-entrant. */
+export function updateState<T>(repo: Repo, change: (state: State) => T | Promise<T>): Promise<T> {
+  return withLock(`${stateFile(repo)}.lock`, PATIENCE_MS, async () => {
+    const state = peekState(repo) ?? (await rebuild(repo));
+    const result = await change(state);
+    writeAtomically(stateFile(repo), formatState(state));
+    return result;
+  });
+}
+
+async function rebuild(repo: Repo): Promise<State> {
+  const state = emptyState();
+  const [visits, stashes] = await Promise.all([readPastVisits(repo), listOwnedStashes(repo, state)]);
+  for (const [branch, time] of visits) amendRecord(state, branch, { last_visited: new Date(time).toISOString() });
+  for (const { branch, oid } of stashes.toReversed()) if (branch !== null) amendRecord(state, branch, { stash_id: oid });
+  const aside = `${stateFile(repo)}.damaged-${Date.now()}`;
+  fs.renameSync(stateFile(repo), aside);
+  warning(`git-switch.json was damaged, and has been rebuilt from git. No stash is affected. The old file is ${aside}`);
+  return state;
+}
