@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { listRefs } from './refs.ts';
 import type { Repo } from './repo.ts';
 import { git, gitLines, gitLive, gitText } from './run.ts';
+import { isAncestor, resolveRevision } from './trees.ts';
 
 export interface Branch {
   name: string;
@@ -30,9 +31,11 @@ export async function findBranch(repo: Repo, name: string): Promise<Branch | und
   return commit === undefined ? undefined : { name, commit, worktree: worktree || undefined, upstream: upstream || undefined };
 }
 
-/** Local branch names. */
-export function listBranches(repo: Repo): Promise<string[]> {
-  return gitLines(repo, ['for-each-ref', '--format=%(refname:lstrip=2)', HEADS]);
+/** Local branch names: all, or at least those of `among` that exist. */
+export async function listBranches(repo: Repo, among?: string[]): Promise<{ names: string[]; current: string | null }> {
+  const patterns = among && among.length > 0 && among.length <= 100 ? among.map((name) => HEADS + name) : [HEADS];
+  const lines = await gitLines(repo, ['for-each-ref', '--format=%(HEAD)%(refname:lstrip=2)', ...patterns]);
+  return { names: lines.map((line) => line.slice(1)), current: lines.find((line) => line.startsWith('*'))?.slice(1) ?? null };
 }
 
 /** By full ref name. Counting commits is slow, so ask only for the refs on show. */
@@ -57,6 +60,12 @@ export async function isValidBranchName(repo: Repo, name: string): Promise<boole
 export async function expandShorthand(repo: Repo, shorthand: string): Promise<string | undefined> {
   const ref = await gitText(repo, ['rev-parse', '--symbolic-full-name', shorthand], { expect: [128] });
   return ref.startsWith(HEADS) ? ref.slice(HEADS.length) : undefined;
+}
+
+/** Whether every commit of a branch is in its upstream or, without one, in HEAD. This is the test of `git branch -d`. */
+export async function isMerged(repo: Repo, { commit, upstream }: Branch): Promise<boolean> {
+  const reference = (upstream && (await resolveRevision(repo, upstream))) ?? (await resolveRevision(repo, 'HEAD'));
+  return reference !== undefined && isAncestor(repo, commit, reference);
 }
 
 export async function createBranch(repo: Repo, name: string, commit: string): Promise<void> {

@@ -38,19 +38,21 @@ export async function rewrite(repo: Repo, current: Capture, target: Target, purp
 
 /** Finishes the rewrite in the journal if its files are all in place, and otherwise rolls it back. */
 export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
-  const { rewrite: pending } = readJournal(repo);
+  const { rewrite: pending, move } = readJournal(repo);
   if (!pending) return undefined;
   if (pending.done) await finish(repo, pending);
   else await rollBack(repo, pending, await unswap(repo));
   remove(path.join(swapFolder(repo), 'plan.json'));
-  amendJournal(repo, { rewrite: undefined });
+  const isBack = pending.kind !== 'copy' && pending.stash.oid === move?.putAway?.oid && pending.done === (pending.kind === 'restore');
+  amendJournal(repo, { rewrite: undefined, move: move && isBack ? { ...move, putAway: undefined } : move });
   remove(swapFolder(repo));
   return { kind: pending.kind, finished: pending.done };
 }
 
 async function finish(repo: Repo, purpose: Purpose): Promise<void> {
   if (purpose.kind === 'discard') await retire(repo, purpose.stash, 'discarded');
-  else if (purpose.kind === 'restore') await (purpose.keep ? setHeld(repo, purpose.stash, true) : retire(repo, purpose.stash, 'restored'));
+  else if (purpose.kind === 'restore' && !purpose.keep) await retire(repo, purpose.stash, 'restored');
+  else if (purpose.kind === 'restore' && purpose.hold) await setHeld(repo, purpose.stash, true);
   else if (purpose.kind === 'unrestore') await setHeld(repo, purpose.stash, purpose.stash.held);
 }
 

@@ -7,7 +7,7 @@ import type { Stash } from './ownership.ts';
 /** What becomes of a stash once the files have been rewritten, or if they could not be. */
 export type Purpose =
   | { kind: 'stash' | 'discard'; stash: Stash }
-  | { kind: 'restore'; stash: Stash; keep: boolean }
+  | { kind: 'restore'; stash: Stash; keep: boolean; hold: boolean }
   | { kind: 'unrestore'; stash: Stash; wasKept: boolean }
   | { kind: 'copy' };
 

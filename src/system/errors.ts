@@ -1,6 +1,14 @@
 /** An expected problem. The message says what failed, where the work is and what to type. */
 export class Failure extends Error {
   readonly exitCode: number = 1;
+
+  /** `hint` is shown on a line of its own. */
+  constructor(
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
 }
 
 export class UsageError extends Failure {

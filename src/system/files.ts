@@ -59,6 +59,15 @@ export function writeJson(file: string, value: unknown): void {
   writeAtomically(file, JSON.stringify(value));
 }
 
+/** For what can be worked out again, so that a read-only git directory or a full disk is no error. */
+export function writeCache(file: string, value: unknown): void {
+  try {
+    writeJson(file, value);
+  } catch (error) {
+    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT')) throw error;
+  }
+}
+
 export function remove(target: string): void {
   if (fs.lstatSync(target, { throwIfNoEntry: false })) fs.rmSync(target, { recursive: true, force: true });
 }

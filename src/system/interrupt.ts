@@ -24,6 +24,11 @@ export function stopIfInterrupted(): void {
   throw new Interrupted();
 }
 
+/** Puts off an interruption that came at a bad moment until the next safe point. */
+export function interruptLater(): void {
+  pending = true;
+}
+
 export function clearInterrupt(): void {
   pending = false;
 }

@@ -1,19 +1,19 @@
 import tty from 'node:tty';
 import type { Key } from 'node:readline';
-import type { Prompt, Streams } from 'prompts/lib/elements/index.js';
+import type { Prompt, Streams } from 'prompts/lib/elements/prompt.js';
 import { Aborted, Interrupted } from '../system/errors.ts';
 import { deferInterrupts, stopIfInterrupted } from '../system/interrupt.ts';
 import { STDERR, colorsFor } from './output.ts';
 import { dropTypedAhead, openKeyboard } from './terminal.ts';
 
-export type Elements = typeof import('prompts/lib/elements/index.js');
+export type Elements = typeof import('./prompt-elements.ts');
 
 /** Shows one prompt on the terminal. Esc throws Aborted and Ctrl-C throws Interrupted. */
 export async function runPrompt<T>(
   create: (elements: Elements, streams: Streams) => Prompt,
   { keepTypedAhead = false }: { keepTypedAhead?: boolean } = {},
 ): Promise<T> {
-  const { default: elements } = await import('prompts/lib/elements/index.js');
+  const elements = await import('./prompt-elements.ts');
   const keyboard = new tty.ReadStream(openKeyboard());
   let prompt: Prompt | undefined;
   const cancel = (): void => {
@@ -48,6 +48,9 @@ function screen(): Streams['stdout'] {
   return {
     get columns(): number {
       return process.stderr.columns || 80;
+    },
+    get rows(): number {
+      return process.stderr.rows || 24;
     },
     // eslint-disable-next-line no-control-regex
     write: (text: string) => process.stderr.write(isColorSupported ? text : text.replace(/\x1b\[[\d;]*m/g, '')),

@@ -1,11 +1,10 @@
-// The element classes behind prompts' own function, which cannot tell Esc from Ctrl-C or take a new kind of prompt.
-declare module 'prompts/lib/elements/index.js' {
+declare module 'prompts/lib/elements/prompt.js' {
   import type { EventEmitter } from 'node:events';
   import type { Key } from 'node:readline';
 
   export interface Streams {
     stdin: NodeJS.ReadStream;
-    stdout: { columns: number; write(text: string): void };
+    stdout: { columns: number; rows: number; write(text: string): void };
   }
 
   export interface Prompt extends EventEmitter {
@@ -19,9 +18,22 @@ declare module 'prompts/lib/elements/index.js' {
     render(): void;
   }
 
-  export const ConfirmPrompt: new (options: Streams & { message: string; initial: boolean }) => Prompt;
-  export const SelectPrompt: new (
+  const BasePrompt: new (options: Streams) => Prompt;
+  export default BasePrompt;
+}
+
+declare module 'prompts/lib/elements/confirm.js' {
+  import type { Prompt, Streams } from 'prompts/lib/elements/prompt.js';
+
+  const ConfirmPrompt: new (options: Streams & { message: string; initial: boolean }) => Prompt;
+  export default ConfirmPrompt;
+}
+
+declare module 'prompts/lib/elements/select.js' {
+  import type { Prompt, Streams } from 'prompts/lib/elements/prompt.js';
+
+  const SelectPrompt: new (
     options: Streams & { message: string; hint: string; choices: { title: string; value: string }[] },
   ) => Prompt & { moveCursor(position: number): void };
-  export const BasePrompt: new (options: Streams) => Prompt;
+  export default SelectPrompt;
 }

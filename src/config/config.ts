@@ -1,0 +1,66 @@
+import { type Repo, worktreeData } from '../git/repo.ts';
+import { Failure } from '../system/errors.ts';
+import { readJson, writeCache } from '../system/files.ts';
+import { warning } from '../ui/output.ts';
+import { readPersonalConfig } from './personal.ts';
+import { KEYS, type Key, type Settings, defaults } from './schema.ts';
+import { readTeamConfig } from './team-file.ts';
+import { type Powers, isTrusted, powersOf } from './trust.ts';
+
+export interface Config extends Settings {
+  sources: Record<Key, string>;
+  /** What the config file asks to run, if anything, and whether that has been approved. */
+  powers?: Powers;
+  trusted: boolean;
+  warnings: string[];
+  problem?: string;
+}
+
+/** What applies in place of config that cannot be read: nothing that it might have forbidden. */
+const CAUTIOUS: Partial<Settings> = { stash: 'never', restore: 'never', install: 'never' };
+const MOST_REMEMBERED = 20;
+const shownInThisRun = new Set<string>();
+
+/** Reads the config without a word. Bad config is a `problem`, not an exception. */
+export async function loadConfig(repo: Repo): Promise<Config> {
+  const [personal, team] = await Promise.all([readPersonalConfig(repo), readTeamConfig(repo)]);
+  const problem = team.problem ?? personal.problem;
+  const layers: [string, Partial<Settings>][] = [
+    ['default', defaults()],
+    problem === undefined ? [team.file ?? '', team.values] : ['the config cannot be read', CAUTIOUS],
+    ['git config', personal.values],
+  ];
+  const settings = Object.assign({}, ...layers.map(([, values]) => values)) as Settings;
+  const sources = Object.fromEntries(KEYS.map((key) => [key, layers.findLast(([, values]) => key in values)?.[0]])) as Config['sources'];
+  const powers = powersOf(team.values);
+  const trusted = powers === undefined || isTrusted(repo, powers);
+  if (settings.install === 'always' && personal.values.install === undefined && !trusted) {
+    settings.install = 'ask';
+    sources.install += ', whose "always" is not trusted';
+  }
+  return { ...settings, sources, powers, trusted, warnings: [...team.warnings, ...personal.warnings], problem };
+}
+
+/** For commands, which stop at bad config before they change anything. */
+export async function requireConfig(repo: Repo): Promise<Config> {
+  const config = await loadConfig(repo);
+  if (config.problem !== undefined) throw new Failure(config.problem);
+  for (const message of config.warnings.filter((text) => !shownInThisRun.has(text))) {
+    shownInThisRun.add(message);
+    warning(message);
+  }
+  return config;
+}
+
+/** For after a checkout, which goes ahead whatever the config. Each complaint is made once. */
+export async function configOnArrival(repo: Repo): Promise<Config> {
+  const config = await loadConfig(repo);
+  const complaints = [...config.warnings, ...(config.problem === undefined ? [] : [`${config.problem} Until that is fixed, gitsw does not stash, restore or install here.`])];
+  if (complaints.length === 0) return config;
+  const file = worktreeData(repo, 'warned.json');
+  const made = readJson<{ messages: string[] }>(file)?.messages ?? [];
+  const fresh = complaints.filter((message) => !made.includes(message) && !shownInThisRun.has(message));
+  fresh.forEach((message) => warning(message));
+  if (fresh.length > 0) writeCache(file, { messages: [...fresh, ...made].slice(0, MOST_REMEMBERED) });
+  return config;
+}

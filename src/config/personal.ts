@@ -1,0 +1,21 @@
+import { readGitConfig } from '../git/config.ts';
+import type { Repo } from '../git/repo.ts';
+import type { Checked } from './check.ts';
+import { KEYS, schema } from './schema.ts';
+
+/** The user's own `git config gitsw.<key>` values. A list is given by repeating its key. */
+export async function readPersonalConfig(repo: Repo): Promise<Checked> {
+  const data = new Map<string, string | string[]>();
+  const warnings: string[] = [];
+  for (const { key, value } of await readGitConfig(repo)) {
+    if (!key.startsWith('gitsw.')) continue;
+    const written = key.slice('gitsw.'.length);
+    const known = KEYS.find((name) => name.toLowerCase() === written);
+    if (known === 'watch') warnings.push('git config gitsw.watch is ignored: watch rules belong in .gitswrc.');
+    else if (known && 'items' in schema.properties[known]) data.set(known, value === '' ? [] : [data.get(known) ?? [], value].flat());
+    else data.set(known ?? written, value);
+  }
+  if (data.size === 0) return { values: {}, warnings };
+  const checked = await (await import('./check.ts')).check(Object.fromEntries(data), ([key]) => `git config gitsw.${key}`);
+  return { ...checked, warnings: [...warnings, ...checked.warnings] };
+}

@@ -1,0 +1,63 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Repo, worktreeData } from '../git/repo.ts';
+import { parseJson, readJson, writeCache } from '../system/files.ts';
+import type { Checked } from './check.ts';
+
+export interface TeamConfig extends Checked {
+  file?: string;
+}
+
+export const CONFIG_FILES = ['.gitswrc', '.gitswrc.json', '.gitswrc.yaml', '.gitswrc.yml'];
+const CODE_FILE = /^(\.gitswrc|gitsw\.config)\.[cm]?[jt]s$/;
+const MOST_BYTES = 1 << 20;
+const MOST_CACHED = 8;
+
+/** The config that the checked-out branch carries. */
+export async function readTeamConfig(repo: Repo): Promise<TeamConfig> {
+  const names = fs.readdirSync(repo.top);
+  const [file = 'package.json', ...shadowed] = CONFIG_FILES.filter((name) => names.includes(name));
+  const config = names.includes(file) ? await readFile(repo, file) : undefined;
+  const warnings = [
+    ...names.filter((name) => CODE_FILE.test(name)).map((name) => `${name} is not read, because checking out a branch must not run its code. Put the settings in .gitswrc.`),
+    ...shadowed.map((name) => `${name} is not read, because ${file} comes first.`),
+  ];
+  return config ? { ...config, file, warnings: [...warnings, ...config.warnings] } : { values: {}, warnings };
+}
+
+async function readFile(repo: Repo, name: string): Promise<Checked | undefined> {
+  const isManifest = name === 'package.json';
+  const refuse = (reason: string): Checked | undefined => (isManifest ? undefined : { values: {}, warnings: [], problem: `${name}: ${reason}.` });
+  const file = path.join(repo.top, name);
+  const stats = fs.existsSync(file) ? fs.statSync(file) : undefined;
+  if (!stats?.isFile()) return refuse('it is not a regular file');
+  if (stats.size > MOST_BYTES) return refuse('it is larger than 1 MiB');
+  const text = decode(fs.readFileSync(file));
+  if (isManifest && !hasOwnKey(text)) return undefined;
+
+  // The parsers take longer to load than a whole quiet switch.
+  const cacheFile = worktreeData(repo, 'config-cache.json');
+  const key = `${GITSW_BUILD} ${name} ${text}`;
+  const cached = readJson<{ entries: [string, Checked][] }>(cacheFile)?.entries ?? [];
+  const known = cached.find(([other]) => other === key)?.[1];
+  if (known) return known;
+  const checked = await (await import('./parse-file.ts')).parseFile(repo.top, name, text);
+  if (text.length < 50_000) writeCache(cacheFile, { entries: [[key, checked], ...cached].slice(0, MOST_CACHED) });
+  return checked;
+}
+
+/** A package.json in conflict is a broken config only if it holds one. */
+function hasOwnKey(text: string): boolean {
+  if (!text.includes('"gitsw"')) return false;
+  const manifest = parseJson<{ gitsw?: unknown }>(text);
+  return manifest ? manifest.gitsw !== undefined : /"gitsw"\s*:\s*\{/.test(text);
+}
+
+/** UTF-16 shows by its byte order mark, or by the zero byte that goes with the first character. */
+function decode(bytes: Buffer): string {
+  const even = (): Buffer => Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
+  let text: string;
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0) text = even().swap16().toString('utf16le');
+  else text = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0 ? even().toString('utf16le') : bytes.toString();
+  return text.replace(/^\ufeff+/, '').replace(/\r+\n|\r/g, '\n');
+}

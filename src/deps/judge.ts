@@ -1,0 +1,81 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Repo } from '../git/repo.ts';
+import { messageOf } from '../system/errors.ts';
+import { identityOf, readText } from '../system/files.ts';
+import { sha256 } from '../system/hash.ts';
+import { type Change, type Evidence, describe, summarize } from './changes.ts';
+import { LOCK_FILES } from './managers.ts';
+import { type Project, markerOf } from './projects.ts';
+import { type Finding, type ProjectRecord, withRecords } from './records.ts';
+
+export type Verdict = Project & Finding;
+
+/** Whether what is installed matches each lock file. `justInstalled` accepts whatever mismatch is left. */
+export function judge(repo: Repo, projects: Project[], justInstalled: boolean = false): Promise<Verdict[]> {
+  return withRecords(repo, async (records) => {
+    const verdicts: Verdict[] = [];
+    for (const project of projects) {
+      const record = (records.projects[project.lockFile] ??= {});
+      const folder = path.join(repo.top, project.folder);
+      const isCurrent = Object.entries(record.cached?.evidence ?? {}).every(([file, identity]) => identityOf(path.join(folder, file)) === identity);
+      if (justInstalled || !isCurrent || record.cached?.build !== GITSW_BUILD) {
+        const evidence: Record<string, string> = {};
+        record.cached = { build: GITSW_BUILD, evidence, finding: await examine(project, observer(folder, evidence), record, justInstalled) };
+      }
+      verdicts.push({ ...project, ...record.cached.finding });
+    }
+    return verdicts;
+  });
+}
+
+/** The SHA-256 of the lock file at the top of the work tree. */
+export async function topLockHash(repo: Repo): Promise<string | null> {
+  const file = LOCK_FILES.map((name) => path.join(repo.top, name)).find((candidate) => fs.lstatSync(candidate, { throwIfNoEntry: false })?.isFile());
+  if (file === undefined) return null;
+  return withRecords(repo, async (records) => {
+    const identity = identityOf(file);
+    if (records.topLock?.identity !== identity) records.topLock = { identity, hash: await sha256(fs.readFileSync(file)) };
+    return records.topLock.hash;
+  });
+}
+
+type Observer = Omit<Evidence, 'lock'>;
+
+function observer(folder: string, evidence: Record<string, string>): Observer {
+  const exists = (file: string): boolean => (evidence[file] = identityOf(path.join(folder, file))) !== '';
+  // A branch can put a link to a device where a file is expected.
+  const read = (file: string): string | undefined => (exists(file) && fs.statSync(path.join(folder, file)).isFile() ? readText(path.join(folder, file)) : undefined);
+  return { folder, exists, read };
+}
+
+async function examine({ folder, manager }: Project, observed: Observer, record: ProjectRecord, justInstalled: boolean): Promise<Finding> {
+  const hasMarker = manager.markers.filter(observed.exists).length > 0 || (manager.reader !== undefined && observed.exists('node_modules'));
+  if (!hasMarker && folder !== '.' && !justInstalled && !(manager.installsElsewhere && record.installed)) return { state: 'never installed' };
+  const lock = (observed.read(manager.lockFile) ?? '').replaceAll('\r\n', '\n');
+  if (lock.startsWith('<<<<<<< ') || lock.includes('\n<<<<<<< ')) return { state: 'unreadable', reason: 'it has conflict markers' };
+
+  let changes: Change[] | undefined;
+  try {
+    changes = (await manager.reader?.())?.({ ...observed, lock });
+  } catch (error) {
+    return { state: 'unreadable', reason: messageOf(error) };
+  }
+  if (changes?.length === 0) return { state: 'fresh' };
+  const marker = markerOf(observed.folder, manager);
+  const hash = justInstalled || record.installed || !changes ? await sha256(lock) : '';
+  const asInstalled = { hash, marker: marker === undefined ? '' : identityOf(marker), residue: changes?.map(describe) ?? [] };
+  if (justInstalled) record.installed = asInstalled;
+
+  if (changes) {
+    const residue = new Set(record.installed?.hash === hash ? record.installed.residue : []);
+    const news = changes.filter((change) => !residue.has(describe(change)));
+    return news.length === 0 ? { state: 'fresh' } : { state: 'stale', reason: summarize(news) };
+  }
+  if (marker === undefined && !manager.installsElsewhere && record.installed?.marker !== '') return { state: 'stale', reason: 'not installed' };
+  // The first lock file seen is taken to be installed, and so is one that the marker was written after.
+  const lockTime = fs.statSync(path.join(observed.folder, manager.lockFile)).mtimeMs;
+  const installedSince = marker !== undefined && asInstalled.marker !== record.installed?.marker && fs.statSync(marker).mtimeMs >= lockTime;
+  if (!record.installed || installedSince) record.installed = asInstalled;
+  return record.installed.hash === hash ? { state: 'fresh' } : { state: 'stale', reason: 'changed since the last install' };
+}

@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { parseJson } from '../../system/files.ts';
+import { type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
+import { type Manifest, parseManifest, requiredBy, sameVersion } from './manifest.ts';
+import { versionInTarball } from './tarball.ts';
+
+interface Lock {
+  workspaces?: Record<string, Manifest>;
+  packages?: Record<string, [string, ...unknown[]]>;
+}
+
+/** bun keeps no record, so the packages themselves are opened. It never removes extra ones, so those do not count. */
+export function compareBun({ lock: text, folder, read, exists }: Evidence): Change[] {
+  const lock = parseJson<Lock>(text.replace(/,(?=\s*\n\s*[}\]])/g, ''));
+  if (!lock) throw new Error('it is not valid JSON');
+  const workspaces = Object.entries(lock.workspaces ?? {});
+  const isolated = exists('node_modules/.bun');
+  const needed = workspaces.flatMap(([, manifest]) => Object.keys(requiredBy(manifest)));
+  const changes: Change[] = [];
+  const absent: (Change & { needs: string[] })[] = [];
+
+  for (const [key, [spec, ...rest]] of Object.entries(lock.packages ?? {})) {
+    const [realName, reference] = splitName(spec);
+    if (reference.startsWith('workspace:')) continue;
+    const chain = key.match(/(@[^/]+\/)?[^/]+/g) ?? [];
+    const name = chain.at(-1) ?? '';
+    const details = rest.find((item) => typeof item === 'object') as (Manifest & { os?: unknown; cpu?: unknown }) | undefined;
+    const needs = Object.keys(details?.dependencies ?? {});
+    const tarball = path.resolve(folder, reference.replace(/^file:/, ''));
+    const version = /^\d/.test(reference) ? reference : /\.t(ar\.)?gz$/.test(reference) && fs.existsSync(tarball) ? versionInTarball(tarball) : undefined;
+
+    let place = `node_modules/${chain.join('/node_modules/')}`;
+    if (isolated) {
+      // A project's own dependencies are linked into it. All others are in the store alone.
+      const ownsKey = (manifest: Manifest): boolean => (lock.packages?.[`${manifest.name}/${name}`] ? `${manifest.name}/${name}` : name) === key;
+      const user = workspaces.find(([, manifest]) => Object.hasOwn(requiredBy(manifest), name) && ownsKey(manifest));
+      if (user) place = path.posix.join(user[0], 'node_modules', name);
+      else if (version === reference) place = `node_modules/.bun/${realName.replace('/', '+')}@${version}/node_modules/${realName}`;
+      else continue;
+    }
+    const installed = parseManifest(read(`${place}/package.json`));
+    if (installed) needed.push(...needs);
+    else if (!details?.os && !details?.cpu) absent.push({ name, to: version ?? '', needs });
+    if (installed && version !== undefined && !sameVersion(installed.version, version)) changes.push({ name, from: installed.version ?? '', to: version });
+  }
+  return pairUp([...neededAmong(absent, needed).map(({ name, to }) => ({ name, to })), ...changes]);
+}

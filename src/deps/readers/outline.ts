@@ -1,0 +1,60 @@
+/** A key of a lock file, with what stands after it and what is indented under it. */
+export interface Outline {
+  value: string;
+  children?: Map<string, Outline>;
+}
+
+/**
+ * Reads the indented maps of a lock file, two spaces to a level. A YAML parser takes seconds over a
+ * large one, and yarn 1's format is not YAML.
+ */
+export function parseOutline(text: string): Map<string, Outline> {
+  const root: Outline = { value: '' };
+  const open = [root];
+  for (const line of text.split('\n')) {
+    let indent = 0;
+    while (line.charCodeAt(indent) === 32) indent++;
+    const parent = open[indent >> 1];
+    if (!parent || indent === line.length || line[indent] === '#') continue;
+    const [key, value] = splitLine(line.slice(indent));
+    const node: Outline = { value };
+    (parent.children ??= new Map()).set(key, node);
+    open.length = (indent >> 1) + 1;
+    open.push(node);
+  }
+  return root.children ?? new Map();
+}
+
+/**
+ * Cuts text into the entries at one depth without reading them, so that two large files can be
+ * compared first and parsed only where they differ.
+ */
+export function splitEntries(text: string, depth: number): Map<string, string> {
+  const entries = new Map<string, string>();
+  for (const entry of `\n${text}`.split(new RegExp(`\\n {${depth * 2}}(?=[^\\s#])`)).slice(1)) {
+    const end = entry.indexOf('\n');
+    entries.set(splitLine(end === -1 ? entry : entry.slice(0, end))[0], entry.trimEnd());
+  }
+  return entries;
+}
+
+export function childrenOf(node: Outline | undefined, key: string): [string, Outline][] {
+  return [...(node?.children?.get(key)?.children ?? [])];
+}
+
+export function valueOf(node: Outline | undefined, key: string): string | undefined {
+  return node?.children?.get(key)?.value;
+}
+
+export function unquote(text: string): string {
+  const quote = text[0];
+  return (quote === '"' || quote === "'") && text.indexOf(quote, 1) === text.length - 1 ? text.slice(1, -1) : text;
+}
+
+function splitLine(line: string): [key: string, value: string] {
+  if (line.endsWith(':')) return [unquote(line.slice(0, -1)), ''];
+  const quote = line[0];
+  const space = line.indexOf(' ', quote === '"' || quote === "'" ? line.indexOf(quote, 1) : 0);
+  if (space === -1) return [line, ''];
+  return [unquote(line.slice(0, line[space - 1] === ':' ? space - 1 : space)), unquote(line.slice(space + 1))];
+}

@@ -1,0 +1,58 @@
+import path from 'node:path';
+import { configOnArrival } from '../config/config.ts';
+import { listLockFiles } from '../deps/projects.ts';
+import { operationInProgress } from '../git/operations.ts';
+import { readReflog } from '../git/reflog.ts';
+import { type Repo, openRepo } from '../git/repo.ts';
+import { readStatus } from '../git/status.ts';
+import { rejoinHooks } from '../install/join.ts';
+import { hasJournal } from '../state/journal.ts';
+import { afterCheckout } from '../switch/after-checkout.ts';
+import { exclusively } from '../switch/exclusive.ts';
+import { followUp } from '../switch/follow-up.ts';
+import { stampVisit } from '../switch/visit.ts';
+import { Failure, messageOf } from '../system/errors.ts';
+import { debug, info, warning } from '../ui/output.ts';
+import { enterHook } from '../ui/terminal.ts';
+import { classifyCheckout, isMadeForTheChanges } from './checkout-event.ts';
+
+const HOOKS: Record<string, (repo: Repo, args: string[]) => Promise<unknown>> = {
+  'post-checkout': postCheckout,
+  'post-merge': postMerge,
+  // The rebase is not over yet, so nothing may be asked or run.
+  'post-rewrite': async (repo) => followUp(repo, await configOnArrival(repo), { noticeOnly: true }),
+  'post-index-change': rejoinHooks,
+};
+
+/** Whatever happens, git is told that all went well. */
+export async function main([name = '', ...args]: string[]): Promise<void> {
+  enterHook();
+  // Under an editor Node may not be on PATH, and package managers are found beside it.
+  process.env.PATH = `${process.env.PATH}${path.delimiter}${path.dirname(process.execPath)}`;
+  try {
+    await HOOKS[name]?.(await openRepo(true), args);
+  } catch (error) {
+    warning(error instanceof Failure ? error.message : `gitsw's ${name} hook stopped: ${messageOf(error)}. For more, run: gitsw doctor`);
+    if (error instanceof Failure && error.hint) info(error.hint);
+    debug(String((error as Error).stack));
+  }
+}
+
+async function postCheckout(repo: Repo, [old = '']: string[]): Promise<void> {
+  if (hasJournal(repo)) await exclusively(repo, () => Promise.resolve(), true);
+  const [status, [entry], config, lockFiles] = await Promise.all([readStatus(repo), readReflog(repo, 'HEAD', 1), configOnArrival(repo), listLockFiles(repo)]);
+  const event = await classifyCheckout(repo, old, status, entry);
+  if (event.kind === 'other') return;
+  if (event.kind === 'first') await stampVisit(repo, null, status.branch);
+  if (event.kind !== 'switch') return void (await followUp(repo, config, { noticeOnly: true, lockFiles }));
+  if (await operationInProgress(repo)) return stampVisit(repo, event.from.branch, status.branch);
+
+  const meansToBring = (): Promise<boolean> => isMadeForTheChanges(repo, old, status, entry?.time ?? Date.now());
+  const arrived = await exclusively(repo, () => afterCheckout(repo, config, { from: event.from, status, meansToBring }), true);
+  if (arrived) await followUp(repo, config, { before: event.from.commit, after: status.commit, noticeOnly: status.unmerged.length > 0, lockFiles });
+}
+
+async function postMerge(repo: Repo, [squashed]: string[]): Promise<void> {
+  const [config, [after, before]] = await Promise.all([configOnArrival(repo), readReflog(repo, 'HEAD', 2)]);
+  await followUp(repo, config, squashed === '1' ? {} : { before: before?.commit, after: after?.commit });
+}

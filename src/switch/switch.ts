@@ -1,0 +1,94 @@
+import { type Config, configOnArrival, requireConfig } from '../config/config.ts';
+import { requireNoOperation } from '../git/operations.ts';
+import { deleteRefs } from '../git/refs.ts';
+import { type RemoteBranch, fetchBranch } from '../git/remotes.ts';
+import type { Repo } from '../git/repo.ts';
+import { headLabel, readHead } from '../git/status.ts';
+import { resolveRevision } from '../git/trees.ts';
+import { listStashes } from '../stash/catalog.ts';
+import { Aborted, Failure, isCancellation } from '../system/errors.ts';
+import { info, print } from '../ui/output.ts';
+import { printable } from '../ui/text.ts';
+import { decide } from './decide.ts';
+import { exclusively } from './exclusive.ts';
+import { followUp } from './follow-up.ts';
+import { remember } from './history.ts';
+import { leave } from './leave.ts';
+import { goBack, whileMoving } from './move.ts';
+import { type Plan, type SwitchRequest, describePlan, planSwitch, remoteName, requireFeasible } from './plan.ts';
+import { pullUnderChanges } from './pull.ts';
+import { restoreOnArrival } from './restoring.ts';
+import { stampVisit } from './visit.ts';
+
+/** A switch with `git sw`. `onArrival` runs after the restore. Returns false if an install or a `watch` command failed. */
+export async function switchBranch(repo: Repo, request: SwitchRequest, onArrival?: () => Promise<void>): Promise<boolean> {
+  const { plan, config, after } = await exclusively(repo, async () => {
+    const arrival = await withFetch(repo, request.track, async () => carryOut(repo, await decide(repo, request), request));
+    await onArrival?.();
+    if (!arrival.plan.steps.includes('pull')) return arrival;
+    await pullUnderChanges(repo);
+    const head = await readHead(repo);
+    await stampVisit(repo, null, head.branch);
+    return { ...arrival, config: await configOnArrival(repo), after: head.commit };
+  });
+  // Outside the lock, since an install may take minutes.
+  return !plan.steps.includes('dependencies') || followUp(repo, config, { before: plan.status.commit, after, yes: request.yes });
+}
+
+export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
+  const plan = await planSwitch(repo, await requireConfig(repo), request);
+  await requireFeasible(repo, plan);
+  const waiting = (await listStashes(repo)).filter(({ branch, held }) => branch === plan.target.name && !held);
+  const steps = [...(request.track ? [`Fetch '${remoteName(request.track)}'`] : []), ...describePlan(plan, waiting.length)];
+  print(...steps.map((step, position) => `${position + 1}. ${printable(step)}`));
+}
+
+/** If `work` does not get to the branch, the remote-tracking ref that the fetch made goes again. */
+async function withFetch<T>(repo: Repo, track: RemoteBranch | undefined, work: () => Promise<T>): Promise<T> {
+  if (!track) return work();
+  await requireNoOperation(repo);
+  const wasKnown = (await resolveRevision(repo, track.ref)) !== undefined;
+  info(`Fetching '${remoteName(track)}'...`);
+  if (!(await fetchBranch(repo, track))) throw new Failure(`Could not fetch '${remoteName(track)}'. Nothing was changed.`);
+  try {
+    return await work();
+  } catch (error) {
+    if (!wasKnown && (await readHead(repo)).branch !== track.name) await deleteRefs(repo, [track.ref]);
+    throw error;
+  }
+}
+
+async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, request: SwitchRequest): Promise<{ plan: Plan; config: Config; after: string | null }> {
+  const { plan } = decided;
+  const { status, target } = plan;
+  if (!plan.steps.includes('switch')) {
+    info(`Already on '${target.name}'`);
+    if ((await listStashes(repo)).some(({ branch, held }) => branch === target.name && !held)) info('This branch has stashed changes. To restore them: gitsw stash pop');
+    if (!request.pull) await stampVisit(repo, null, target.name);
+    return { ...decided, after: status.commit };
+  }
+  return whileMoving(repo, status, target.name, async () => {
+    const move = await leave(repo, plan, request);
+    const config = await configOnArrival(repo);
+    let returned = false;
+    try {
+      await restoreOnArrival(repo, move.to, config.restore === 'ask' && request.yes ? 'always' : config.restore, move.receipts, { abortable: true });
+    } catch (error) {
+      if (!isCancellation(error)) throw stillStashed(error, target.name);
+      await goBack(repo, move.to, move);
+      returned = true;
+      (error as Error).message = `${error instanceof Aborted ? 'Aborted' : 'Interrupted'}. You are back on '${headLabel(status)}', as things were.`;
+      throw error;
+    } finally {
+      if (!returned) {
+        remember(repo, move);
+        await stampVisit(repo, status.branch, target.name);
+      }
+    }
+    return { plan, config, after: move.to.commit };
+  });
+}
+
+function stillStashed(error: unknown, branch: string): unknown {
+  return error instanceof Failure ? new Failure(error.message, `You are on '${branch}', and its changes are still stashed. To try again: gitsw stash pop`) : error;
+}
