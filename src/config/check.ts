@@ -56,7 +56,7 @@ function tidy(value: unknown, rule: Rule, place: Place, onUnknown: (place: Place
   if (typeof value === 'object') return value;
   if (rule.type === 'string') return typeof value === 'string' ? value.trim() : value;
   // In YAML, what looks like a JSON comment becomes part of the value.
-  const word = String(value).replace(/\s+\/\/.*/, '').trim().toLowerCase();
+  const word = `${value as string | number | boolean}`.replace(/\s+\/\/.*/, '').trim().toLowerCase();
   if (rule.type === 'integer') return /^\+?\d+(\.0*)?$/.test(word) ? Number(word) : value;
   if (rule.enum?.includes(word)) return word;
   if (properties || (!TRUE.test(word) && !FALSE.test(word))) return value;

@@ -11,8 +11,8 @@ export interface Evidence {
   lock: string;
   folder: string;
   /** A verdict stands until one of the files read through these changes. */
-  read(file: string): string | undefined;
-  exists(file: string): boolean;
+  read: (file: string) => string | undefined;
+  exists: (file: string) => boolean;
 }
 
 /** Compares a lock file with what is installed. Undefined where the manager left nothing to go by. */

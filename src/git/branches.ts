@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { listRefs } from './refs.ts';
 import type { Repo } from './repo.ts';
 import { git, gitLines, gitLive, gitText } from './run.ts';
+import { currentBranch } from './status.ts';
 import { isAncestor, resolveRevision } from './trees.ts';
 
 export interface Branch {
@@ -31,11 +32,17 @@ export async function findBranch(repo: Repo, name: string): Promise<Branch | und
   return commit === undefined ? undefined : { name, commit, worktree: worktree || undefined, upstream: upstream || undefined };
 }
 
-/** Local branch names: all, or at least those of `among` that exist. */
-export async function listBranches(repo: Repo, among?: string[]): Promise<{ names: string[]; current: string | null }> {
-  const patterns = among && among.length > 0 && among.length <= 100 ? among.map((name) => HEADS + name) : [HEADS];
-  const lines = await gitLines(repo, ['for-each-ref', '--format=%(HEAD)%(refname:lstrip=2)', ...patterns]);
+export async function listBranches(repo: Repo): Promise<{ names: string[]; current: string | null }> {
+  const lines = await gitLines(repo, ['for-each-ref', '--format=%(HEAD)%(refname:lstrip=2)', HEADS]);
   return { names: lines.map((line) => line.slice(1)), current: lines.find((line) => line.startsWith('*'))?.slice(1) ?? null };
+}
+
+/** Those of `among` that are branches. Unlike a listing, it takes no longer in a repository with many. */
+export async function existingBranches(repo: Repo, among: string[]): Promise<{ names: Set<string>; current: string | null }> {
+  const asked = among.filter((name) => !/[\s~^:]|@\{/.test(name));
+  const input = asked.map((name) => `${HEADS}${name}\n`).join('');
+  const [answers, current] = await Promise.all([gitLines(repo, ['cat-file', '--batch-check=found', '--buffer'], { input, config: ['core.warnAmbiguousRefs=false'] }), currentBranch(repo)]);
+  return { names: new Set(asked.filter((_name, position) => answers[position] === 'found')), current };
 }
 
 /** By full ref name. Counting commits is slow, so ask only for the refs on show. */

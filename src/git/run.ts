@@ -28,6 +28,8 @@ export interface GitResult {
   stderr: string;
 }
 
+export class NoGit extends Failure {}
+
 export class GitFailure extends Failure {
   constructor(
     command: string,
@@ -52,9 +54,9 @@ export async function git(place: Place, args: string[], options: GitOptions = {}
 
   const stdout: Buffer[] = [];
   let stderr = '';
-  let ownFault: unknown;
+  let ownFault: Error | undefined;
   const giveUp = (error: unknown): void => {
-    ownFault ??= error;
+    ownFault ??= error as Error;
     child.kill();
   };
   child.stderr?.on('data', (chunk: Buffer) => (stderr += chunk.toString()));
@@ -100,7 +102,7 @@ export function gitLive(place: Place, args: string[], options: Pick<GitOptions, 
 
 function exitOf(child: ChildProcess): Promise<number> {
   return new Promise((resolve, reject) => {
-    child.on('error', (error) => reject(hasCode(error, 'ENOENT') ? new Failure('git was not found on PATH.') : error));
+    child.on('error', (error) => reject(hasCode(error, 'ENOENT') ? new NoGit('git was not found on PATH.') : error));
     child.on('close', (code, signal) => {
       if (signal !== 'SIGINT') return resolve(code ?? (signal === 'SIGPIPE' ? 0 : 128));
       clearInterrupt();

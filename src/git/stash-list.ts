@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { PLAIN_LOG } from './reflog.ts';
 import type { Repo } from './repo.ts';
-import { NO_HOOKS, git, gitText } from './run.ts';
+import { NO_HOOKS, git, gitLive, gitText } from './run.ts';
 
 export interface StashCommit {
   oid: string;
@@ -24,6 +24,11 @@ export async function readStashList(repo: Repo): Promise<StashCommit[]> {
   const args = [...PLAIN_LOG, '--ignore-missing', '--format=%H%x00%P%x00%ct%x00%gs%x00%b%x01', 'refs/stash', '--'];
   const listing = await gitText(repo, args);
   return `${listing}\n`.split('\x01\n').slice(0, -1).map((record) => parseStashCommit(record.split('\0')));
+}
+
+/** Prints a stash's files or its patch, untracked files included. Returns whether git managed. */
+export async function showStash(repo: Repo, oid: string, patch: boolean): Promise<boolean> {
+  return (await gitLive(repo, ['stash', 'show', '--include-untracked', patch ? '--patch' : '--stat', oid], { data: true })) === 0;
 }
 
 export async function addToStashList(repo: Repo, oid: string, message: string): Promise<void> {

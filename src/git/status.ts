@@ -1,3 +1,5 @@
+import path from 'node:path';
+import { readText } from '../system/files.ts';
 import { type RepoPath, shownPath } from './paths.ts';
 import type { Repo } from './repo.ts';
 import { git, gitRecords, gitText } from './run.ts';
@@ -57,6 +59,13 @@ export async function readHead(repo: Repo): Promise<Head> {
   const { code, stdout } = await git(repo, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'], { expect: [128] });
   const [commit = null, ref = ''] = code === 0 ? stdout.toString().split('\n') : [null, await gitText(repo, ['symbolic-ref', 'HEAD'])];
   return { commit, branch: ref.startsWith('refs/heads/') ? ref.slice('refs/heads/'.length) : null };
+}
+
+/** Where refs are files, it needs no process. */
+export async function currentBranch(repo: Repo): Promise<string | null> {
+  const name = /^ref: refs\/heads\/(.+)\n$/s.exec(readText(path.join(repo.gitDir, 'HEAD')) ?? '')?.[1];
+  // A reftable repository keeps a dummy there.
+  return name !== undefined && name !== '.invalid' ? name : (await readHead(repo)).branch;
 }
 
 /** How messages name a place that may not be a branch. */

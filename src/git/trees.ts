@@ -57,6 +57,11 @@ export async function isAncestor(repo: Repo, ancestor: string, descendant: strin
   return (await git(repo, ['merge-base', '--is-ancestor', ancestor, descendant], { expect: [1] })).code === 0;
 }
 
+/** Whether the history of any local or remote branch has the file. */
+export async function isOnAnyBranch(repo: Repo, file: string): Promise<boolean> {
+  return (await gitText(repo, ['rev-list', '--max-count=1', '--branches', '--remotes', '--', `:(literal)${file}`])) !== '';
+}
+
 /** The fields and the path of a record such as `100644 blob <oid>\t<path>`. */
 export function splitRecord(record: string): [string[], RepoPath] {
   const tab = record.indexOf('\t');

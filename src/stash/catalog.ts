@@ -13,7 +13,7 @@ export async function listStashes(repo: Repo): Promise<Stash[]> {
 /** Puts a stored stash on the stash list, for its branch. */
 export async function enlist(repo: Repo, { oid, id, message, branch, held }: Stash): Promise<void> {
   await updateState(repo, async (state) => {
-    await settleAll([addToStashList(repo, oid, message), branch === null ? undefined : addClaim(repo, { branch, oid })]);
+    await settleAll([addToStashList(repo, oid, message), ...(branch === null ? [] : [addClaim(repo, { branch, oid })])]);
     if (branch !== null) amendRecord(state, branch, { stash_id: oid });
     if (held) state.held.add(oid);
     state.retired.delete(id);
@@ -62,6 +62,6 @@ export async function releaseStashes(repo: Repo): Promise<void> {
 }
 
 /** Unlike Promise.all, leaves nothing running when it fails, so that a rollback sees the outcome. */
-async function settleAll(work: (Promise<void> | undefined)[]): Promise<void> {
+async function settleAll(work: Promise<void>[]): Promise<void> {
   for (const outcome of await Promise.allSettled(work)) if (outcome.status === 'rejected') throw outcome.reason;
 }

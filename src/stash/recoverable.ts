@@ -26,6 +26,15 @@ export async function listRecoverable(repo: Repo): Promise<Recoverable[]> {
     .sort((a, b) => Date.parse(b.retirement.at) - Date.parse(a.retirement.at));
 }
 
+/** The branches that gitsw deleted and whose commits it still holds, latest first. */
+export async function listDeletedBranches(repo: Repo): Promise<{ branch: string; commit: string; time: number }[]> {
+  const [{ retired }, refs] = await Promise.all([readState(repo), listRefs(repo, ['refname', 'objectname'], [BRANCH_REFS])]);
+  return refs.toReversed().map(([ref = '', commit = '']) => {
+    const retirement = retired.get(ref.slice(BRANCH_REFS.length));
+    return { branch: retirement?.branch ?? '(name unknown)', commit, time: Date.parse(retirement?.at ?? '') || Date.now() };
+  });
+}
+
 /** Once a day, lets go of what has been recoverable for long enough. */
 export async function pruneIfDue(repo: Repo, { prunedAt }: State): Promise<void> {
   const now = Date.now();

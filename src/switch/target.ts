@@ -15,6 +15,8 @@ export interface Wanted {
   startPoint?: string;
   /** The remote branch to track, for a branch that may not exist yet. */
   track?: RemoteBranch;
+  /** The same, as it was last fetched. */
+  fetched?: RemoteBranch;
 }
 
 export interface Target {
@@ -53,7 +55,7 @@ export async function findTarget(repo: Repo, wanted: Wanted, pendingHead: Promis
     if (commit === undefined) throw new Failure(`The start point '${startPoint}' is not a commit.`);
     return { name, commit, creation: { startPoint: startPoint === '-' ? '@{-1}' : startPoint } };
   }
-  const remote = track ?? (await guessRemote(repo, name));
+  const remote = track ?? wanted.fetched ?? (await guessRemote(repo, name));
   return { name, commit: (await resolveRevision(repo, remote.ref)) ?? null, creation: { track: remote } };
 }
 

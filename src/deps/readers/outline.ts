@@ -22,7 +22,7 @@ export function parseOutline(text: string): Map<string, Outline> {
     open.length = (indent >> 1) + 1;
     open.push(node);
   }
-  return root.children ?? new Map();
+  return root.children ?? new Map<string, Outline>();
 }
 
 /**

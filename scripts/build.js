@@ -1,0 +1,103 @@
+// Builds dist/: a launcher, a bundle for each entrance, and a file for each library, loaded only when it is needed.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import Ajv from 'ajv';
+import standaloneCode from 'ajv/dist/standalone/index.js';
+import { build, transform } from 'esbuild';
+import { writeNotices } from './notices.js';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = path.join(root, 'dist');
+const read = (file) => fs.readFileSync(path.join(root, file), 'utf8');
+const filesIn = (folder) =>
+  fs.readdirSync(path.join(root, folder), { recursive: true })
+    .map((name) => `${folder}/${name.split(path.sep).join('/')}`)
+    .filter((file) => fs.statSync(path.join(root, file)).isFile())
+    .sort();
+
+/** By the name that the source imports: the file in dist/vendor, and whether the source wants the default export. */
+const VENDOR = new Map([
+  ['execa', { file: 'execa', names: '{ execa }' }],
+  ['cosmiconfig', { file: 'cosmiconfig', names: '{ cosmiconfig }' }],
+  ['yaml', { file: 'yaml', names: '{ LineCounter, isNode, parseDocument }' }],
+  ['jsonc-parser', { file: 'jsonc-parser', names: '*' }],
+  ['fastest-levenshtein', { file: 'levenshtein', names: '{ distance }' }],
+  ['picomatch', { file: 'picomatch' }],
+  ['fuzzysort', { file: 'fuzzysort' }],
+  ['string-width', { file: 'string-width' }],
+  ['gitsw:validator', { file: 'validator', names: '{ validate }' }],
+  ['./prompt-elements.ts', { file: 'prompts', names: '*', from: './src/ui/prompt-elements.ts' }],
+]);
+/** cosmiconfig's own loaders, some of which run code. gitsw brings its own. */
+const LEFT_OUT = /^(typescript|js-yaml|parse-json|import-fresh)$/;
+
+const { code: schemaCode } = await transform(read('src/config/schema.ts'), { loader: 'ts', format: 'esm' });
+const { schema } = await import(`data:text/javascript,${encodeURIComponent(schemaCode)}`);
+const ajv = new Ajv({ code: { source: true }, verbose: true, unicode: false, logger: false });
+ajv.addSchema(schema, 'config');
+const texts = Object.fromEntries([...filesIn('hooks'), ...filesIn('templates')].map((file) => [file, read(file).replaceAll('\r\n', '\n')]));
+const generated = {
+  'gitsw:texts': `export default JSON.parse(${JSON.stringify(JSON.stringify(texts))})`,
+  'gitsw:validator': standaloneCode(ajv, { validate: 'config' }),
+};
+for (const [name, { file, names, from = name }] of VENDOR) {
+  generated[`vendor:${file}`] = names ? `export ${names} from '${from}'` : `import library from '${from}'; module.exports = library`;
+}
+
+const virtualModules = {
+  name: 'virtual modules',
+  setup(builder) {
+    builder.onResolve({ filter: /^(gitsw|vendor):/ }, ({ path: name }) => ({ path: name, namespace: 'generated' }));
+    builder.onResolve({ filter: LEFT_OUT }, ({ path: name }) => ({ path: name, namespace: 'generated' }));
+    builder.onLoad({ filter: /./, namespace: 'generated' }, ({ path: name }) => ({
+      contents: generated[name] ?? `throw new Error('${name} is not part of gitsw')`,
+      resolveDir: root,
+    }));
+  },
+};
+const vendorFiles = {
+  name: 'vendor files',
+  setup(builder) {
+    builder.onResolve({ filter: /./ }, ({ path: name }) => (VENDOR.has(name) ? { path: `./vendor/${VENDOR.get(name).file}.cjs`, external: true } : undefined));
+  },
+};
+
+const sources = ['package.json', ...filesIn('src'), ...Object.keys(texts), 'scripts/build.js'];
+const common = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'cjs',
+  mainFields: ['module', 'main'],
+  // Node's loader of ES modules takes longer to start than `require`.
+  supported: { 'dynamic-import': false },
+  outExtension: { '.js': '.cjs' },
+  metafile: true,
+  logLevel: 'warning',
+  define: {
+    GITSW_VERSION: JSON.stringify(JSON.parse(read('package.json')).version),
+    GITSW_BUILD: JSON.stringify(createHash('sha256').update(sources.map(read).join('\0')).digest('hex').slice(0, 10)),
+  },
+};
+
+fs.rmSync(dist, { recursive: true, force: true });
+const results = await Promise.all([
+  build({ ...common, entryPoints: { gitsw: 'src/launch.ts' }, outdir: dist, target: 'node8', banner: { js: '#!/usr/bin/env node' } }),
+  build({ ...common, entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' }, outdir: dist, plugins: [vendorFiles, virtualModules] }),
+  build({
+    ...common,
+    entryPoints: Object.fromEntries([...VENDOR.values()].map(({ file }) => [file, `vendor:${file}`])),
+    outdir: path.join(dist, 'vendor'),
+    plugins: [virtualModules],
+    // prompts goes by the names of its classes.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    legalComments: 'none',
+  }),
+]);
+fs.chmodSync(path.join(dist, 'gitsw.cjs'), 0o755);
+fs.writeFileSync(path.join(dist, 'gitswrc.schema.json'), `${JSON.stringify(schema, null, 2)}\n`);
+writeNotices(root, ['node_modules/ajv/', ...results.flatMap(({ metafile }) => Object.keys(metafile.inputs))], path.join(dist, 'THIRD-PARTY-NOTICES.md'));

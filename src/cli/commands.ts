@@ -1,0 +1,52 @@
+import type { Command } from './command.ts';
+
+export const SWITCH: Command = {
+  flags: {
+    create: { short: 'c' },
+    pull: { short: 'p' },
+    track: { short: 't' },
+    stash: {},
+    'no-stash': {},
+    discard: {},
+    'no-install': {},
+    'dry-run': {},
+    recent: { short: 'r' },
+    limit: { short: 'n', takesValue: true },
+    list: { short: 'l' },
+    status: { short: 's' },
+    json: {},
+    delete: { short: 'd' },
+    force: { short: 'f' },
+    version: { short: 'V' },
+  },
+  load: async () => (await import('./switch-command.ts')).runSwitch,
+};
+
+const setup = (): Promise<typeof import('./setup-commands.ts')> => import('./setup-commands.ts');
+
+export const COMMANDS: Map<string, Command> = new Map(
+  Object.entries<Command>({
+    stash: {
+      flags: {
+        message: { short: 'm', takesValue: true },
+        staged: { short: 'S' },
+        patch: { short: 'p' },
+        'keep-index': { short: 'k' },
+        'include-untracked': { short: 'u' },
+        'no-include-untracked': {},
+        all: { short: 'a' },
+        index: {},
+        json: {},
+      },
+      load: async () => (await import('./stash-command.ts')).runStash,
+    },
+    undo: { flags: {}, load: async () => (await import('./stash-command.ts')).runUndo },
+    deps: { flags: { check: {}, json: {} }, load: async () => (await import('./deps-command.ts')).runDeps },
+    install: { flags: { force: { short: 'f' }, local: {}, 'global-hooks': {} }, load: async () => (await setup()).runInstall },
+    uninstall: { flags: { 'global-hooks': {} }, load: async () => (await setup()).runUninstall },
+    init: { flags: {}, load: async () => (await setup()).runInit },
+    trust: { flags: { revoke: {} }, load: async () => (await setup()).runTrust },
+    doctor: { flags: {}, load: async () => (await setup()).runDoctor },
+    'shell-init': { flags: {}, load: async () => (await import('./shell-init.ts')).shellInit(SWITCH, COMMANDS) },
+  }),
+);

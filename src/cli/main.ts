@@ -1,0 +1,55 @@
+import texts from 'gitsw:texts';
+import { findBranch } from '../git/branches.ts';
+import { NoRepository, type Repo, openRepo } from '../git/repo.ts';
+import { hasJournal } from '../state/journal.ts';
+import { Failure, Interrupted, UsageError, messageOf } from '../system/errors.ts';
+import { debug, error, info, print } from '../ui/output.ts';
+import { parseArguments } from './arguments.ts';
+import { COMMON_FLAGS, type Invocation } from './command.ts';
+import { COMMANDS, SWITCH } from './commands.ts';
+
+const BEFORE_A_COMMAND = ['-y', '--yes', '-h', '--help', '--json'];
+
+/** `viaWrapper`: started as `git sw`, or by the shell function. */
+export async function main(args: string[], viaWrapper: boolean): Promise<void> {
+  let pendingRepo: Promise<Repo> | undefined;
+  const open: Invocation['open'] = async ({ recover } = { recover: true }) => {
+    const repo = await (pendingRepo ??= openRepo(viaWrapper && process.env.GIT_PREFIX !== undefined));
+    if (recover && hasJournal(repo)) await (await import('../switch/exclusive.ts')).recoverIfNeeded(repo);
+    return repo;
+  };
+  // Work that must not stop half-way adds a listener of its own.
+  process.on('SIGINT', () => process.listenerCount('SIGINT') === 1 && process.exit(report(new Interrupted(), '')));
+
+  let name: string | undefined;
+  try {
+    const position = args.findIndex((word) => !BEFORE_A_COMMAND.includes(word));
+    const word = args[position] ?? '';
+    if (COMMANDS.has(word) && !(viaWrapper && (await isBranch(open, word)))) name = word;
+    const command = COMMANDS.get(name ?? '') ?? SWITCH;
+    const parsed = await parseArguments(name === undefined ? args : args.toSpliced(position, 1), { ...command.flags, ...COMMON_FLAGS });
+    if (parsed.flags.has('help')) print((texts[`templates/help/${name ?? 'switch'}.txt`] ?? '').trimEnd());
+    else if (parsed.flags.has('version')) print(`gitsw ${GITSW_VERSION}`);
+    else if ((await (await command.load())({ ...parsed, open })) === false) process.exitCode = 1;
+  } catch (problem) {
+    process.exitCode = report(problem, [viaWrapper ? 'git sw' : 'gitsw', name, '-h'].filter(Boolean).join(' '));
+  }
+}
+
+async function isBranch(open: Invocation['open'], name: string): Promise<boolean> {
+  try {
+    return (await findBranch(await open({ recover: false }), name)) !== undefined;
+  } catch (problem) {
+    if (problem instanceof NoRepository) return false;
+    throw problem;
+  }
+}
+
+/** Returns the exit code. */
+function report(problem: unknown, help: string): number {
+  error(problem instanceof UsageError ? `${problem.message} See: ${help}` : messageOf(problem));
+  if (problem instanceof Failure && problem.hint) info(problem.hint);
+  if (problem instanceof Failure) return problem.exitCode;
+  debug(String((problem as Error).stack));
+  return 1;
+}

@@ -1,0 +1,48 @@
+import { HEADS, expandShorthand, listBranches, readBranchDetails } from '../git/branches.ts';
+import { type RemoteBranch, listRemoteBranches } from '../git/remotes.ts';
+import type { Repo } from '../git/repo.ts';
+import { readHead } from '../git/status.ts';
+import { listOwnedStashes } from '../state/ownership.ts';
+import { readState } from '../state/state-file.ts';
+import { listVisits } from '../state/visits.ts';
+import type { Wanted } from '../switch/target.ts';
+import { Failure, UsageError } from '../system/errors.ts';
+import type { PickerRow } from '../ui/picker-rows.ts';
+import { pick } from '../ui/picker.ts';
+import { canAsk } from '../ui/terminal.ts';
+
+interface Row extends PickerRow {
+  ref: string;
+  remote?: RemoteBranch;
+}
+
+/** `pulling`: where nobody can be asked, `git sw -p` means the current branch. */
+export async function pickBranch(repo: Repo, pulling: boolean): Promise<Wanted> {
+  if (!canAsk()) {
+    const name = pulling ? (await readHead(repo)).branch : null;
+    if (name === null) throw new UsageError('The picker needs a terminal. Name a branch, as in: git sw <branch>, or list them with -r.');
+    return { name };
+  }
+  const state = await readState(repo);
+  const [{ names, current }, remotes, visits, stashes, previous] = await Promise.all([
+    listBranches(repo),
+    listRemoteBranches(repo),
+    listVisits(repo, state),
+    listOwnedStashes(repo, state),
+    expandShorthand(repo, '@{-1}'),
+  ]);
+  const [local, stashed] = [new Set(names), new Set(stashes.map(({ branch }) => branch))];
+  const visited = new Map(visits.filter(({ branch }) => local.has(branch)).map(({ branch, time }) => [branch, time]));
+  const rows: Row[] = [
+    ...[...new Set([...visited.keys(), ...names])].map((name) => ({ name, ref: HEADS + name, isCurrent: name === current, hasStash: stashed.has(name), visited: visited.get(name) })),
+    ...remotes.filter(({ name }) => !local.has(name)).map((remote) => ({ name: `${remote.remote}/${remote.name}`, ref: remote.ref, remote })),
+  ];
+  if (rows.every(({ isCurrent }) => isCurrent)) throw new Failure('There is no other branch. Create one with: git sw -c <branch>');
+
+  const start = rows.find(({ ref, isCurrent }) => !isCurrent && ref === HEADS + previous) ?? rows.find(({ isCurrent }) => !isCurrent);
+  const { name, remote } = await pick(rows, start, async (shown) => {
+    const details = await readBranchDetails(repo, shown.map(({ ref }) => ref));
+    for (const row of shown) row.details = details.get(row.ref);
+  });
+  return remote ? { name: remote.name, fetched: remote } : { name };
+}

@@ -1,0 +1,31 @@
+import { requireConfig } from '../config/config.ts';
+import { existingBranches } from '../git/branches.ts';
+import type { Repo } from '../git/repo.ts';
+import { listOwnedStashes } from '../state/ownership.ts';
+import { readState } from '../state/state-file.ts';
+import { type Visit, listVisits } from '../state/visits.ts';
+import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
+import { age, printable } from '../ui/text.ts';
+
+const FIRST_LOOK = 40;
+
+export async function printRecent(repo: Repo, limit: number | undefined, json: boolean): Promise<void> {
+  const state = await readState(repo);
+  const visits = await listVisits(repo, state);
+  // Nearly always, enough of the latest visits are to branches that still exist.
+  const look = (among: Visit[]): ReturnType<typeof existingBranches> => existingBranches(repo, among.map(({ branch }) => branch));
+  const [config, stashes, first] = await Promise.all([requireConfig(repo), listOwnedStashes(repo, state), look(visits.slice(0, FIRST_LOOK))]);
+  const count = limit ?? config.recentLimit;
+  const { names, current } = first.names.size >= count || visits.length <= FIRST_LOOK ? first : await look(visits);
+  const stashed = new Set(stashes.map(({ branch }) => branch));
+  const rows = visits.filter(({ branch }) => names.has(branch)).slice(0, count);
+
+  if (json) return printJson(rows.map(({ branch, time }) => ({ branch, current: branch === current, stash: stashed.has(branch), lastVisited: new Date(time).toISOString() })));
+  if (rows.length === 0) return print('No recent branches tracked yet.');
+  const { bold, green, yellow, dim } = colorsFor(STDOUT);
+  const line = ({ branch, time }: Visit, position: number): string => {
+    const [mark, name] = branch === current ? ['*', bold(green(printable(branch)))] : [' ', printable(branch)];
+    return `${mark} ${dim(`[${position + 1}]`)} ${name}${stashed.has(branch) ? ` ${yellow('[stash]')}` : ''} ${dim(`(${age(time)})`)}`;
+  };
+  print('Recent branches:', '', ...rows.map(line));
+}

@@ -1,0 +1,77 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import texts from 'gitsw:texts';
+import { requireConfig } from '../config/config.ts';
+import { readTeamConfig } from '../config/team-file.ts';
+import { approve, revokeAll } from '../config/trust.ts';
+import { NoRepository } from '../git/repo.ts';
+import { NoGit } from '../git/run.ts';
+import { examine } from '../install/doctor.ts';
+import { install } from '../install/install.ts';
+import { uninstall } from '../install/uninstall.ts';
+import { Aborted, Failure, messageOf } from '../system/errors.ts';
+import { STDOUT, colorsFor, done, error, info, print, warning } from '../ui/output.ts';
+import { confirm } from '../ui/questions.ts';
+import { canAsk } from '../ui/terminal.ts';
+import { counted, printable } from '../ui/text.ts';
+import { atMost } from './arguments.ts';
+import type { Invocation } from './command.ts';
+
+export async function runInstall({ flags, words, rest, open }: Invocation): Promise<boolean> {
+  atMost(0, [...words, ...rest]);
+  const request = { force: flags.has('force'), local: flags.has('local'), globalHooks: flags.has('global-hooks') };
+  if (!/^(prepare|(pre|post)?install)$/.test(process.env.npm_lifecycle_event ?? '')) return install(await open(), request);
+  // As a lifecycle script, it must never fail the install around it.
+  try {
+    const repo = await open({ recover: false });
+    // A package that is built as a dependency would find the repository of whoever installs it.
+    if (!path.relative(repo.top, process.cwd()).split(path.sep).includes('node_modules')) await install(repo, { ...request, local: true, quiet: true });
+  } catch (problem) {
+    if (!(problem instanceof NoRepository || problem instanceof NoGit)) warning(`gitsw was not installed: ${messageOf(problem)}`);
+  }
+  return true;
+}
+
+export async function runUninstall({ flags, words, rest, open }: Invocation): Promise<void> {
+  atMost(0, [...words, ...rest]);
+  await uninstall(await open(), { globalHooks: flags.has('global-hooks') });
+}
+
+export async function runInit({ words, rest, open }: Invocation): Promise<void> {
+  atMost(0, [...words, ...rest]);
+  const repo = await open();
+  const { file } = await readTeamConfig(repo);
+  if (file !== undefined) throw new Failure(`This repository has its config already, in ${file}.`);
+  fs.writeFileSync(path.join(repo.top, '.gitswrc'), texts['templates/gitswrc'] ?? '', { flag: 'wx' });
+  done('Wrote .gitswrc. Commit it to share it with your team.');
+}
+
+export async function runTrust({ flags, words, rest, open }: Invocation): Promise<void> {
+  atMost(0, [...words, ...rest]);
+  const repo = await open();
+  if (flags.has('revoke')) {
+    revokeAll(repo);
+    return done('No config is trusted in this clone any more.');
+  }
+  const { powers, trusted } = await requireConfig(repo);
+  if (!powers) return info('The config asks to run nothing, so there is nothing to trust.');
+  if (powers.install) info("It installs stale dependencies without asking, which runs the branch's install scripts.");
+  for (const { files, run } of powers.watch) info(`When ${files.join(', ')} changes, it runs: ${run}`);
+  if (trusted) return done('This config is trusted already.');
+  if (!flags.has('yes') && !canAsk()) throw new Failure('Without a terminal, approve this with: gitsw trust --yes');
+  if (!flags.has('yes') && !(await confirm('Let the config do this without asking, on any branch?', false))) throw new Aborted();
+  approve(repo, powers);
+  done('Trusted in this clone, until these settings change.');
+}
+
+export async function runDoctor({ words, rest, open }: Invocation): Promise<boolean> {
+  atMost(0, [...words, ...rest]);
+  const findings = await examine(await open({ recover: false }));
+  const { green, red } = colorsFor(STDOUT);
+  for (const { topic, text, fix } of findings) {
+    print(`${fix === undefined ? green('ok     ') : red('problem')} ${topic}: ${printable(text)}`, ...(fix === undefined ? [] : [`        ${printable(fix)}`]));
+  }
+  const problems = findings.filter(({ fix }) => fix !== undefined).length;
+  if (problems > 0) error(`Found ${counted(problems, 'problem')}.`);
+  return problems === 0;
+}

@@ -1,0 +1,30 @@
+import texts from 'gitsw:texts';
+import { UsageError } from '../system/errors.ts';
+import { print } from '../ui/output.ts';
+import { type Flags, atMost } from './arguments.ts';
+import { COMMON_FLAGS, type Command, type Run } from './command.ts';
+import { SUBCOMMANDS } from './stash-command.ts';
+
+const TEMPLATES = new Map([
+  ['bash', ['git-function.sh', 'completion.bash']],
+  ['zsh', ['git-function.sh', 'completion.zsh']],
+  ['fish', ['init.fish']],
+]);
+
+/** The completions are filled in from the table of commands, so the two cannot differ. */
+export function shellInit(switching: Command, commands: Map<string, Command>): Run {
+  const spelled = (...sets: (Flags | undefined)[]): string[] => Object.keys(Object.assign({}, ...sets, COMMON_FLAGS) as Flags).map((name) => `--${name}`);
+  const lists: Record<string, string[]> = {
+    COMMANDS: [...commands.keys()],
+    STASH_COMMANDS: [...SUBCOMMANDS.keys()],
+    SWITCH_FLAGS: spelled(switching.flags),
+    STASH_FLAGS: spelled(commands.get('stash')?.flags),
+    SETUP_FLAGS: spelled(...['deps', 'install', 'trust'].map((name) => commands.get(name)?.flags)),
+  };
+  return ({ words, rest }) => {
+    const files = TEMPLATES.get(atMost(1, [...words, ...rest])[0] ?? '');
+    if (!files) throw new UsageError('shell-init needs one of: bash, zsh, fish.');
+    const script = files.map((file) => texts[`templates/${file}`]).join('\n');
+    return Promise.resolve(print(script.replace(/@([A-Z_]+)@/g, (_whole, name: string) => lists[name]?.join(' ') ?? '').trimEnd()));
+  };
+}

@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type ConfigEntry, forgetGitConfig, isRepositoryScope, readGitConfig, removeConfig, setConfig } from '../git/config.ts';
+import type { Repo } from '../git/repo.ts';
+import { amendRecord, readRecord } from './record.ts';
+
+const KEY = 'alias.sw';
+/** It names no absolute path, so the repository can move. */
+const ALIAS = '!exec sh "$(git rev-parse --git-common-dir)/gitsw/hooks/pre-checkout"';
+
+export interface AliasState {
+  isOurs: boolean;
+  /** Someone else's `sw`: in this repository, and from further out. */
+  local?: string;
+  outer?: ConfigEntry;
+}
+
+export async function readAlias(repo: Repo): Promise<AliasState> {
+  const entries = (await readGitConfig(repo)).filter(({ key }) => key === KEY);
+  const local = entries.findLast(isRepositoryScope)?.value;
+  return { isOurs: local === ALIAS, local: local === ALIAS ? undefined : local, outer: entries.findLast((entry) => !isRepositoryScope(entry)) };
+}
+
+export async function setAlias(repo: Repo, { local }: AliasState): Promise<void> {
+  const before = readConfigFile(repo);
+  amendRecord(repo, { alias: local });
+  await setConfig(repo, KEY, ALIAS);
+  amendRecord(repo, { config: { before, after: readConfigFile(repo) } });
+}
+
+export async function removeAlias(repo: Repo): Promise<void> {
+  if (!(await readAlias(repo)).isOurs) return;
+  const { alias, config } = readRecord(repo);
+  // Git tidies what it edits, so an otherwise unchanged file gets its own bytes back.
+  if (config?.after === readConfigFile(repo)) writeConfigFile(repo, config.before);
+  else if (alias === undefined) await removeConfig(repo, KEY, ALIAS);
+  else await setConfig(repo, KEY, alias);
+}
+
+function readConfigFile(repo: Repo): string {
+  return fs.readFileSync(path.join(repo.commonDir, 'config'), 'latin1');
+}
+
+/** Under git's own lock. */
+function writeConfigFile(repo: Repo, text: string): void {
+  const file = fs.realpathSync(path.join(repo.commonDir, 'config'));
+  fs.writeFileSync(`${file}.lock`, text, { encoding: 'latin1', flag: 'wx' });
+  fs.chmodSync(`${file}.lock`, fs.statSync(file).mode);
+  fs.renameSync(`${file}.lock`, file);
+  forgetGitConfig(repo);
+}

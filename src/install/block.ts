@@ -1,0 +1,56 @@
+import texts from 'gitsw:texts';
+
+/** gitsw's lines in someone's hook stand between these two. */
+const START = '# >>> gitsw >>>\n';
+const END = '# <<< gitsw <<<\n';
+const BLOCK = /( {64,}\n)?^# >>> gitsw >>>\r?\n[^]*?^# <<< gitsw <<<(\r?\n|$)/m;
+
+export const HOOK_NAMES = ['post-checkout', 'post-merge', 'post-rewrite'];
+export const GUARD = 'post-index-change';
+
+/** How a hook that gitsw made begins. With the block taken out, such a file is recognised and deleted. */
+export const HEADER = '#!/bin/sh\n# Written by gitsw.\n';
+
+const SHELL_SHEBANG = /^#! ?(\S*\/)?(env +(-S +)?)?(a|ba|da|k|z)?sh( [^\r\n]*)?\n/;
+const LFS_HOOK = /^#!\/bin\/sh\ncommand -v git-lfs .*\ngit lfs [\w-]+ "\$@"\n$/;
+const LFS_READS = 1024;
+
+export function blockFor(hook: string, { honourHusky = false }: { honourHusky?: boolean } = {}): string {
+  const lines = filled(hook === GUARD ? 'guard-lines.sh' : 'hook-lines.sh', hook);
+  return START + (honourHusky ? `if [ "\${HUSKY-}" != 0 ]; then\n${lines}fi\n` : lines) + END;
+}
+
+export function teamBlockFor(hook: string): string {
+  return START + filled('husky-lines.sh', hook) + END;
+}
+
+export function hasBlock(text: string | undefined): text is string {
+  return text !== undefined && BLOCK.test(text);
+}
+
+export function withoutBlock(text: string): string {
+  return text.replace(BLOCK, '');
+}
+
+/** Git runs a text file that has no shebang with sh. */
+export function isShellScript(text: string): boolean {
+  return text.startsWith('#!') ? SHELL_SHEBANG.test(text) : !text.includes('\0');
+}
+
+/** The block goes first, since lines at the end never run after an `exit` or `exec`. */
+export function withBlock(text: string, block: string): string {
+  // Git LFS refuses a hook that is not its own, but compares only the beginning, and not trailing blanks.
+  if (LFS_HOOK.test(text)) return `${text.padEnd(LFS_READS + 64)}\n${block.replace(START, '$&gitsw_status=$?\n').replace(END, '(exit "$gitsw_status")\n$&')}`;
+  // husky 8 runs the hook again from its own line, which is also where HUSKY=0 takes effect.
+  const opening = /^[^]*?^\. .*\/husky\.sh"?\r?\n/m.exec(text)?.[0] ?? (text.startsWith(HEADER) ? HEADER : /^#!.*\r?\n/.exec(text)?.[0]) ?? '';
+  return opening + block + text.slice(opening.length);
+}
+
+/** Whether git reaches the block before any line of someone else's. */
+export function startsWithBlock(text: string): boolean {
+  return hasBlock(text) && /^(#.*\n)*$/.test(text.slice(0, text.indexOf(START)));
+}
+
+function filled(template: string, hook: string): string {
+  return (texts[`templates/${template}`] ?? '').replaceAll('@HOOK@', hook);
+}

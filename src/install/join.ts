@@ -1,0 +1,71 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { listTracked } from '../git/index-entries.ts';
+import { toRepoPath } from '../git/paths.ts';
+import type { Repo } from '../git/repo.ts';
+import { messageOf } from '../system/errors.ts';
+import { debug } from '../ui/output.ts';
+import { GUARD, HOOK_NAMES, blockFor, hasBlock } from './block.ts';
+import { exclude } from './exclude.ts';
+import { addToHook, takeFromHook, takesBlock } from './hook-file.ts';
+import { type HookFolder, fileToJoin, findHookFolder, isJoined, readHook, repoPathOf } from './hook-folder.ts';
+import { makeFolder, notePath } from './record.ts';
+import { isInstalled } from './runtime.ts';
+
+/** Puts gitsw's lines into the hooks of a folder. Returns the hooks that are someone else's to edit. */
+export async function joinHooks(repo: Repo, folder: HookFolder, hooks: string[] = HOOK_NAMES): Promise<string[]> {
+  const refused: string[] = [];
+  prepareFolder(repo, folder);
+  for (const hook of hooks) if (!(await joinHook(repo, folder, hook))) refused.push(hook);
+  // A guard over a hook that cannot be joined would start Node at every write of the index.
+  if (refused.length > 0) takeFromHook(path.join(folder.path, GUARD));
+  else if (needsGuard(folder)) await joinHook(repo, folder, GUARD);
+  return refused;
+}
+
+/** Puts back what a hook manager has written over, or follows it to its new folder. With nothing to do, it only reads three files. */
+export async function rejoinHooks(repo: Repo): Promise<void> {
+  try {
+    if (!isInstalled(repo)) return;
+    const folder = await findHookFolder(repo);
+    if (folder.kind === 'shared' || folder.kind === 'off' || folder.kind === 'husky 8') return;
+    // A hook that has the lines but is not executable was turned off on purpose.
+    const lost = HOOK_NAMES.filter((hook) => !hasBlock(readHook(fileToJoin(folder.path, hook))));
+    if (lost.length > 0) await joinHooks(repo, folder, lost);
+    if (folder.kind === 'private') await awaitHusky(repo);
+  } catch (error) {
+    debug(`The hooks could not be joined again: ${messageOf(error)}`);
+  }
+}
+
+/** In a fresh clone husky has not run yet. When it does, git stops looking where gitsw's hooks are, and finds this guard. */
+export async function awaitHusky(repo: Repo): Promise<void> {
+  const folder: HookFolder = { path: path.join(repo.top, '.husky', '_'), kind: 'husky 9' };
+  if (!fs.lstatSync(path.dirname(folder.path), { throwIfNoEntry: false })?.isDirectory() || fs.lstatSync(folder.path, { throwIfNoEntry: false })) return;
+  prepareFolder(repo, folder);
+  await joinHook(repo, folder, GUARD);
+}
+
+function prepareFolder(repo: Repo, folder: HookFolder): void {
+  makeFolder(repo, folder.path);
+  if (folder.kind !== 'shared') notePath(repo, 'folders', folder.path);
+}
+
+async function joinHook(repo: Repo, { path: folder, kind }: HookFolder, hook: string): Promise<boolean> {
+  const file = fileToJoin(folder, hook);
+  if (kind === 'work tree' || kind === 'husky 9') {
+    const name = repoPathOf(repo, file);
+    if (!takesBlock(file) || (await listTracked(repo, [`:(literal)${name}`])).includes(toRepoPath(name))) return isJoined(folder, hook);
+    if (!fs.existsSync(file)) exclude(repo, file);
+  }
+  // A link to a script that has the lines already.
+  if (!takesBlock(file) && isJoined(folder, hook)) return true;
+  takeFromHook(takesBlock(file) ? `${file}.old` : file);
+  addToHook(file, blockFor(hook, { honourHusky: kind === 'husky 9' }));
+  return true;
+}
+
+/** A shell is slow to start on Windows, so there the guard is kept for the hook manager that needs it at every install. */
+function needsGuard({ kind }: HookFolder): boolean {
+  return kind === 'husky 9' || (kind !== 'shared' && process.platform !== 'win32');
+}

@@ -1,0 +1,38 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Repo, sharedData } from '../git/repo.ts';
+import { readJson, writeAtomically } from '../system/files.ts';
+
+/** What an uninstall has to put back. Paths are relative to the git directory, which may move. */
+export interface InstallRecord {
+  /** The hook folders that were written to. */
+  folders: string[];
+  /** The folders and files that gitsw made, other than hooks, outermost first. */
+  made: string[];
+  /** The repository's own `sw` alias, which --force replaced. */
+  alias?: string;
+  /** The config file before and after the alias was set. */
+  config?: { before: string; after: string };
+}
+
+export function readRecord(repo: Repo): InstallRecord {
+  return { folders: [], made: [], ...readJson<InstallRecord>(sharedData(repo, 'install.json')) };
+}
+
+export function amendRecord(repo: Repo, fields: Partial<InstallRecord>): void {
+  // A config file can hold credentials, so its copy is no more readable than it is.
+  const { mode } = fs.statSync(path.join(repo.commonDir, 'config'));
+  writeAtomically(sharedData(repo, 'install.json'), JSON.stringify({ ...readRecord(repo), ...fields }), mode & 0o666);
+}
+
+export function notePath(repo: Repo, list: 'folders' | 'made', target: string): void {
+  const [known, relative] = [readRecord(repo)[list], path.relative(repo.commonDir, target)];
+  if (!known.includes(relative)) amendRecord(repo, { [list]: [...known, relative] });
+}
+
+export function makeFolder(repo: Repo, folder: string): void {
+  if (fs.existsSync(folder)) return;
+  makeFolder(repo, path.dirname(folder));
+  notePath(repo, 'made', folder);
+  fs.mkdirSync(folder);
+}

@@ -1,0 +1,20 @@
+// The package's bin, and what the sh files start. It must load on any Node, to say that it is too old.
+const TOO_OLD = 97;
+const entrance = process.env.GITSW_ENTRANCE;
+delete process.env.GITSW_ENTRANCE;
+
+// hooks/run-node keeps these from this Node alone.
+for (const name of ['NODE_EXTRA_CA_CERTS', 'NODE_OPTIONS']) {
+  const value = process.env[`GITSW_${name}`];
+  if (value) process.env[name] = value;
+  delete process.env[`GITSW_${name}`];
+}
+
+if (parseInt(process.versions.node) < 20) {
+  if (!entrance) console.error(`error: gitsw needs Node 20 or later, and this is ${process.version}.`);
+  process.exit(entrance ? TOO_OLD : 1);
+}
+
+type Main = (args: string[], viaWrapper: boolean) => Promise<void>;
+const { main } = module.require(entrance === 'hook' ? './hook.cjs' : './cli.cjs') as { main: Main };
+void main(process.argv.slice(2), entrance === 'wrapper');

@@ -1,0 +1,37 @@
+_gitsw() {
+  local before=" ${words[2,CURRENT-1]} "
+  local -a candidates
+  case $PREFIX,$before in
+    -*,' stash '*) candidates=(@STASH_FLAGS@) ;;
+    -*,' '(deps|install|uninstall|trust)' '*) candidates=(@SETUP_FLAGS@) ;;
+    -*) candidates=(@SWITCH_FLAGS@) ;;
+    *,' stash ') candidates=(@STASH_COMMANDS@) ;;
+    *,' shell-init ') candidates=(bash zsh fish) ;;
+    *' '(-t|--track)' ') candidates=(${(f)"$(command git for-each-ref --format='%(refname:lstrip=2)' refs/remotes 2>/dev/null)"}) ;;
+    *)
+      candidates=(${(f)"$(command git for-each-ref --format='%(refname:lstrip=2)' refs/heads 2>/dev/null)"})
+      (( CURRENT > 2 )) || candidates+=(@COMMANDS@ ${(f)"$(command git for-each-ref --format='%(refname:lstrip=3)' refs/remotes 2>/dev/null)"})
+      ;;
+  esac
+  compadd -- ${candidates:#(*/|)HEAD}
+}
+
+# For `git sw`, zsh's own git completion calls the first, and the one that ships with git the second.
+_git-sw() { _gitsw }
+_git_sw() { emulate -L zsh; _gitsw && _ret=0 }
+
+if (( $+functions[compdef] )); then
+  compdef _gitsw gitsw
+  # zsh would otherwise complete the alias's expansion, which is a shell command.
+  (( $+functions[__gitsw_git] )) || __gitsw_earlier=${_comps[git]:-_git}
+  __gitsw_git() {
+    if [[ $words[2] == sw ]] && (( CURRENT > 2 )); then
+      shift words
+      (( CURRENT-- ))
+      _gitsw
+    else
+      $__gitsw_earlier "$@"
+    fi
+  }
+  compdef __gitsw_git git
+fi
