@@ -1,0 +1,51 @@
+import { fingerprint } from '../support/fingerprint.js';
+import { assert, run, scenario, shows } from '../support/scenario.js';
+
+scenario('undo takes back a switch, with the work of both branches where it was', (repo) => {
+  repo.run('echo main >> app.js; git sw feature; echo feature >> app.js; git add app.js; echo u > untracked');
+  const before = fingerprint(repo) + repo.stashes;
+  repo.run('git sw main; gitsw undo');
+  assert.fixture(fingerprint(repo) + repo.stashes, before);
+});
+
+scenario('undo takes back a plain switch', (repo) => {
+  repo.run('git config gitsw.stash always; echo x >> app.js');
+  const before = fingerprint(repo);
+  repo.run('git switch feature; gitsw undo');
+  assert.fixture(fingerprint(repo), before);
+});
+
+scenario('undo takes back a discard, after git gc', (repo) => {
+  repo.run('echo x >> app.js; git add app.js; echo u > untracked; chmod 600 untracked');
+  const before = fingerprint(repo);
+  repo.run('git sw feature --discard');
+  assert.equal([repo.status, repo.stashes], ['', []]);
+  repo.run('git reflog expire --expire=now --all; git gc -q --prune=now; gitsw undo');
+  assert.fixture(fingerprint(repo), before);
+});
+
+scenario('undo takes back a drop, and then the switch before it', (repo) => {
+  repo.run('echo x >> app.js; git sw feature; gitsw stash drop main');
+  assert.equal(repo.stashes, []);
+  repo.run('gitsw undo');
+  assert.equal(repo.stashes, ['git-switch: main']);
+  repo.run('gitsw undo');
+  assert.equal([repo.branch, repo.status], ['main', ' M app.js']);
+  shows(repo.exits(1, 'gitsw undo').stderr, 'nothing to undo');
+});
+
+scenario('undo removes the branch that the switch created', (repo) => {
+  repo.run('git sw -c typo; gitsw undo');
+  assert.is(repo.out('git branch --list typo'), '');
+});
+
+for (const [what, edit] of [['an edit to restored work', 'echo newer >> app.js'], ['a new file', 'echo newer > notes'], ['a commit', 'git commit -qam newer']]) {
+  scenario(`undo refuses rather than touch ${what}`, (repo) => {
+    repo.run(`echo x >> app.js; git sw feature; git sw main; ${edit}`);
+    const before = fingerprint(repo);
+    shows(repo.exits(1, 'gitsw undo').stderr, 'Cannot undo', 'newer', 'Nothing was changed.');
+    assert.fixture(fingerprint(repo), before);
+  });
+}
+
+run();
