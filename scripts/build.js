@@ -99,5 +99,7 @@ const results = await Promise.all([
   }),
 ]);
 fs.chmodSync(path.join(dist, 'gitsw.cjs'), 0o755);
+// Node would otherwise read the package.json above a copied runtime, which is the branch's, and stop at a broken one.
+fs.writeFileSync(path.join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 fs.writeFileSync(path.join(dist, 'gitswrc.schema.json'), `${JSON.stringify(schema, null, 2)}\n`);
 writeNotices(root, ['node_modules/ajv/', ...results.flatMap(({ metafile }) => Object.keys(metafile.inputs))], path.join(dist, 'THIRD-PARTY-NOTICES.md'));

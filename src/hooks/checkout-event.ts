@@ -25,10 +25,7 @@ export async function classifyCheckout(repo: Repo, old: string, head: Head, entr
   const isCurrent = entry !== undefined && entry.commit === head.commit;
   const move = isCurrent ? parseMove(entry.subject) : undefined;
   if (/^0+$/.test(old)) return move && move.from !== move.to ? { kind: 'switch', from: { branch: null, commit: null } } : { kind: 'first' };
-  if (isCurrent && !move) {
-    const isRebase = /^(pull|rebase)\b.*: checkout /.test(entry.subject);
-    return { kind: isRebase && old !== head.commit && (await isAncestor(repo, old, entry.commit)) ? 'fast-forward' : 'other' };
-  }
+  if (isCurrent && !move) return { kind: old !== head.commit && (await endsRebase(repo, old, entry)) ? 'fast-forward' : 'other' };
   const last = readLastMove(repo);
   if (!entry || !move) {
     // Without a reflog, the branch that was left is the last one seen, if it is at the old commit.
@@ -53,6 +50,13 @@ export async function isMadeForTheChanges(repo: Repo, old: string, { branch, com
   if (old !== commit) return false;
   // In a script, `git branch x` may come just before `git switch x`.
   return origin.startsWith('refs/remotes/') || (callingGitArguments()?.some((word) => /^(-\w*[bBcCt]|--(create|force-create|track))/.test(word)) ?? true);
+}
+
+/** Whether this is a rebase's checkout, with no commit to pick after it. */
+async function endsRebase(repo: Repo, old: string, { subject, commit }: ReflogEntry): Promise<boolean> {
+  if (!/^(pull|rebase)\b.*: checkout /.test(subject)) return false;
+  const todo = fs.statSync(path.join(repo.gitDir, 'rebase-merge', 'git-rebase-todo'), { throwIfNoEntry: false });
+  return todo ? todo.size === 0 : !subject.includes('(start)') || isAncestor(repo, old, commit);
 }
 
 /** An entry's own time is the committer date, which the environment can set. */

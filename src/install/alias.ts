@@ -32,7 +32,7 @@ export async function removeAlias(repo: Repo): Promise<void> {
   if (!(await readAlias(repo)).isOurs) return;
   const { alias, config } = readRecord(repo);
   // Git tidies what it edits, so an otherwise unchanged file gets its own bytes back.
-  if (config?.after === readConfigFile(repo)) writeConfigFile(repo, config.before);
+  if (config?.after.trimEnd() === readConfigFile(repo).trimEnd()) writeConfigFile(repo, config.before);
   else if (alias === undefined) await removeConfig(repo, KEY, ALIAS);
   else await setConfig(repo, KEY, alias);
 }

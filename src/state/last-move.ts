@@ -1,5 +1,5 @@
 import { type Repo, worktreeData } from '../git/repo.ts';
-import { readJson, writeJson } from '../system/files.ts';
+import { readJson, writeCache } from '../system/files.ts';
 
 /** The last switch that gitsw dealt with in this worktree. It tells a new reflog entry from one seen before. */
 export interface LastMove {
@@ -13,5 +13,5 @@ export function readLastMove(repo: Repo): LastMove | undefined {
 }
 
 export function writeLastMove(repo: Repo, from: string | null, to: string | null): void {
-  writeJson(worktreeData(repo, 'last-move.json'), { from, to, time: Date.now() } satisfies LastMove);
+  writeCache(worktreeData(repo, 'last-move.json'), { from, to, time: Date.now() } satisfies LastMove);
 }

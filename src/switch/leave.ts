@@ -37,8 +37,9 @@ export async function leave(repo: Repo, plan: Plan, request: SwitchRequest): Pro
   } catch (error) {
     clearInterrupt();
     const { rewrite, move: journalled } = readJournal(repo);
-    if (!rewrite && journalled?.putAway) {
-      await takeBack(repo, await readHead(repo), journalled.putAway, { unattended: true });
+    const head = await readHead(repo);
+    if (!rewrite && journalled?.putAway && head.branch === from.branch) {
+      await takeBack(repo, head, journalled.putAway, { unattended: true });
       await refreshIndex(repo);
     }
     throw error;

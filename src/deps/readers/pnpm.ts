@@ -27,10 +27,10 @@ export function comparePnpm({ lock, read, exists }: Evidence): Change[] | undefi
     if (present && project !== '.' && !exists(`${project}/node_modules`) && directOf(present, groups).size > 0) continue;
     const [needs, has] = [directOf(importer, groups), directOf(present, groups)];
     for (const [name, version] of needs) {
-      if (has.get(name) !== version) changes.push({ name, from: has.has(name) ? bare(has.get(name)) : undefined, to: bare(version) });
+      if (has.get(name) !== version) changes.push({ name, from: has.has(name) ? versionOf(installed, name, has.get(name)) : undefined, to: versionOf(wanted, name, version) });
       else reached.add(keyOf(wanted, name, version));
     }
-    for (const [name, version] of has) if (!needs.has(name)) changes.push({ name, from: bare(version) });
+    for (const [name, version] of has) if (!needs.has(name)) changes.push({ name, from: versionOf(installed, name, version) });
   }
 
   for (const key of reached) {
@@ -81,6 +81,11 @@ function keyOf({ packages }: Lock, name: string, version: string): string {
 
 function integrityOf({ sources }: Lock, key: string): string | undefined {
   return /integrity: ([^,}]+)/.exec(sources.get(key) ?? sources.get(bare(key)) ?? '')?.[1];
+}
+
+/** A tarball or a git dependency is referred to by its source, and has its version in its entry. */
+function versionOf(lock: Lock, name: string, reference: string = ''): string {
+  return /\n {4}version: (.*)/.exec(lock.sources.get(bare(keyOf(lock, name, reference))) ?? '')?.[1] ?? bare(reference);
 }
 
 function bare(reference: string = ''): string {

@@ -37,6 +37,8 @@ function usedPatterns(entries: Map<string, string>, manifestText: string | undef
   const manifest = parseManifest(manifestText);
   if (!manifest || manifest.workspaces || 'resolutions' in manifest) return undefined;
   const used = new Set(Object.entries({ ...requiredBy(manifest), ...manifest.optionalDependencies }).map(([name, range]) => `${name}@${range}`));
+  // yarn respells a local path, so such an entry cannot be looked up by what asks for it.
+  for (const pattern of entries.keys()) if (/@(file|link):/.test(pattern)) used.add(pattern);
   for (const pattern of used) {
     for (const [, name = '', range = ''] of entries.get(pattern)?.matchAll(/\n {4}(\S+) (.*)/g) ?? []) used.add(`${unquote(name)}@${unquote(range)}`);
   }

@@ -1,0 +1,66 @@
+import fs from 'node:fs';
+import { BIN } from '../../test/support/sandbox.js';
+import { KEYS, inTerminal } from '../../test/support/terminal.js';
+import { FIVE_CHANGES, STASH_THERE_AND_BACK, SW_THERE_AND_BACK, THERE_AND_BACK } from './peers.js';
+import { addHistory, addProject, addVisitedBranches, buildRepository } from './repositories.js';
+import { ms, printHeading, printRow, race, time } from './timing.js';
+
+/** Memory, a large lock file, and the picker over many branches. */
+export async function measureLimits(rounds) {
+  const repo = buildRepository({ files: 1000 });
+  repo.run(`gitsw install; ${FIVE_CHANGES}`);
+  printHeading('Limits', 'Work', 'Measured');
+  repo.write('../peak.cjs', 'process.on("exit", () => console.log(process.resourceUsage().maxRSS))');
+  const peak = Math.max(...['other', 'main'].map((branch) => Number(repo.out(`node --require ../peak.cjs '${BIN}' ${branch}`))));
+  printRow('peak memory of a switch that stashes or restores', `${Math.round((peak * 1024) / 1e6)} MB`);
+
+  addVisitedBranches(repo, 10_000);
+  let typing = [];
+  const [opening] = await race(rounds, [async () => {
+    const started = performance.now();
+    const terminal = inTerminal(repo, 'git sw');
+    await terminal.sees('esc cancel');
+    const opened = performance.now();
+    terminal.type('b');
+    await terminal.sees('› b');
+    typing = [...typing, performance.now() - opened];
+    terminal.type(KEYS.ctrlC);
+    await terminal.exitCode();
+    return opened - started;
+  }]);
+  printRow('the picker opens, 10,000 branches', ms(opening));
+  printRow('its first key, which matches them all (the slowest)', ms(Math.max(...typing)));
+
+  repo.run('rm .git/git-switch.json');
+  addProject(repo, '.', 16_000);
+  const check = () => time(repo, ['git sw deps --check']);
+  const [changed, unchanged] = await race(rounds, [() => (repo.run('touch package-lock.json'), check()), check]);
+  const size = `${(fs.statSync(repo.file('package-lock.json')).size / 1e6).toFixed(1)} MB`;
+  printRow(`\`git sw deps --check\`, an unchanged ${size} npm lock file`, ms(unchanged));
+  printRow('judging that lock file after it has changed', `${ms(changed - unchanged)} more`);
+}
+
+/** The same work in a repository, and in one of ten times its size. */
+export async function measureGrowth(rounds) {
+  const results = [];
+  for (const size of [1, 10]) {
+    const repo = buildRepository({ files: 20_000 * size, lockFiles: 5 * size });
+    addVisitedBranches(repo, 1000 * size);
+    addHistory(repo, { stashes: 50 * size, reflogLines: 10_000 * size });
+    repo.run('git pack-refs --all; gitsw install');
+    const measure = async (ours, bare) => {
+      const [own, peer] = await race(rounds, [() => time(repo, ours), () => time(repo, bare.map((command) => command.replace('git', 'git -c core.hooksPath=/dev/null')))]);
+      return { own, peer, processes: repo.run(ours.join(';'), { GITSW_DEBUG: '1' }).stderr.match(/^debug: git /gm).length };
+    };
+    const plain = await measure(THERE_AND_BACK, THERE_AND_BACK);
+    const recent = await measure(['git sw -r'], ['git for-each-ref --sort=-committerdate --count=10 refs/heads']);
+    repo.run(FIVE_CHANGES);
+    results.push([plain, await measure(SW_THERE_AND_BACK, STASH_THERE_AND_BACK), recent]);
+  }
+  printHeading('At ten times the size', 'Work', 'gitsw', 'Growth', 'git alone', 'Growth', 'git processes');
+  ['plain `git switch`, away and back', '`git sw` away and back', '`git sw -r`'].forEach((work, row) => {
+    const [before, after] = results.map((result) => result[row]);
+    const growth = (who) => [`${ms(before[who])} → ${ms(after[who])}`, `${(after[who] / before[who]).toFixed(1)}x`];
+    printRow(work, ...growth('own'), ...growth('peer'), `${before.processes} → ${after.processes}`);
+  });
+}

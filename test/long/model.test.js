@@ -1,0 +1,6 @@
+import { test } from 'uvu';
+import { checkModel } from '../support/model.js';
+
+const [seed, numRuns] = [Number(process.env.SEED ?? 2), Number(process.env.RUNS ?? 150)];
+test(`each branch's work always comes back, in ${numRuns} sequences from seed ${seed}`, () => checkModel({ seed, numRuns }));
+test.run();

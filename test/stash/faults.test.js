@@ -1,0 +1,33 @@
+import { testFaults } from '../support/crashes.js';
+import { fingerprint } from '../support/fingerprint.js';
+import { assert, run, scenario, shows } from '../support/scenario.js';
+
+// The long tests try every step.
+testFaults(29);
+
+scenario('a file that cannot be removed leaves everything as it was', (repo) => {
+  repo.run('echo x >> app.js; mkdir locked; echo x > locked/file; chmod 555 locked');
+  repo.dropPrivileges();
+  const before = fingerprint(repo);
+  shows(repo.exits(1, 'git sw feature').stderr, 'error: ', 'locked/file', 'Your files are as they were.');
+  assert.fixture(fingerprint(repo), before);
+  assert.equal(repo.stashes, []);
+});
+
+scenario('a stash that git cannot write removes nothing', (repo) => {
+  repo.run('head -c 2000000 /dev/urandom > big.bin');
+  const before = fingerprint(repo);
+  shows(repo.exits(1, 'ulimit -f 500; git sw feature').stderr, 'error: git fast-import failed');
+  assert.fixture(fingerprint(repo), before);
+});
+
+scenario("a switch that git refuses puts the work back, and someone's failing hook does not", (repo) => {
+  repo.run('echo x >> app.js; git add app.js; echo u > untracked; touch .git/HEAD.lock; git branch same');
+  const before = fingerprint(repo);
+  shows(repo.exits(1, 'git sw same').stderr, "Git did not switch to 'same'");
+  assert.fixture(fingerprint(repo), before);
+  repo.run('rm .git/HEAD.lock; echo "exit 3" >> .git/hooks/post-checkout; git sw feature');
+  assert.equal([repo.branch, repo.status], ['feature', '']);
+});
+
+run();

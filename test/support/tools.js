@@ -1,0 +1,20 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { PACKAGE } from './sandbox.js';
+
+/** A program from test/tools, which `npm run test:long` installs. */
+export function tool(file) {
+  return path.join(PACKAGE, 'test/tools/node_modules', file);
+}
+
+/** Puts a program on the sandbox's PATH. */
+export function provide(repo, name, file) {
+  const runner = /\.[cm]?js$/.test(file) ? 'node ' : '';
+  repo.write(path.join(repo.sandbox.bin, name), `#!/bin/sh\nexec ${runner}'${file}' "$@"\n`, 0o755);
+}
+
+/** bun's own launcher is made by an install script, and those are not run. */
+export function bunProgram() {
+  const [build] = fs.readdirSync(tool('@oven')).sort((a, b) => a.length - b.length);
+  return tool(`@oven/${build}/bin/bun`);
+}
