@@ -27,6 +27,7 @@ const VENDOR = new Map([
   ['picomatch', { file: 'picomatch' }],
   ['fuzzysort', { file: 'fuzzysort' }],
   ['string-width', { file: 'string-width' }],
+  ['gitsw:texts', { file: 'texts' }],
   ['gitsw:validator', { file: 'validator', names: '{ validate }' }],
   ['./prompt-elements.ts', { file: 'prompts', names: '*', from: './src/ui/prompt-elements.ts' }],
 ]);
@@ -39,7 +40,7 @@ const ajv = new Ajv({ code: { source: true }, verbose: true, unicode: false, log
 ajv.addSchema(schema, 'config');
 const texts = Object.fromEntries([...filesIn('hooks'), ...filesIn('templates')].map((file) => [file, read(file).replaceAll('\r\n', '\n')]));
 const generated = {
-  'gitsw:texts': `export default JSON.parse(${JSON.stringify(JSON.stringify(texts))})`,
+  'gitsw:texts': `export default ${JSON.stringify(texts)}`,
   'gitsw:validator': standaloneCode(ajv, { validate: 'config' }),
 };
 for (const [name, { file, names, from = name }] of VENDOR) {
@@ -57,9 +58,34 @@ const virtualModules = {
     }));
   },
 };
+/**
+ * esbuild copies every property of a built-in module for each file that imports it. These stand-ins
+ * are made once, and load what most runs never use only when it is used.
+ */
+const lazily = (name) => `export default new Proxy({}, { get: (_target, key) => require('${name}')[key] })`;
+const lazyFunctions = (name, ...functions) => functions.map((key) => `export const ${key} = (...args) => require('${name}').${key}(...args);`).join('');
+const STAND_INS = {
+  'node:fs': "export default require('fs')",
+  'node:path': "export default require('path')",
+  'node:vm': "export default require('vm')",
+  'node:os': lazily('os'),
+  'node:tty': lazily('tty'),
+  picocolors: lazily('picocolors/picocolors.js'),
+  'gitsw:texts': lazily('./vendor/texts.cjs'),
+  'node:crypto': lazyFunctions('crypto', 'createHash'),
+  'node:child_process': lazyFunctions('child_process', 'spawn', 'spawnSync', 'execFileSync'),
+};
+const standIns = {
+  name: 'stand-ins',
+  setup(builder) {
+    builder.onResolve({ filter: /./ }, ({ path: name }) => (Object.hasOwn(STAND_INS, name) ? { path: name, namespace: 'stand-in' } : undefined));
+    builder.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path: name }) => ({ contents: STAND_INS[name], resolveDir: root }));
+  },
+};
 const vendorFiles = {
   name: 'vendor files',
   setup(builder) {
+    builder.onResolve({ filter: /^\.\/vendor\// }, () => ({ external: true }));
     builder.onResolve({ filter: /./ }, ({ path: name }) => (VENDOR.has(name) ? { path: `./vendor/${VENDOR.get(name).file}.cjs`, external: true } : undefined));
   },
 };
@@ -85,8 +111,8 @@ const common = {
 
 fs.rmSync(dist, { recursive: true, force: true });
 const results = await Promise.all([
-  build({ ...common, entryPoints: { gitsw: 'src/launch.ts' }, outdir: dist, target: 'node8', banner: { js: '#!/usr/bin/env node' } }),
-  build({ ...common, entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' }, outdir: dist, plugins: [vendorFiles, virtualModules] }),
+  build({ ...common, entryPoints: { gitsw: 'src/launch.ts' }, outdir: dist, target: 'node8', plugins: [standIns], banner: { js: '#!/usr/bin/env node' } }),
+  build({ ...common, entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' }, outdir: dist, plugins: [standIns, vendorFiles], minifyWhitespace: true, minifySyntax: true, lineLimit: 500 }),
   build({
     ...common,
     entryPoints: Object.fromEntries([...VENDOR.values()].map(({ file }) => [file, `vendor:${file}`])),
@@ -98,6 +124,11 @@ const results = await Promise.all([
     legalComments: 'none',
   }),
 ]);
+for (const file of ['cli.cjs', 'hook.cjs'].map((name) => path.join(dist, name))) {
+  // The launcher compiles these as they are, and reads ASCII fastest. esbuild leaves regular expressions unescaped.
+  const ascii = fs.readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  fs.writeFileSync(file, `(function (module, require, __dirname) {${ascii}})`);
+}
 fs.chmodSync(path.join(dist, 'gitsw.cjs'), 0o755);
 // Node would otherwise read the package.json above a copied runtime, which is the branch's, and stop at a broken one.
 fs.writeFileSync(path.join(dist, 'package.json'), '{ "type": "commonjs" }\n');

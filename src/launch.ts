@@ -1,4 +1,6 @@
 // The package's bin, and what the sh files start. It must load on any Node, to say that it is too old.
+import { load } from './system/code-cache.ts';
+
 const TOO_OLD = 97;
 const entrance = process.env.GITSW_ENTRANCE;
 delete process.env.GITSW_ENTRANCE;
@@ -16,5 +18,8 @@ if (parseInt(process.versions.node) < 20) {
 }
 
 type Main = (args: string[], viaWrapper: boolean) => Promise<void>;
-const { main } = module.require(entrance === 'hook' ? './hook.cjs' : './cli.cjs') as { main: Main };
-void main(process.argv.slice(2), entrance === 'wrapper');
+const args = process.argv.slice(2);
+// Only a copied runtime never changes, which a code cache relies on. A listing has a small cache of its own.
+const purpose = entrance && (/^(-[rls]|post-[a-z-]+)$/.exec(args[0] ?? '')?.[0] ?? '');
+const { main } = load(entrance === 'hook' ? 'hook.cjs' : 'cli.cjs', purpose) as { main: Main };
+void main(args, entrance === 'wrapper').then(() => process.exit());

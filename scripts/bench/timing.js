@@ -2,15 +2,13 @@ import { spawnSync } from 'node:child_process';
 
 const WARM_UPS = 2;
 
-/** Runs commands one after the other, with no shell around them. Returns the milliseconds that they took. */
+/** The milliseconds that commands take, by bash's clock: starting a process from this Node would add to both sides of a ratio. */
 export function time(repo, commands) {
-  const started = performance.now();
-  for (const command of commands) {
-    const [program, ...args] = command.split(' ');
-    const { status, stderr } = spawnSync(program, args, { cwd: repo.path, env: repo.sandbox.env, stdio: ['ignore', 'ignore', 'pipe'] });
-    if (status !== 0) throw new Error(`${command} failed in ${repo.path}: ${stderr}`);
-  }
-  return performance.now() - started;
+  const script = `started=$EPOCHREALTIME; ${commands.map((command) => `${command} >/dev/null`).join('; ')}; echo $started $EPOCHREALTIME`;
+  const { status, stdout, stderr } = spawnSync('bash', ['-ec', script], { cwd: repo.path, env: repo.sandbox.env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+  if (status !== 0) throw new Error(`${script} failed in ${repo.path}: ${stderr}`);
+  const [started, ended] = stdout.split(' ').map(Number);
+  return (ended - started) * 1000;
 }
 
 export function median(values) {

@@ -1,24 +1,26 @@
 import { requireConfig } from '../config/config.ts';
 import { existingBranches } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
+import { currentBranch } from '../git/status.ts';
 import { listOwnedStashes } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { type Visit, listVisits } from '../state/visits.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { age, printable } from '../ui/text.ts';
 
-const FIRST_LOOK = 40;
-
 export async function printRecent(repo: Repo, limit: number | undefined, json: boolean): Promise<void> {
   const state = await readState(repo);
   const visits = await listVisits(repo, state);
-  // Nearly always, enough of the latest visits are to branches that still exist.
-  const look = (among: Visit[]): ReturnType<typeof existingBranches> => existingBranches(repo, among.map(({ branch }) => branch));
-  const [config, stashes, first] = await Promise.all([requireConfig(repo), listOwnedStashes(repo, state), look(visits.slice(0, FIRST_LOOK))]);
+  const [config, stashes, current] = await Promise.all([requireConfig(repo), listOwnedStashes(repo, state), currentBranch(repo)]);
   const count = limit ?? config.recentLimit;
-  const { names, current } = first.names.size >= count || visits.length <= FIRST_LOOK ? first : await look(visits);
+  const firstExisting = async (among: Visit[]): Promise<Visit[]> => {
+    const names = await existingBranches(repo, among.map(({ branch }) => branch));
+    return among.filter(({ branch }) => names.has(branch)).slice(0, count);
+  };
+  // Nearly always, enough of the latest visits are to branches that still exist.
+  let rows = await firstExisting(visits.slice(0, count * 2));
+  if (rows.length < count && visits.length > count * 2) rows = await firstExisting(visits);
   const stashed = new Set(stashes.map(({ branch }) => branch));
-  const rows = visits.filter(({ branch }) => names.has(branch)).slice(0, count);
 
   if (json) return printJson(rows.map(({ branch, time }) => ({ branch, current: branch === current, stash: stashed.has(branch), lastVisited: new Date(time).toISOString() })));
   if (rows.length === 0) return print('No recent branches tracked yet.');

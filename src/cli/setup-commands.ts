@@ -5,7 +5,7 @@ import { requireConfig } from '../config/config.ts';
 import { readTeamConfig } from '../config/team-file.ts';
 import { approve, revokeAll } from '../config/trust.ts';
 import { NoRepository } from '../git/repo.ts';
-import { NoGit } from '../git/run.ts';
+import { NoGit } from '../git/process.ts';
 import { examine } from '../install/doctor.ts';
 import { install } from '../install/install.ts';
 import { uninstall } from '../install/uninstall.ts';

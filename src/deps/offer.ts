@@ -5,7 +5,8 @@ import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { install, installCommand, programOf } from './install.ts';
 import { type Verdict, judge } from './judge.ts';
-import { findProjects, listLockFiles } from './projects.ts';
+import { listLockFiles } from './lock-files.ts';
+import { findProjects } from './projects.ts';
 
 export interface Outcome {
   ran: boolean;

@@ -1,11 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { listTracked } from '../git/index-entries.ts';
-import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { readText } from '../system/files.ts';
 import { globMatcher } from '../system/globs.ts';
-import { ECOSYSTEMS, LOCK_FILES, type Manager } from './managers.ts';
+import { ECOSYSTEMS, type Manager } from './managers.ts';
 import { parseManifest } from './readers/manifest.ts';
 
 export interface Project {
@@ -13,11 +11,6 @@ export interface Project {
   folder: string;
   lockFile: string;
   manager: Manager;
-}
-
-export async function listLockFiles(repo: Repo): Promise<string[]> {
-  const files = (await listTracked(repo, LOCK_FILES.map((name) => `*${name}`))).map(shownPath);
-  return files.filter((file) => LOCK_FILES.includes(path.posix.basename(file)));
 }
 
 /** One project for each folder and ecosystem, outermost first. */

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
+import path from 'node:path';
+import { isFile, readText } from '../system/files.ts';
 import { listRefs } from './refs.ts';
-import type { Repo } from './repo.ts';
+import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { git, gitLines, gitLive, gitText } from './run.ts';
-import { currentBranch } from './status.ts';
 import { isAncestor, resolveRevision } from './trees.ts';
 
 export interface Branch {
@@ -24,6 +25,7 @@ export interface BranchDetails {
 
 export const HEADS = 'refs/heads/';
 export const REMOTES = 'refs/remotes/';
+const MOST_LOOKED_UP = 100;
 
 export async function findBranch(repo: Repo, name: string): Promise<Branch | undefined> {
   const refs = await listRefs(repo, ['refname', 'objectname', 'worktreepath', 'upstream'], [HEADS + name]);
@@ -37,12 +39,13 @@ export async function listBranches(repo: Repo): Promise<{ names: string[]; curre
   return { names: lines.map((line) => line.slice(1)), current: lines.find((line) => line.startsWith('*'))?.slice(1) ?? null };
 }
 
-/** Those of `among` that are branches. Unlike a listing, it takes no longer in a repository with many. */
-export async function existingBranches(repo: Repo, among: string[]): Promise<{ names: Set<string>; current: string | null }> {
-  const asked = among.filter((name) => !/[\s~^:]|@\{/.test(name));
-  const input = asked.map((name) => `${HEADS}${name}\n`).join('');
-  const [answers, current] = await Promise.all([gitLines(repo, ['cat-file', '--batch-check=found', '--buffer'], { input, config: ['core.warnAmbiguousRefs=false'] }), currentBranch(repo)]);
-  return { names: new Set(asked.filter((_name, position) => answers[position] === 'found')), current };
+/** Those of a few names that are branches. Where refs are files it needs no process, and no listing of them all. */
+export async function existingBranches(repo: Repo, among: string[]): Promise<Set<string>> {
+  if (among.length > MOST_LOOKED_UP || !keepsRefsInFiles(repo)) return new Set((await listBranches(repo)).names);
+  // Loose refs come first, since `git pack-refs` removes them last.
+  const loose = among.filter((name) => isFile(path.join(repo.commonDir, HEADS, name)));
+  const packed = loose.length < among.length ? (readText(path.join(repo.commonDir, 'packed-refs')) ?? '') : '';
+  return new Set([...loose, ...among.filter((name) => packed.includes(` ${HEADS}${name}\n`))]);
 }
 
 /** By full ref name. Counting commits is slow, so ask only for the refs on show. */

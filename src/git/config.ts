@@ -1,18 +1,12 @@
+import { type ConfigEntry, listConfig } from './config-listing.ts';
 import type { Repo } from './repo.ts';
-import { git, gitText } from './run.ts';
-
-export interface ConfigEntry {
-  /** With the section and the last part in lower case, as git lists it. */
-  key: string;
-  value: string;
-  scope: string;
-}
+import { git } from './run.ts';
 
 const cache = new WeakMap<Repo, Promise<ConfigEntry[]>>();
 
-/** All of git's config, weakest first, read once. */
+/** The part of git's config that gitsw goes by, weakest first, read once. */
 export function readGitConfig(repo: Repo): Promise<ConfigEntry[]> {
-  const entries = cache.get(repo) ?? gitText(repo, ['config', '--list', '--show-scope', '-z']).then(parseConfig);
+  const entries = cache.get(repo) ?? listConfig(repo);
   cache.set(repo, entries);
   return entries;
 }
@@ -59,8 +53,4 @@ async function editConfig(repo: Repo, args: string[]): Promise<void> {
     if (code !== LOCKED) return;
     await new Promise((resolve) => setTimeout(resolve, 30));
   }
-}
-
-function parseConfig(listing: string): ConfigEntry[] {
-  return [...listing.matchAll(/([^\0]*)\0([^\n\0]*)(?:\n([^\0]*))?\0/g)].map(([, scope = '', key = '', value = 'true']) => ({ key, value, scope }));
 }

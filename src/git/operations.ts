@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from '../system/errors.ts';
 import { shellWord } from '../ui/text.ts';
-import type { Repo } from './repo.ts';
+import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { git } from './run.ts';
 
 export interface Operation {
@@ -24,7 +24,7 @@ const MARKERS: [file: string, name: string, abort: string][] = [
 ];
 
 export async function operationInProgress(repo: Repo): Promise<Operation | undefined> {
-  const inReftable = fs.existsSync(path.join(repo.commonDir, 'reftable'));
+  const inReftable = !keepsRefsInFiles(repo);
   for (const [marker, name, abort] of MARKERS) {
     // A reftable repository keeps these two as refs, with no file.
     const isRef = inReftable && (marker === 'CHERRY_PICK_HEAD' || marker === 'REVERT_HEAD');

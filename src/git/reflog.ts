@@ -1,4 +1,6 @@
-import type { Repo } from './repo.ts';
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { gitLines } from './run.ts';
 
 export interface ReflogEntry {
@@ -12,6 +14,8 @@ export const PLAIN_LOG = ['log', '--walk-reflogs', '--no-show-signature', '--no-
 
 /** Newest first. Empty where the ref has no reflog. */
 export async function readReflog(repo: Repo, ref: string, count: number): Promise<ReflogEntry[]> {
+  const quick = ref === 'HEAD' && count <= 2 && keepsRefsInFiles(repo) ? readEndOf(path.join(repo.gitDir, 'logs', 'HEAD'), count) : undefined;
+  if (quick) return quick;
   const args = [...PLAIN_LOG, `--max-count=${count}`, '--date=unix', '--format=%H %gd %gs', ref, '--'];
   return (await gitLines(repo, args, { expect: [128] })).map((line) => {
     const [, commit = '', seconds, subject = ''] = /^(\w+) \S*@\{(\d+)\} (.*)$/s.exec(line) ?? [];
@@ -23,4 +27,19 @@ export async function readReflog(repo: Repo, ref: string, count: number): Promis
 export function parseMove(subject: string): { from: string; to: string } | undefined {
   const [, from, to] = /^checkout: moving from ([^ ]+) to (.+)$/.exec(subject) ?? [];
   return from && to ? { from, to } : undefined;
+}
+
+/** Undefined where the end of the file does not plainly hold that many entries. */
+function readEndOf(file: string, count: number): ReflogEntry[] | undefined {
+  const size = fs.statSync(file, { throwIfNoEntry: false })?.size;
+  if (size === undefined) return [];
+  const [descriptor, end] = [fs.openSync(file, 'r'), Buffer.alloc(Math.min(size, 4096))];
+  fs.readSync(descriptor, end, 0, end.length, size - end.length);
+  fs.closeSync(descriptor);
+  const lines = end.toString().split('\n').slice(end.length < size ? 1 : 0, -1).slice(-count).reverse();
+  const entries = lines.flatMap((line) => {
+    const [, commit, seconds, subject = ''] = /^\w+ (\w+) [^\t]*> (\d+) \S+(?:\t(.*))?$/s.exec(line) ?? [];
+    return commit === undefined ? [] : { commit, time: Number(seconds) * 1000, subject };
+  });
+  return entries.length === count ? entries : undefined;
 }

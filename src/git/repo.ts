@@ -47,6 +47,11 @@ export function sharedData(repo: Pick<Repo, 'commonDir'>, ...parts: string[]): s
   return path.join(repo.commonDir, 'gitsw', ...parts);
 }
 
+/** Whether refs and reflogs are the plain files that gitrepository-layout describes, and not a reftable. */
+export function keepsRefsInFiles(repo: Repo): boolean {
+  return !fs.existsSync(path.join(repo.commonDir, 'reftable'));
+}
+
 let scratchCount = 0;
 
 export async function withScratch<T>(repo: Repo, work: (folder: string) => Promise<T>): Promise<T> {

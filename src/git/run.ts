@@ -1,9 +1,7 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import type { Writable } from 'node:stream';
 import { RUNNING } from '../system/commands.ts';
-import { Failure, Interrupted, hasCode } from '../system/errors.ts';
-import { clearInterrupt } from '../system/interrupt.ts';
+import { Failure } from '../system/errors.ts';
 import { debug } from '../ui/output.ts';
+import { type GitResult, type Input, runAlone, runAttached, runStreaming } from './process.ts';
 
 /** Where git runs: a repository, or just a folder while looking for one. */
 export interface Place {
@@ -12,7 +10,7 @@ export interface Place {
 }
 
 export interface GitOptions {
-  input?: Buffer | string | Iterable<Buffer>;
+  input?: Input;
   /** Exit codes that are answers, not faults. */
   expect?: number[];
   config?: string[];
@@ -21,14 +19,6 @@ export interface GitOptions {
   /** Takes the output piece by piece, when it may be too large to hold. */
   onData?: (chunk: Buffer) => void;
 }
-
-export interface GitResult {
-  code: number;
-  stdout: Buffer;
-  stderr: string;
-}
-
-export class NoGit extends Failure {}
 
 export class GitFailure extends Failure {
   constructor(
@@ -40,40 +30,25 @@ export class GitFailure extends Failure {
   }
 }
 
+let callsUnderWay = 0;
+
 /** Plumbing: silent, with nobody's hooks, and taking no lock that it can do without. */
 export async function git(place: Place, args: string[], options: GitOptions = {}): Promise<GitResult> {
   const { input, expect = [], config = [], onData } = options;
-  const settings = config.flatMap((setting) => ['-c', setting]);
   const env = { ...place.env, ...RUNNING, GIT_OPTIONAL_LOCKS: '0', ...options.env };
+  const launch = { args: [...config.flatMap((setting) => ['-c', setting]), ...args], cwd: options.cwd ?? place.top, env };
   debug(`git ${args.join(' ')}`);
-  const child = spawn('git', [...settings, ...args], {
-    cwd: options.cwd ?? place.top,
-    env,
-    stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
-  });
-
-  const stdout: Buffer[] = [];
-  let stderr = '';
-  let ownFault: Error | undefined;
-  const giveUp = (error: unknown): void => {
-    ownFault ??= error as Error;
-    child.kill();
-  };
-  child.stderr?.on('data', (chunk: Buffer) => (stderr += chunk.toString()));
-  child.stdout?.on('data', (chunk: Buffer) => {
-    try {
-      if (onData) onData(chunk);
-      else stdout.push(chunk);
-    } catch (error) {
-      giveUp(error);
-    }
-  });
-  if (child.stdin && input !== undefined) feed(child.stdin, input).catch(giveUp);
-
-  const code = await exitOf(child);
-  if (ownFault) throw ownFault;
-  if (code !== 0 && !expect.includes(code)) throw new GitFailure(args[0] ?? '', stderr, child.pid);
-  return { code, stdout: Buffer.concat(stdout), stderr };
+  callsUnderWay++;
+  try {
+    // This lets signals in, and calls that are to run together show themselves.
+    await new Promise(setImmediate);
+    const canWait = callsUnderWay === 1 && !onData && (input === undefined || typeof input === 'string' || Buffer.isBuffer(input));
+    const result = await (canWait ? runAlone(launch, input) : runStreaming(launch, input, onData));
+    if (result.code !== 0 && !expect.includes(result.code)) throw new GitFailure(args[0] ?? '', result.stderr, result.pid);
+    return result;
+  } finally {
+    callsUnderWay--;
+  }
 }
 
 /** For the calls that write refs or an index, which would fire reference-transaction and post-index-change. */
@@ -97,30 +72,5 @@ export async function gitRecords(place: Place, args: string[], options?: GitOpti
 export function gitLive(place: Place, args: string[], options: Pick<GitOptions, 'cwd' | 'env'> & { data?: boolean } = {}): Promise<number> {
   debug(`git ${args.join(' ')}`);
   const env = { ...place.env, ...RUNNING, ...options.env };
-  return exitOf(spawn('git', args, { cwd: options.cwd ?? place.top, env, stdio: [0, options.data ? 1 : 2, 2] }));
-}
-
-function exitOf(child: ChildProcess): Promise<number> {
-  return new Promise((resolve, reject) => {
-    child.on('error', (error) => reject(hasCode(error, 'ENOENT') ? new NoGit('git was not found on PATH.') : error));
-    child.on('close', (code, signal) => {
-      if (signal !== 'SIGINT') return resolve(code ?? (signal === 'SIGPIPE' ? 0 : 128));
-      clearInterrupt();
-      reject(new Interrupted());
-    });
-  });
-}
-
-async function feed(stdin: Writable, input: NonNullable<GitOptions['input']>): Promise<void> {
-  // If git stops reading, its exit code tells why.
-  stdin.on('error', () => undefined);
-  if (typeof input === 'string' || Buffer.isBuffer(input)) {
-    stdin.end(input);
-    return;
-  }
-  for (const chunk of input) {
-    if (stdin.destroyed) return;
-    await new Promise((resolve) => stdin.write(chunk, resolve));
-  }
-  stdin.end();
+  return runAttached({ args, cwd: options.cwd ?? place.top, env }, options.data ? 1 : 2);
 }

@@ -1,7 +1,7 @@
-import fs from 'node:fs';
 import path from 'node:path';
+import { readJson, readText, writeCache } from '../system/files.ts';
 import { PLAIN_LOG } from './reflog.ts';
-import type { Repo } from './repo.ts';
+import { type Repo, keepsRefsInFiles, worktreeData } from './repo.ts';
 import { NO_HOOKS, git, gitLive, gitText } from './run.ts';
 
 export interface StashCommit {
@@ -20,7 +20,20 @@ export function parseStashCommit([oid = '', parents = '', seconds, message = '',
 
 /** Everyone's entries, newest first. */
 export async function readStashList(repo: Repo): Promise<StashCommit[]> {
-  if (!['logs/refs/stash', 'reftable'].some((file) => fs.existsSync(path.join(repo.commonDir, file)))) return [];
+  if (!keepsRefsInFiles(repo)) return askForStashList(repo);
+  const log = readText(path.join(repo.commonDir, 'logs', 'refs', 'stash'));
+  if (!log) return [];
+  // The list is that reflog and the commits that it names, which never change.
+  const cacheFile = worktreeData(repo, 'stash-list.json');
+  const known = readJson<{ log: string; list: StashCommit[] }>(cacheFile);
+  if (known?.log === log) return known.list;
+  const list = await askForStashList(repo);
+  // Another worktree may have stashed between the two looks.
+  if (list.map(({ oid }) => oid).reverse().join() === [...log.matchAll(/^\w+ (\w+)/gm)].map(([, oid]) => oid).join()) writeCache(cacheFile, { log, list });
+  return list;
+}
+
+async function askForStashList(repo: Repo): Promise<StashCommit[]> {
   const args = [...PLAIN_LOG, '--ignore-missing', '--format=%H%x00%P%x00%ct%x00%gs%x00%b%x01', 'refs/stash', '--'];
   const listing = await gitText(repo, args);
   return `${listing}\n`.split('\x01\n').slice(0, -1).map((record) => parseStashCommit(record.split('\0')));

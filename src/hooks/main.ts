@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { configOnArrival } from '../config/config.ts';
-import { listLockFiles } from '../deps/projects.ts';
+import { listLockFiles } from '../deps/lock-files.ts';
 import { operationInProgress } from '../git/operations.ts';
 import { readReflog } from '../git/reflog.ts';
 import { type Repo, openRepo } from '../git/repo.ts';
@@ -40,15 +40,16 @@ export async function main([name = '', ...args]: string[]): Promise<void> {
 
 async function postCheckout(repo: Repo, [old = '']: string[]): Promise<void> {
   if (hasJournal(repo)) await exclusively(repo, () => Promise.resolve(), true);
-  const [status, [entry], config, lockFiles] = await Promise.all([readStatus(repo), readReflog(repo, 'HEAD', 1), configOnArrival(repo), listLockFiles(repo)]);
+  const [status, [entry], config] = await Promise.all([readStatus(repo), readReflog(repo, 'HEAD', 1), configOnArrival(repo)]);
   const event = await classifyCheckout(repo, old, status, entry);
   if (event.kind === 'other') return;
+  const lockFiles = config.install === 'never' ? [] : await listLockFiles(repo, status);
   if (event.kind === 'first') await stampVisit(repo, null, status.branch);
   if (event.kind !== 'switch') return void (await followUp(repo, config, { noticeOnly: true, lockFiles }));
   if (await operationInProgress(repo)) return stampVisit(repo, event.from.branch, status.branch);
 
   const meansToBring = (): Promise<boolean> => isMadeForTheChanges(repo, old, status, entry?.time ?? Date.now());
-  const arrived = await exclusively(repo, () => afterCheckout(repo, config, { from: event.from, status, meansToBring }), true);
+  const arrived = await afterCheckout(repo, config, { from: event.from, status, meansToBring });
   if (arrived) await followUp(repo, config, { before: event.from.commit, after: status.commit, noticeOnly: status.unmerged.length > 0, lockFiles });
 }
 

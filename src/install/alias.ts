@@ -1,12 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type ConfigEntry, forgetGitConfig, isRepositoryScope, readGitConfig, removeConfig, setConfig } from '../git/config.ts';
+import type { ConfigEntry } from '../git/config-listing.ts';
+import { forgetGitConfig, isRepositoryScope, readGitConfig, removeConfig, setConfig } from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
 import { amendRecord, readRecord } from './record.ts';
 
 const KEY = 'alias.sw';
 /** It names no absolute path, so the repository can move. */
-const ALIAS = '!exec sh "$(git rev-parse --git-common-dir)/gitsw/hooks/pre-checkout"';
+const ALIAS =
+  '!gitsw_hook=${GIT_DIR:-.git}/gitsw/hooks/pre-checkout; [ -f "$gitsw_hook" ] || gitsw_hook=$(git rev-parse --git-common-dir)/gitsw/hooks/pre-checkout; . "$gitsw_hook"';
 
 export interface AliasState {
   isOurs: boolean;

@@ -9,6 +9,7 @@ import { GUARD, HOOK_NAMES, blockFor, hasBlock } from './block.ts';
 import { exclude } from './exclude.ts';
 import { addToHook, takeFromHook, takesBlock } from './hook-file.ts';
 import { type HookFolder, fileToJoin, findHookFolder, isJoined, readHook, repoPathOf } from './hook-folder.ts';
+import { hasLefthookConfig, hooksGetRewritten } from './other-owners.ts';
 import { makeFolder, notePath } from './record.ts';
 import { isInstalled } from './runtime.ts';
 
@@ -19,11 +20,11 @@ export async function joinHooks(repo: Repo, folder: HookFolder, hooks: string[] 
   for (const hook of hooks) if (!(await joinHook(repo, folder, hook))) refused.push(hook);
   // A guard over a hook that cannot be joined would start Node at every write of the index.
   if (refused.length > 0) takeFromHook(path.join(folder.path, GUARD));
-  else if (needsGuard(folder)) await joinHook(repo, folder, GUARD);
+  else if (hooksGetRewritten(repo, folder)) await joinHook(repo, folder, GUARD);
   return refused;
 }
 
-/** Puts back what a hook manager has written over, or follows it to its new folder. With nothing to do, it only reads three files. */
+/** Puts back what a hook manager has written over, or follows it to its new folder. With nothing to do, it starts no process. */
 export async function rejoinHooks(repo: Repo): Promise<void> {
   try {
     if (!isInstalled(repo)) return;
@@ -31,7 +32,7 @@ export async function rejoinHooks(repo: Repo): Promise<void> {
     if (folder.kind === 'shared' || folder.kind === 'off' || folder.kind === 'husky 8') return;
     // A hook that has the lines but is not executable was turned off on purpose.
     const lost = HOOK_NAMES.filter((hook) => !hasBlock(readHook(fileToJoin(folder.path, hook))));
-    if (lost.length > 0) await joinHooks(repo, folder, lost);
+    if (lost.length > 0 || (hasLefthookConfig(repo) && !fs.existsSync(path.join(folder.path, GUARD)))) await joinHooks(repo, folder, lost);
     if (folder.kind === 'private') await awaitHusky(repo);
   } catch (error) {
     debug(`The hooks could not be joined again: ${messageOf(error)}`);
@@ -63,9 +64,4 @@ async function joinHook(repo: Repo, { path: folder, kind }: HookFolder, hook: st
   takeFromHook(takesBlock(file) ? `${file}.old` : file);
   addToHook(file, blockFor(hook, { honourHusky: kind === 'husky 9' }));
   return true;
-}
-
-/** A shell is slow to start on Windows, so there the guard is kept for the hook manager that needs it at every install. */
-function needsGuard({ kind }: HookFolder): boolean {
-  return kind === 'husky 9' || (kind !== 'shared' && process.platform !== 'win32');
 }

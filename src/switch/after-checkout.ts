@@ -5,6 +5,7 @@ import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Head, type Status, headLabel, readStatus } from '../git/status.ts';
 import { type TreeChange, diffTrees } from '../git/trees.ts';
+import { listStashes } from '../stash/catalog.ts';
 import { noteGuests } from '../stash/guests.ts';
 import { putAway } from '../stash/put-away.ts';
 import { filesOf, requireStashableSubmodules, selectWork } from '../stash/selection.ts';
@@ -14,6 +15,7 @@ import { done, info, warning } from '../ui/output.ts';
 import { choose } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { someOf } from '../ui/text.ts';
+import { exclusively } from './exclusive.ts';
 import { type Move, remember } from './history.ts';
 import { goBack, whileMoving } from './move.ts';
 import { GoBack, restoreOnArrival } from './restoring.ts';
@@ -30,10 +32,25 @@ export interface Checkout {
 /** The steps of a switch that are left once git has made it. Returns false if the user went back. */
 export async function afterCheckout(repo: Repo, config: Config, checkout: Checkout): Promise<boolean> {
   const { from, status } = checkout;
-  const to = { branch: status.branch, commit: status.commit };
-  const move: Move = { kind: 'switch', from, to, came: 'all', receipts: [], created: false };
+  const move: Move = { kind: 'switch', from, to: { branch: status.branch, commit: status.commit }, came: 'all', receipts: [], created: false };
+  writeLastMove(repo, from.branch, status.branch);
+  const isClean = status.changed.length + status.untracked.length + status.unmerged.length === 0;
+  if (!isClean || (await listStashes(repo)).some(({ branch, madeOn }) => (branch ?? madeOn) === status.branch)) {
+    return exclusively(repo, () => stashAndRestore(repo, config, checkout, move), true);
+  }
+  // Most switches: no file will be touched, so no lock is needed.
+  await record(repo, { ...move, came: 'nothing' });
+  return true;
+}
+
+async function record(repo: Repo, move: Move): Promise<void> {
+  if (move.from.commit !== null) remember(repo, move);
+  await stampVisit(repo, move.from.branch, move.to.branch);
+}
+
+async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout, move: Move): Promise<boolean> {
+  const [{ from, to }, { status }] = [move, checkout];
   let returned = false;
-  writeLastMove(repo, from.branch, to.branch);
   try {
     if (status.unmerged.length === 0) Object.assign(move, await settleCarried(repo, config, checkout));
     await restoreOnArrival(repo, to, status.unmerged.length > 0 ? 'never' : config.restore, move.receipts, { abortable: from.commit !== null });
@@ -47,8 +64,7 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
     if (isCancellation(error)) throw new Aborted(`Stopped on '${headLabel(to)}', with nothing more stashed or restored. See what is stashed with: git sw -l`);
     throw error;
   } finally {
-    if (!returned && from.commit !== null) remember(repo, move);
-    if (!returned) await stampVisit(repo, from.branch, to.branch);
+    if (!returned) await record(repo, move);
   }
   return true;
 }

@@ -69,7 +69,10 @@ export function writeCache(file: string, value: unknown): void {
 }
 
 export function remove(target: string): void {
-  if (fs.lstatSync(target, { throwIfNoEntry: false })) fs.rmSync(target, { recursive: true, force: true });
+  const stats = fs.lstatSync(target, { throwIfNoEntry: false });
+  // Node loads its recursive removal only when it is first used.
+  if (stats?.isFile()) fs.unlinkSync(target);
+  else if (stats) fs.rmSync(target, { recursive: true, force: true });
 }
 
 /** Changes whenever the file is written or replaced. Empty when there is no file. */
@@ -79,6 +82,19 @@ export function identityOf(file: string): string {
     return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : '';
   } catch {
     return '';
+  }
+}
+
+/** Whether the file is old enough that the next write will change its identity, even where times are kept to the second. */
+export function hasSettled(file: string): boolean {
+  return !isFile(file) || Date.now() - fs.statSync(file).ctimeMs > 2000;
+}
+
+export function isFile(file: string): boolean {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false })?.isFile() ?? false;
+  } catch {
+    return false;
   }
 }
 

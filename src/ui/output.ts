@@ -8,8 +8,11 @@ export type Colors = ReturnType<typeof picocolors.createColors>;
 export const STDOUT = 1;
 export const STDERR = 2;
 
+/** picocolors sets up Node's stdout stream when it loads, so it is left unloaded where there is no colour. */
+const PLAIN = new Proxy({}, { get: (_colors, name) => (name === 'isColorSupported' ? false : String) }) as Colors;
+
 export function colorsFor(descriptor: number): Colors {
-  return picocolors.createColors(tty.isatty(descriptor) && !process.env.NO_COLOR && process.env.TERM !== 'dumb');
+  return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(descriptor) ? picocolors.createColors(true) : PLAIN;
 }
 
 /** Data. The caller has made it printable, since it may hold colour. */
@@ -44,6 +47,12 @@ export function verbatim(text: string): void {
 
 export function debug(message: string): void {
   if (process.env.GITSW_DEBUG === '1') write(STDERR, `debug: ${printable(message)}\n`);
+}
+
+/** A pipe, a file and /dev/null can be told without Node's terminal module. */
+function isTerminal(descriptor: number): boolean {
+  const stats = process.platform === 'win32' ? undefined : fs.fstatSync(descriptor);
+  return (!stats || (stats.isCharacterDevice() && stats.rdev !== fs.statSync('/dev/null').rdev)) && tty.isatty(descriptor);
 }
 
 function report(prefix: string, color: 'blue' | 'green' | 'yellow' | 'red', message: string): void {

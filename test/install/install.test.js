@@ -63,11 +63,11 @@ test('a hook that is not executable stays dormant', (repo) => {
   assert.equal([repo.has('../calls'), setup(repo)], [false, before]);
 });
 
-test('a hook that is written over is joined again by the next switch', (repo) => {
-  repo.run('gitsw install; echo wip >> app.js; git sw feature');
+test('a hook that is written over is joined again by the next git sw', (repo) => {
+  repo.run('gitsw install');
   repo.write('.git/hooks/post-checkout', `#!/bin/sh\n${LOG}\n`);
-  shows(repo.run('git switch main').stderr, 'Restored stashed changes.');
-  assert.is(repo.out('gitsw uninstall; cat .git/hooks/post-checkout; wc -l < ../calls'), `#!/bin/sh\n${LOG}\n1`);
+  stashesAndRestores(repo);
+  assert.is(repo.out('gitsw uninstall; cat .git/hooks/post-checkout; wc -l < ../calls'), `#!/bin/sh\n${LOG}\n2`);
 });
 
 test('a local core.hooksPath is followed, and the work tree stays clean', (repo) => {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { filesUnder, fingerprint } from '../support/fingerprint.js';
 import { PACKAGE } from '../support/sandbox.js';
-import { assert, plainRepo, run, scenario, shows } from '../support/scenario.js';
+import { adviceIn, assert, plainRepo, run, scenario, shows } from '../support/scenario.js';
 import { provide, tool } from '../support/tools.js';
 
 const THEIRS = 'echo "$1 $2 $3" >> ../calls; exit ${EXIT:-0}';
@@ -151,10 +151,9 @@ test('git-lfs, then gitsw: both run once, and git lfs install still succeeds', (
   lfsRoundTrip(repo);
 });
 
-test('gitsw, then git-lfs: doctor gives the fix, and gitsw survives --force', (repo) => {
+test('gitsw, then git-lfs: doctor gives the fix', (repo) => {
   repo.exits(2, 'gitsw install; git lfs install');
-  shows(repo.exits(1, 'gitsw doctor').stdout, 'git lfs update --force');
-  repo.run('git lfs install --force');
+  repo.run(adviceIn(repo.exits(1, 'gitsw doctor').stdout, 'git lfs').replace('npx ', ''));
   lfsRoundTrip(repo);
   repo.run('gitsw doctor');
 });

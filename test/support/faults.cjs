@@ -32,6 +32,11 @@ for (const name of ['writeFileSync', 'renameSync', 'linkSync', 'symlinkSync', 'm
   };
 }
 
-const { spawn } = childProcess;
+const { spawn, spawnSync } = childProcess;
+childProcess.spawnSync = (...args) => {
+  const result = spawnSync(...args);
+  step(false);
+  return result;
+};
 childProcess.spawn = (...args) => spawn(...args).on('exit', () => step(false));
 process.on('exit', () => FAULT || console.log(steps));
