@@ -27,7 +27,7 @@ const VENDOR = new Map([
   ['picomatch', { file: 'picomatch' }],
   ['fuzzysort', { file: 'fuzzysort' }],
   ['string-width', { file: 'string-width' }],
-  ['gitsw:texts', { file: 'texts' }],
+  ['gitsw:texts', { file: 'texts', names: '{ texts }' }],
   ['gitsw:validator', { file: 'validator', names: '{ validate }' }],
   ['./prompt-elements.ts', { file: 'prompts', names: '*', from: './src/ui/prompt-elements.ts' }],
 ]);
@@ -40,7 +40,7 @@ const ajv = new Ajv({ code: { source: true }, verbose: true, unicode: false, log
 ajv.addSchema(schema, 'config');
 const texts = Object.fromEntries([...filesIn('hooks'), ...filesIn('templates')].map((file) => [file, read(file).replaceAll('\r\n', '\n')]));
 const generated = {
-  'gitsw:texts': `export default ${JSON.stringify(texts)}`,
+  'gitsw:texts': `export const texts = () => (${JSON.stringify(texts)})`,
   'gitsw:validator': standaloneCode(ajv, { validate: 'config' }),
 };
 for (const [name, { file, names, from = name }] of VENDOR) {
@@ -71,7 +71,7 @@ const STAND_INS = {
   'node:os': lazily('os'),
   'node:tty': lazily('tty'),
   picocolors: lazily('picocolors/picocolors.js'),
-  'gitsw:texts': lazily('./vendor/texts.cjs'),
+  'gitsw:texts': lazyFunctions('./vendor/texts.cjs', 'texts'),
   'node:crypto': lazyFunctions('crypto', 'createHash'),
   'node:child_process': lazyFunctions('child_process', 'spawn', 'spawnSync', 'execFileSync'),
 };

@@ -5,8 +5,7 @@ declare const GITSW_BUILD: string;
 
 /** The files of hooks/ and templates/, by their path in the package. */
 declare module 'gitsw:texts' {
-  const texts: Record<string, string>;
-  export default texts;
+  export function texts(): Record<string, string>;
 }
 
 /** ajv's validator for the config schema, compiled ahead of time. */

@@ -1,4 +1,4 @@
-import texts from 'gitsw:texts';
+import { texts } from 'gitsw:texts';
 import { findBranch } from '../git/branches.ts';
 import { NoRepository, type Repo, openRepo } from '../git/repo.ts';
 import { hasJournal } from '../state/journal.ts';
@@ -28,7 +28,7 @@ export async function main(args: string[], viaWrapper: boolean): Promise<void> {
     if (COMMANDS.has(word) && !(viaWrapper && (await isBranch(open, word)))) name = word;
     const command = COMMANDS.get(name ?? '') ?? SWITCH;
     const parsed = await parseArguments(name === undefined ? args : args.toSpliced(position, 1), { ...command.flags, ...COMMON_FLAGS });
-    if (parsed.flags.has('help')) print((texts[`templates/help/${name ?? 'switch'}.txt`] ?? '').trimEnd());
+    if (parsed.flags.has('help')) print((texts()[`templates/help/${name ?? 'switch'}.txt`] ?? '').trimEnd());
     else if (parsed.flags.has('version')) print(`gitsw ${GITSW_VERSION}`);
     else if ((await (await command.load())({ ...parsed, open })) === false) process.exitCode = 1;
   } catch (problem) {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import texts from 'gitsw:texts';
+import { texts } from 'gitsw:texts';
 import { requireConfig } from '../config/config.ts';
 import { readTeamConfig } from '../config/team-file.ts';
 import { approve, revokeAll } from '../config/trust.ts';
@@ -42,7 +42,7 @@ export async function runInit({ words, rest, open }: Invocation): Promise<void> 
   const repo = await open();
   const { file } = await readTeamConfig(repo);
   if (file !== undefined) throw new Failure(`This repository has its config already, in ${file}.`);
-  fs.writeFileSync(path.join(repo.top, '.gitswrc'), texts['templates/gitswrc'] ?? '', { flag: 'wx' });
+  fs.writeFileSync(path.join(repo.top, '.gitswrc'), texts()['templates/gitswrc'] ?? '', { flag: 'wx' });
   done('Wrote .gitswrc. Commit it to share it with your team.');
 }
 

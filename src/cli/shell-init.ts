@@ -1,4 +1,4 @@
-import texts from 'gitsw:texts';
+import { texts } from 'gitsw:texts';
 import { UsageError } from '../system/errors.ts';
 import { print } from '../ui/output.ts';
 import { type Flags, atMost } from './arguments.ts';
@@ -24,7 +24,7 @@ export function shellInit(switching: Command, commands: Map<string, Command>): R
   return ({ words, rest }) => {
     const files = TEMPLATES.get(atMost(1, [...words, ...rest])[0] ?? '');
     if (!files) throw new UsageError('shell-init needs one of: bash, zsh, fish.');
-    const script = files.map((file) => texts[`templates/${file}`]).join('\n');
+    const script = files.map((file) => texts()[`templates/${file}`]).join('\n');
     return Promise.resolve(print(script.replace(/@([A-Z_]+)@/g, (_whole, name: string) => lists[name]?.join(' ') ?? '').trimEnd()));
   };
 }

@@ -1,4 +1,4 @@
-import texts from 'gitsw:texts';
+import { texts } from 'gitsw:texts';
 
 /** gitsw's lines in someone's hook stand between these two. */
 const START = '# >>> gitsw >>>\n';
@@ -52,5 +52,5 @@ export function startsWithBlock(text: string): boolean {
 }
 
 function filled(template: string, hook: string): string {
-  return (texts[`templates/${template}`] ?? '').replaceAll('@HOOK@', hook);
+  return (texts()[`templates/${template}`] ?? '').replaceAll('@HOOK@', hook);
 }

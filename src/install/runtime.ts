@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import texts from 'gitsw:texts';
+import { texts } from 'gitsw:texts';
 import { type Repo, sharedData } from '../git/repo.ts';
 import { listFolder, readText, remove, writeAtomically } from '../system/files.ts';
 
@@ -39,7 +39,7 @@ export function installRuntime(repo: Repo): void {
     remove(folder);
     fs.renameSync(draft, folder);
   }
-  for (const [file, text] of Object.entries(texts)) if (file.startsWith('hooks/')) writeAtomically(sharedData(repo, file), text, 0o755);
+  for (const [file, text] of Object.entries(texts())) if (file.startsWith('hooks/')) writeAtomically(sharedData(repo, file), text, 0o755);
   writeAtomically(sharedData(repo, 'current'), `${OWN_NAME}\n${process.execPath.split(path.sep).join('/')}\n`);
 
   // The one before stays: it may be the gitsw that started this install, with parts yet to load.
