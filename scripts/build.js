@@ -112,7 +112,7 @@ const common = {
 fs.rmSync(dist, { recursive: true, force: true });
 const results = await Promise.all([
   build({ ...common, entryPoints: { gitsw: 'src/launch.ts' }, outdir: dist, target: 'node8', plugins: [standIns], banner: { js: '#!/usr/bin/env node' } }),
-  build({ ...common, entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' }, outdir: dist, plugins: [standIns, vendorFiles], minifyWhitespace: true, minifySyntax: true, lineLimit: 500 }),
+  build({ ...common, entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' }, outdir: dist, plugins: [standIns, vendorFiles], minify: true, lineLimit: 500 }),
   build({
     ...common,
     entryPoints: Object.fromEntries([...VENDOR.values()].map(({ file }) => [file, `vendor:${file}`])),

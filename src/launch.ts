@@ -2,8 +2,9 @@
 import { load } from './system/code-cache.ts';
 
 const TOO_OLD = 97;
-const entrance = process.env.GITSW_ENTRANCE;
+const { GITSW_ENTRANCE: entrance, GITSW_LAST_TRY: isLastTry } = process.env;
 delete process.env.GITSW_ENTRANCE;
+delete process.env.GITSW_LAST_TRY;
 
 // hooks/run-node keeps these from this Node alone.
 for (const name of ['NODE_EXTRA_CA_CERTS', 'NODE_OPTIONS']) {
@@ -13,8 +14,9 @@ for (const name of ['NODE_EXTRA_CA_CERTS', 'NODE_OPTIONS']) {
 }
 
 if (parseInt(process.versions.node) < 20) {
-  if (!entrance) console.error(`error: gitsw needs Node 20 or later, and this is ${process.version}.`);
-  process.exit(entrance ? TOO_OLD : 1);
+  if (entrance && !isLastTry) process.exit(TOO_OLD);
+  console.error(`error: gitsw needs Node 20 or later, and this is ${process.version}.`);
+  process.exit(1);
 }
 
 type Main = (args: string[], viaWrapper: boolean) => Promise<void>;

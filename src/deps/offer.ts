@@ -1,5 +1,6 @@
 import type { Settings } from '../config/schema.ts';
 import type { Repo } from '../git/repo.ts';
+import type { Status } from '../git/status.ts';
 import { info, warning } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
@@ -13,8 +14,8 @@ export interface Outcome {
   failed: boolean;
 }
 
-export async function checkDependencies(repo: Repo, { ignoreLockfiles }: Settings, lockFiles?: string[]): Promise<Verdict[]> {
-  return judge(repo, await findProjects(repo, lockFiles ?? (await listLockFiles(repo)), ignoreLockfiles));
+export async function checkDependencies(repo: Repo, { ignoreLockfiles }: Settings, status?: Status): Promise<Verdict[]> {
+  return judge(repo, await findProjects(repo, await listLockFiles(repo, status), ignoreLockfiles));
 }
 
 /** One line on a project that needs attention. */

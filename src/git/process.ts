@@ -1,6 +1,8 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import fs from 'node:fs';
 import type { Writable } from 'node:stream';
 import { Failure, Interrupted, hasCode } from '../system/errors.ts';
+import { openNameless } from '../system/files.ts';
 import { clearInterrupt } from '../system/interrupt.ts';
 
 export type Input = Buffer | string | Iterable<Buffer>;
@@ -12,7 +14,7 @@ export interface GitResult {
   pid?: number;
 }
 
-interface Launch {
+export interface Launch {
   args: string[];
   cwd: string;
   env: NodeJS.ProcessEnv;
@@ -51,6 +53,22 @@ export async function runStreaming({ args, cwd, env }: Launch, input: Input | un
   const code = await exitOf(child);
   if (ownFault) throw ownFault;
   return { code, stdout: Buffer.concat(stdout), stderr, pid: child.pid };
+}
+
+/** For a query. Its output goes to a file in `folder`, since Node's pipes take longer to set up and read than a quiet switch may. */
+export async function runInBackground(launch: Launch, folder: string): Promise<GitResult> {
+  const file = openNameless(folder);
+  if (file === undefined) return runStreaming(launch, undefined);
+  try {
+    const code = await exitOf(spawn('git', launch.args, { cwd: launch.cwd, env: launch.env, stdio: ['ignore', file, 'ignore'] }));
+    // The second run tells why, and gets by without the file if the disk is full.
+    if (code !== 0) return await runStreaming(launch, undefined);
+    const stdout = Buffer.alloc(fs.fstatSync(file).size);
+    for (let at = 0; at < stdout.length; ) at += fs.readSync(file, stdout, at, stdout.length - at, at);
+    return { code, stdout, stderr: '' };
+  } finally {
+    fs.closeSync(file);
+  }
 }
 
 /** With our own input and stderr, and its stdout at the descriptor `output`. */

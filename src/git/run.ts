@@ -1,7 +1,7 @@
 import { RUNNING } from '../system/commands.ts';
 import { Failure } from '../system/errors.ts';
 import { debug } from '../ui/output.ts';
-import { type GitResult, type Input, runAlone, runAttached, runStreaming } from './process.ts';
+import { type GitResult, type Input, type Launch, runAlone, runAttached, runInBackground, runStreaming } from './process.ts';
 
 /** Where git runs: a repository, or just a folder while looking for one. */
 export interface Place {
@@ -18,6 +18,8 @@ export interface GitOptions {
   cwd?: string;
   /** Takes the output piece by piece, when it may be too large to hold. */
   onData?: (chunk: Buffer) => void;
+  /** Starts a query at once, for a caller that has other things to do meanwhile. Its output waits in this folder. */
+  backgroundIn?: string;
 }
 
 export class GitFailure extends Failure {
@@ -34,21 +36,25 @@ let callsUnderWay = 0;
 
 /** Plumbing: silent, with nobody's hooks, and taking no lock that it can do without. */
 export async function git(place: Place, args: string[], options: GitOptions = {}): Promise<GitResult> {
-  const { input, expect = [], config = [], onData } = options;
+  const { input, expect = [], config = [], onData, backgroundIn } = options;
   const env = { ...place.env, ...RUNNING, GIT_OPTIONAL_LOCKS: '0', ...options.env };
   const launch = { args: [...config.flatMap((setting) => ['-c', setting]), ...args], cwd: options.cwd ?? place.top, env };
   debug(`git ${args.join(' ')}`);
   callsUnderWay++;
   try {
-    // This lets signals in, and calls that are to run together show themselves.
-    await new Promise(setImmediate);
-    const canWait = callsUnderWay === 1 && !onData && (input === undefined || typeof input === 'string' || Buffer.isBuffer(input));
-    const result = await (canWait ? runAlone(launch, input) : runStreaming(launch, input, onData));
+    const result = await (backgroundIn === undefined ? runInTurn(launch, input, onData) : runInBackground(launch, backgroundIn));
     if (result.code !== 0 && !expect.includes(result.code)) throw new GitFailure(args[0] ?? '', result.stderr, result.pid);
     return result;
   } finally {
     callsUnderWay--;
   }
+}
+
+async function runInTurn(launch: Launch, input: Input | undefined, onData: GitOptions['onData']): Promise<GitResult> {
+  // This lets signals in, and calls that are to run together show themselves.
+  await new Promise(setImmediate);
+  const canWait = callsUnderWay === 1 && !onData && (input === undefined || typeof input === 'string' || Buffer.isBuffer(input));
+  return canWait ? runAlone(launch, input) : runStreaming(launch, input, onData);
 }
 
 /** For the calls that write refs or an index, which would fire reference-transaction and post-index-change. */

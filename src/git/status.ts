@@ -28,14 +28,15 @@ interface StatusOptions {
   ignored?: boolean;
   /** Relative to the user's folder. */
   pathspecs?: string[];
+  background?: boolean;
 }
 
 const FIELDS_BEFORE_PATH: Record<string, number> = { 1: 8, u: 10, '?': 1, '!': 1 };
 
-export async function readStatus(repo: Repo, { untracked = true, ignored = false, pathspecs = [] }: StatusOptions = {}): Promise<Status> {
+export async function readStatus(repo: Repo, { untracked = true, ignored = false, pathspecs = [], background }: StatusOptions = {}): Promise<Status> {
   const args = ['status', '--porcelain=v2', '-z', '--branch', '--no-ahead-behind', '--no-renames', '--ignore-submodules=dirty'];
   const cwd = pathspecs.length > 0 ? repo.userFolder : repo.top;
-  const records = await gitRecords(repo, [...args, untracked ? '-uall' : '-uno', ...(ignored ? ['--ignored'] : []), '--', ...pathspecs], { cwd });
+  const records = await gitRecords(repo, [...args, untracked ? '-uall' : '-uno', ...(ignored ? ['--ignored'] : []), '--', ...pathspecs], { cwd, backgroundIn: background ? repo.gitDir : undefined });
   const status: Status = { branch: null, commit: null, changed: [], staged: new Set(), untracked: [], unmerged: [], submodules: [], nestedRepositories: [] };
   for (const record of records) {
     const fields = record.split(' ');

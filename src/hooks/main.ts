@@ -1,10 +1,9 @@
 import path from 'node:path';
 import { configOnArrival } from '../config/config.ts';
-import { listLockFiles } from '../deps/lock-files.ts';
 import { operationInProgress } from '../git/operations.ts';
-import { readReflog } from '../git/reflog.ts';
+import { parseMove, readReflog } from '../git/reflog.ts';
 import { type Repo, openRepo } from '../git/repo.ts';
-import { readStatus } from '../git/status.ts';
+import { currentBranch, readStatus } from '../git/status.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { hasJournal } from '../state/journal.ts';
 import { afterCheckout } from '../switch/after-checkout.ts';
@@ -38,22 +37,26 @@ export async function main([name = '', ...args]: string[]): Promise<void> {
   }
 }
 
-async function postCheckout(repo: Repo, [old = '']: string[]): Promise<void> {
+async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Promise<void> {
   if (hasJournal(repo)) await exclusively(repo, () => Promise.resolve(), true);
-  const [status, [entry], config] = await Promise.all([readStatus(repo), readReflog(repo, 'HEAD', 1), configOnArrival(repo)]);
-  const event = await classifyCheckout(repo, old, status, entry);
+  // It takes longer than all the rest of a quiet switch, most of which can do without it.
+  const pendingStatus = readStatus(repo, { background: true });
+  pendingStatus.catch(() => undefined);
+  const [branch, [entry], config] = await Promise.all([currentBranch(repo), readReflog(repo, 'HEAD', 1), configOnArrival(repo)]);
+  const to = entry?.commit === commit && parseMove(entry.subject)?.to === branch ? { branch, commit } : await pendingStatus;
+  const event = await classifyCheckout(repo, old, to, entry);
   if (event.kind === 'other') return;
-  const lockFiles = config.install === 'never' ? [] : await listLockFiles(repo, status);
-  if (event.kind === 'first') await stampVisit(repo, null, status.branch);
-  if (event.kind !== 'switch') return void (await followUp(repo, config, { noticeOnly: true, lockFiles }));
-  if (await operationInProgress(repo)) return stampVisit(repo, event.from.branch, status.branch);
+  await rejoinHooks(repo);
+  if (event.kind === 'first') await stampVisit(repo, null, to.branch);
+  if (event.kind !== 'switch') return void (await followUp(repo, config, { noticeOnly: true }));
+  if (await operationInProgress(repo)) return stampVisit(repo, event.from.branch, to.branch);
 
-  const meansToBring = (): Promise<boolean> => isMadeForTheChanges(repo, old, status, entry?.time ?? Date.now());
-  const arrived = await afterCheckout(repo, config, { from: event.from, status, meansToBring });
-  if (arrived) await followUp(repo, config, { before: event.from.commit, after: status.commit, noticeOnly: status.unmerged.length > 0, lockFiles });
+  const meansToBring = (): Promise<boolean> => isMadeForTheChanges(repo, old, to, entry?.time ?? Date.now());
+  await afterCheckout(repo, config, { from: event.from, to: { branch: to.branch, commit: to.commit }, pendingStatus, meansToBring });
 }
 
 async function postMerge(repo: Repo, [squashed]: string[]): Promise<void> {
   const [config, [after, before]] = await Promise.all([configOnArrival(repo), readReflog(repo, 'HEAD', 2)]);
+  await rejoinHooks(repo);
   await followUp(repo, config, squashed === '1' ? {} : { before: before?.commit, after: after?.commit });
 }

@@ -16,6 +16,7 @@ import { choose } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { someOf } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
+import { followUp } from './follow-up.ts';
 import { type Move, remember } from './history.ts';
 import { goBack, whileMoving } from './move.ts';
 import { GoBack, restoreOnArrival } from './restoring.ts';
@@ -23,36 +24,36 @@ import { stampVisit } from './visit.ts';
 
 export interface Checkout {
   from: Head;
+  to: Head;
   /** As git left it. */
-  status: Status;
+  pendingStatus: Promise<Status>;
   /** Whether changes that came along were meant to. It costs a git call, so it is asked only if there are any. */
   meansToBring: () => Promise<boolean>;
 }
 
-/** The steps of a switch that are left once git has made it. Returns false if the user went back. */
-export async function afterCheckout(repo: Repo, config: Config, checkout: Checkout): Promise<boolean> {
-  const { from, status } = checkout;
-  const move: Move = { kind: 'switch', from, to: { branch: status.branch, commit: status.commit }, came: 'all', receipts: [], created: false };
-  writeLastMove(repo, from.branch, status.branch);
-  const isClean = status.changed.length + status.untracked.length + status.unmerged.length === 0;
-  if (!isClean || (await listStashes(repo)).some(({ branch, madeOn }) => (branch ?? madeOn) === status.branch)) {
-    return exclusively(repo, () => stashAndRestore(repo, config, checkout, move), true);
+/** The steps of a switch that are left once git has made it. */
+export async function afterCheckout(repo: Repo, config: Config, checkout: Checkout): Promise<void> {
+  const { from, to, pendingStatus } = checkout;
+  const move: Move = { kind: 'switch', from, to, came: 'nothing', receipts: [], created: false };
+  writeLastMove(repo, from.branch, to.branch);
+  await stampVisit(repo, from.branch, to.branch);
+  const hasStashes = (await listStashes(repo)).some(({ branch, madeOn }) => (branch ?? madeOn) === to.branch);
+  const status = await pendingStatus;
+  if (status.branch !== to.branch || status.commit !== to.commit) return;
+  if (hasStashes || status.changed.length + status.untracked.length + status.unmerged.length > 0) {
+    if (!(await exclusively(repo, () => stashAndRestore(repo, config, checkout, { ...move, came: 'all' }), true))) return;
   }
-  // Most switches: no file will be touched, so no lock is needed.
-  await record(repo, { ...move, came: 'nothing' });
-  return true;
+  // Most switches: no file is touched, so no lock is needed.
+  else if (from.commit !== null) remember(repo, move);
+  await followUp(repo, config, { before: from.commit, after: to.commit, noticeOnly: status.unmerged.length > 0, status: hasStashes ? undefined : status });
 }
 
-async function record(repo: Repo, move: Move): Promise<void> {
-  if (move.from.commit !== null) remember(repo, move);
-  await stampVisit(repo, move.from.branch, move.to.branch);
-}
-
+/** Returns false if the user went back. */
 async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout, move: Move): Promise<boolean> {
-  const [{ from, to }, { status }] = [move, checkout];
+  const [{ from, to }, status] = [move, await checkout.pendingStatus];
   let returned = false;
   try {
-    if (status.unmerged.length === 0) Object.assign(move, await settleCarried(repo, config, checkout));
+    if (status.unmerged.length === 0) Object.assign(move, await settleCarried(repo, config, checkout, status));
     await restoreOnArrival(repo, to, status.unmerged.length > 0 ? 'never' : config.restore, move.receipts, { abortable: from.commit !== null });
   } catch (error) {
     if (error instanceof GoBack) {
@@ -64,13 +65,15 @@ async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout, m
     if (isCancellation(error)) throw new Aborted(`Stopped on '${headLabel(to)}', with nothing more stashed or restored. See what is stashed with: git sw -l`);
     throw error;
   } finally {
-    if (!returned) await record(repo, move);
+    if (!returned && from.commit !== null) remember(repo, move);
+    // The lock file may have been stashed or restored since the first stamp.
+    await stampVisit(repo, null, (returned ? from : to).branch);
   }
   return true;
 }
 
 /** Step 2, after the fact: leaves what git carried along on the branch that it came from, or lets it stay. */
-async function settleCarried(repo: Repo, config: Config, { from, status, meansToBring }: Checkout): Promise<Pick<Move, 'came' | 'putAway'>> {
+async function settleCarried(repo: Repo, config: Config, { from, meansToBring }: Checkout, status: Status): Promise<Pick<Move, 'came' | 'putAway'>> {
   if (status.changed.length + status.untracked.length === 0) return { came: 'nothing' };
   if (from.commit === null || status.commit === null) return { came: 'all' };
   const changes = await diffTrees(repo, from.commit, status.commit);

@@ -1,7 +1,8 @@
 import type { Config } from '../config/config.ts';
-import { checkDependencies, offerInstall } from '../deps/offer.ts';
+import { type Outcome, checkDependencies, offerInstall } from '../deps/offer.ts';
 import { applyWatchRules } from '../deps/watch.ts';
 import type { Repo } from '../git/repo.ts';
+import type { Status } from '../git/status.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { isCancellation } from '../system/errors.ts';
 
@@ -13,24 +14,27 @@ export interface FollowUp {
   yes?: boolean;
   /** Says what is stale, but neither asks nor runs anything. */
   noticeOnly?: boolean;
-  lockFiles?: string[];
+  /** A recent one, by which the list of lock files can be remembered. */
+  status?: Status;
 }
 
 /** The dependency step and the `watch` rules. Returns false if something was run and failed. */
-export async function followUp(repo: Repo, config: Config, { before, after, yes, noticeOnly, lockFiles }: FollowUp): Promise<boolean> {
-  const outcomes = [];
+export async function followUp(repo: Repo, config: Config, { before, after, yes, noticeOnly, status }: FollowUp): Promise<boolean> {
+  const outcomes: Outcome[] = [];
+  let mayHaveRun = true;
   try {
     if (config.install !== 'never') {
       const mode = noticeOnly ? 'warn' : yes && config.install === 'ask' ? 'always' : config.install;
-      outcomes.push(await offerInstall(repo, await checkDependencies(repo, config, lockFiles), mode));
+      outcomes.push(await offerInstall(repo, await checkDependencies(repo, config, status), mode));
     }
     if (before && after) outcomes.push(await applyWatchRules(repo, config, before, after, !noticeOnly && !outcomes[0]?.failed));
+    mayHaveRun = outcomes.some(({ ran }) => ran);
   } catch (error) {
     if (isCancellation(error)) (error as Error).message = 'Stopped. The branch and your changes are in place. To install later: gitsw deps';
     throw error;
   } finally {
     // An install runs `prepare`, where a hook manager may have rewritten the hooks.
-    await rejoinHooks(repo);
+    if (mayHaveRun) await rejoinHooks(repo);
   }
   return !outcomes.some(({ failed }) => failed);
 }

@@ -5,6 +5,7 @@ import { type RemoteBranch, fetchBranch } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readHead } from '../git/status.ts';
 import { resolveRevision } from '../git/trees.ts';
+import { rejoinHooks } from '../install/join.ts';
 import { listStashes } from '../stash/catalog.ts';
 import { Aborted, Failure, isCancellation } from '../system/errors.ts';
 import { info, print } from '../ui/output.ts';
@@ -31,6 +32,7 @@ export async function switchBranch(repo: Repo, request: SwitchRequest, onArrival
     await stampVisit(repo, null, head.branch);
     return { ...arrival, config: await configOnArrival(repo), after: head.commit };
   });
+  await rejoinHooks(repo);
   // Outside the lock, since an install may take minutes.
   return !plan.steps.includes('dependencies') || followUp(repo, config, { before: plan.status.commit, after, yes: request.yes });
 }

@@ -68,6 +68,18 @@ export function writeCache(file: string, value: unknown): void {
   }
 }
 
+/** A file that goes when it is closed. Undefined where `folder` cannot be written. */
+export function openNameless(folder: string): number | undefined {
+  const file = path.join(folder, `gitsw-${process.pid}.tmp`);
+  try {
+    const descriptor = fs.openSync(file, 'w+');
+    fs.unlinkSync(file);
+    return descriptor;
+  } catch {
+    return undefined;
+  }
+}
+
 export function remove(target: string): void {
   const stats = fs.lstatSync(target, { throwIfNoEntry: false });
   // Node loads its recursive removal only when it is first used.

@@ -67,7 +67,7 @@ test('a hook that is written over is joined again by the next git sw', (repo) =>
   repo.run('gitsw install');
   repo.write('.git/hooks/post-checkout', `#!/bin/sh\n${LOG}\n`);
   stashesAndRestores(repo);
-  assert.is(repo.out('gitsw uninstall; cat .git/hooks/post-checkout; wc -l < ../calls'), `#!/bin/sh\n${LOG}\n2`);
+  assert.is(repo.out('gitsw uninstall; cat .git/hooks/post-checkout; wc -l < ../calls'), `#!/bin/sh\n${LOG}\n3`);
 });
 
 test('a local core.hooksPath is followed, and the work tree stays clean', (repo) => {
