@@ -4,17 +4,17 @@ import { createSandbox } from '../../test/support/sandbox.js';
 const sandboxes = [];
 process.on('exit', () => sandboxes.forEach((sandbox) => sandbox.destroy()));
 
-export function lockFileOf(count) {
+function entriesOf(count) {
   const entry = (number) => ({ version: '1.0.0', resolved: `https://example.com/package-${number}/-/package-${number}-1.0.0.tgz`, integrity: `sha512-${'A'.repeat(86)}==`, license: 'MIT', engines: { node: '>=18' } });
-  return { lockfileVersion: 3, packages: Object.fromEntries(Array.from({ length: count }, (_, number) => [`node_modules/package-${number}`, entry(number)])) };
+  return Object.fromEntries(Array.from({ length: count }, (_, number) => [`node_modules/package-${number}`, entry(number)]));
 }
 
 /** Writes a lock file, and what npm would have installed from it. */
-export function addProject(repo, folder, packages) {
-  const lock = lockFileOf(packages);
-  repo.write(`${folder}/package-lock.json`, lock);
-  repo.write(`${folder}/node_modules/.package-lock.json`, lock);
-  for (const key of Object.keys(lock.packages)) repo.write(`${folder}/${key}/package.json`, { version: '1.0.0' });
+export function addProject(repo, folder, count) {
+  const packages = entriesOf(count);
+  repo.write(`${folder}/package-lock.json`, { lockfileVersion: 3, packages: { '': { dependencies: { 'package-0': '1.0.0' } }, ...packages } });
+  repo.write(`${folder}/node_modules/.package-lock.json`, { lockfileVersion: 3, packages });
+  for (const key of Object.keys(packages)) repo.write(`${folder}/${key}/package.json`, { version: '1.0.0' });
 }
 
 /** On `main`, with a `.gitswrc` and installed lock files. `other` differs in one file. */

@@ -7,11 +7,12 @@ export interface Change {
 
 /** A project's folder, as a reader sees it. Paths are relative to it. */
 export interface Evidence {
-  /** The lock file's text, with plain line ends. */
-  lock: string;
+  /** The lock file, with plain line ends. */
+  lock: Buffer;
   folder: string;
   /** A verdict stands until one of the files read through these changes. */
   read: (file: string) => string | undefined;
+  readBytes: (file: string) => Buffer | undefined;
   exists: (file: string) => boolean;
 }
 

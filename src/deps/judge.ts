@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Repo } from '../git/repo.ts';
 import { messageOf } from '../system/errors.ts';
-import { identityOf, readText } from '../system/files.ts';
+import { identityOf, isFile } from '../system/files.ts';
 import { sha256 } from '../system/hash.ts';
 import { type Change, type Evidence, describe, summarize } from './changes.ts';
 import { LOCK_FILES } from './managers.ts';
@@ -45,15 +45,16 @@ type Observer = Omit<Evidence, 'lock'>;
 function observer(folder: string, evidence: Record<string, string>): Observer {
   const exists = (file: string): boolean => (evidence[file] = identityOf(path.join(folder, file))) !== '';
   // A branch can put a link to a device where a file is expected.
-  const read = (file: string): string | undefined => (exists(file) && fs.statSync(path.join(folder, file)).isFile() ? readText(path.join(folder, file)) : undefined);
-  return { folder, exists, read };
+  const readBytes = (file: string): Buffer | undefined => (exists(file) && isFile(path.join(folder, file)) ? fs.readFileSync(path.join(folder, file)) : undefined);
+  return { folder, exists, readBytes, read: (file) => readBytes(file)?.toString() };
 }
 
 async function examine({ folder, manager }: Project, observed: Observer, record: ProjectRecord, justInstalled: boolean): Promise<Finding> {
   const hasMarker = manager.markers.filter(observed.exists).length > 0 || (manager.reader !== undefined && observed.exists('node_modules'));
   if (!hasMarker && folder !== '.' && !justInstalled && !(manager.installsElsewhere && record.installed)) return { state: 'never installed' };
-  const lock = (observed.read(manager.lockFile) ?? '').replaceAll('\r\n', '\n');
-  if (lock.startsWith('<<<<<<< ') || lock.includes('\n<<<<<<< ')) return { state: 'unreadable', reason: 'it has conflict markers' };
+  const bytes = observed.readBytes(manager.lockFile) ?? Buffer.alloc(0);
+  const lock = bytes.includes('\r') ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1') : bytes;
+  if (hasConflictMarkers(lock)) return { state: 'unreadable', reason: 'it has conflict markers' };
 
   let changes: Change[] | undefined;
   try {
@@ -63,7 +64,7 @@ async function examine({ folder, manager }: Project, observed: Observer, record:
   }
   if (changes?.length === 0) return { state: 'fresh' };
   const marker = markerOf(observed.folder, manager);
-  const hash = justInstalled || record.installed || !changes ? await sha256(lock) : '';
+  const hash = justInstalled || record.installed?.residue.length || !changes ? await sha256(lock) : '';
   const asInstalled = { hash, marker: marker === undefined ? '' : identityOf(marker), residue: changes?.map(describe) ?? [] };
   if (justInstalled) record.installed = asInstalled;
 
@@ -78,4 +79,10 @@ async function examine({ folder, manager }: Project, observed: Observer, record:
   const installedSince = marker !== undefined && asInstalled.marker !== record.installed?.marker && fs.statSync(marker).mtimeMs >= lockTime;
   if (!record.installed || installedSince) record.installed = asInstalled;
   return record.installed.hash === hash ? { state: 'fresh' } : { state: 'stale', reason: 'changed since the last install' };
+}
+
+function hasConflictMarkers(lock: Buffer): boolean {
+  // Looking for the line end first would stop at every line.
+  for (let at = lock.indexOf('<<<<<<< '); at !== -1; at = lock.indexOf('<<<<<<< ', at + 1)) if (at === 0 || lock[at - 1] === 0x0a) return true;
+  return false;
 }

@@ -30,6 +30,23 @@ scenario('a mismatch that survives an install does not nag, until the lock file 
   repo.exits(1, 'gitsw deps --check');
 });
 
+scenario('changes are found anywhere in a large npm lock file, however many there are', (repo) => {
+  const entries = (version, count) => Object.fromEntries(Array.from({ length: count }, (_, number) => [`node_modules/p${number}`, { version }]));
+  const installed = entries('1.0.0', 1000);
+  for (const key of Object.keys(installed)) repo.write(`${key}/package.json`, installed[key]);
+  repo.write('node_modules/.package-lock.json', { packages: installed });
+  const reasonWith = (packages) => {
+    repo.commit({ 'package-lock.json': { packages: { '': { dependencies: { p900: '1' } }, ...packages } } });
+    return JSON.parse(repo.attempt('gitsw deps --check --json').stdout)[0].reason;
+  };
+  assert.is(reasonWith({ 'node_modules/other-system': { version: '1.0.0', optional: true }, ...installed }), null);
+  const edits = { 'node_modules/p700': { version: '2.0.0' }, 'node_modules/p800': undefined, 'node_modules/z': { version: '1.0.0' } };
+  assert.is(reasonWith({ ...installed, ...edits }), '1 added, 1 updated, 1 removed (p700 1.0.0 → 2.0.0)');
+  shows(reasonWith({ ...installed, ...entries('2.0.0', 600) }), /^600 updated/);
+  repo.write('node_modules/p900/package.json', { version: '0.9.0' });
+  assert.is(reasonWith(installed), '1 updated (p900 0.9.0 → 1.0.0)');
+});
+
 scenario('among several lock files, packageManager decides, then what is installed', (repo) => {
   repo.commit({ 'package-lock.json': lockOf('1.0.0'), 'yarn.lock': '', 'pnpm-lock.yaml': '', 'package.json': {} });
   repo.write('node_modules/.yarn-integrity', '{}');

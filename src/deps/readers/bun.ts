@@ -11,8 +11,8 @@ interface Lock {
 }
 
 /** bun keeps no record, so the packages themselves are opened. It never removes extra ones, so those do not count. */
-export function compareBun({ lock: text, folder, read, exists }: Evidence): Change[] {
-  const lock = parseJson<Lock>(text.replace(/,(?=\s*\n\s*[}\]])/g, ''));
+export function compareBun({ lock: bytes, folder, read, exists }: Evidence): Change[] {
+  const lock = parseJson<Lock>(bytes.toString().replace(/,(?=\s*\n\s*[}\]])/g, ''));
   if (!lock) throw new Error('it is not valid JSON');
   const workspaces = Object.entries(lock.workspaces ?? {});
   const isolated = exists('node_modules/.bun');

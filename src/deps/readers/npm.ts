@@ -2,6 +2,7 @@ import path from 'node:path';
 import { parseJson, readText } from '../../system/files.ts';
 import { type Change, type Evidence, pairUp } from '../changes.ts';
 import { type Manifest, parseManifest, requiredBy, sameVersion } from './manifest.ts';
+import { rootEntry, withoutSharedEntries } from './npm-entries.ts';
 
 interface Entry extends Manifest {
   resolved?: string;
@@ -22,11 +23,17 @@ interface Lock {
 const FOLDER = 'node_modules/';
 const MOST_OPENED = 400;
 
-export function compareNpm({ lock: text, folder, read, exists }: Evidence): Change[] | undefined {
-  const lock = parseJson<Lock>(text);
+export function compareNpm({ lock: bytes, folder, readBytes, exists }: Evidence): Change[] | undefined {
+  const [root, record] = [parseManifest(rootEntry(bytes)), readBytes(`${FOLDER}.package-lock.json`)];
+  const named = requiredBy(root);
+  let kept = 0;
+  // The entries that are to be opened below stay.
+  const isKept = (name: string): boolean => Object.hasOwn(named, name) || kept++ < MOST_OPENED;
+  const [lockText, recordText] = root && record ? withoutSharedEntries(bytes, record, isKept) : [bytes.toString(), record?.toString() ?? ''];
+  const lock = parseJson<Lock>(lockText);
   if (!lock) throw new Error('it is not valid JSON');
   const wanted = lock.packages ?? flatten(lock.dependencies, '', {});
-  const recorded = parseJson<Lock>(read(`${FOLDER}.package-lock.json`) ?? '')?.packages;
+  const recorded = parseJson<Lock>(recordText)?.packages;
   const hasModules = exists(FOLDER);
   const open = (key: string): Entry | undefined => (hasModules ? parseManifest(readText(path.join(folder, key, 'package.json'))) : undefined);
   const direct = requiredBy(wanted['']);

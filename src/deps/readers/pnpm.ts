@@ -11,11 +11,11 @@ interface Lock {
 const GROUPS = ['dependencies', 'devDependencies', 'optionalDependencies'];
 
 /** pnpm's record keeps entries that are no longer used, so only what the projects reach is compared. */
-export function comparePnpm({ lock, read, exists }: Evidence): Change[] | undefined {
-  const record = read('node_modules/.pnpm/lock.yaml')?.replaceAll('\r\n', '\n');
+export function comparePnpm({ lock, read, readBytes, exists }: Evidence): Change[] | undefined {
+  const record = readBytes('node_modules/.pnpm/lock.yaml');
   if (record === undefined && exists('node_modules/.modules.yaml')) return undefined;
-  if (record === lock) return [];
-  const [wanted, installed] = [parseLock(lock), parseLock(record ?? '')];
+  if (record?.equals(lock)) return [];
+  const [wanted, installed] = [parseLock(lock.toString()), parseLock(record?.toString().replaceAll('\r\n', '\n') ?? '')];
   const included = read('node_modules/.modules.yaml') ?? '';
   const groups = GROUPS.filter((group) => !new RegExp(`[ "]${group}"?: false`).test(included));
   const changes: Change[] = [];

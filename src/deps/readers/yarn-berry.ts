@@ -4,7 +4,7 @@ import { splitEntries, unquote } from './outline.ts';
 export function compareYarnBerry({ lock, read, exists }: Evidence): Change[] | undefined {
   const installed = installedLocators(read);
   if (!installed && exists('node_modules/.store')) return undefined;
-  const entries = [...splitEntries(lock, 0).values()].flatMap((text) => {
+  const entries = [...splitEntries(lock.toString(), 0).values()].flatMap((text) => {
     const locator = /\n {2}resolution: "(.*)"/.exec(text)?.[1];
     return locator === undefined ? [] : { locator, text, name: splitName(locator)[0] };
   });

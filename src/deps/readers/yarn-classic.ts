@@ -6,7 +6,7 @@ import { splitEntries, unquote } from './outline.ts';
 
 export function compareYarnClassic({ lock, folder, read }: Evidence): Change[] {
   const entries = new Map<string, string>();
-  for (const [patterns, entry] of splitEntries(lock, 0)) for (const pattern of patterns.split(', ')) entries.set(unquote(pattern), entry);
+  for (const [patterns, entry] of splitEntries(lock.toString(), 0)) for (const pattern of patterns.split(', ')) entries.set(unquote(pattern), entry);
   const record = parseJson<{ lockfileEntries?: Record<string, string> }>(read('node_modules/.yarn-integrity') ?? '');
   const installed = new Map(Object.entries(record?.lockfileEntries ?? {}));
   const field = (entry: string, name: string): string => {
