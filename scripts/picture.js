@@ -39,7 +39,7 @@ function readScreen({ screen, text }) {
       if (runs.at(-1)?.style !== style) runs.push({ column, style, text: '' });
       runs.at(-1).text += cell.getChars() || ' ';
     }
-    return runs.map((run) => ({ ...run, text: run.text.trimEnd() })).filter((run) => run.text);
+    return runs.map((run) => ({ ...run, column: run.column + run.text.search(/\S|$/), text: run.text.trim() })).filter((run) => run.text);
   });
 }
 
