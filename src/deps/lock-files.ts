@@ -1,18 +1,23 @@
 import path from 'node:path';
 import { listTracked } from '../git/index-entries.ts';
-import { shownPath } from '../git/paths.ts';
+import { type RepoPath, shownPath } from '../git/paths.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
-import type { Status } from '../git/status.ts';
 import { identityOf, readJson, writeCache } from '../system/files.ts';
 import { LOCK_FILES } from './managers.ts';
 
 const MOST_COMMITS = 30;
 
-/** The tracked lock files. Given a `status` in which none has changed, they are its commit's, and so can be remembered. */
-export async function listLockFiles(repo: Repo, status?: Status): Promise<string[]> {
+/** What is checked out: a commit, and every tracked path that may differ from it. */
+export interface Checkout {
+  commit: string | null;
+  changed: RepoPath[];
+}
+
+/** The tracked lock files. Given a `checkout` in which none has changed, they are its commit's, and so can be remembered. */
+export async function listLockFiles(repo: Repo, checkout?: Checkout): Promise<string[]> {
   const cacheFile = worktreeData(repo, 'lock-files.json');
-  const isAsCommitted = status !== undefined && ![...status.changed, ...status.unmerged].some(isLockFile);
-  const key = `${GITSW_BUILD} ${status?.commit} ${identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'))}`;
+  const isAsCommitted = checkout !== undefined && !checkout.changed.some(isLockFile);
+  const key = `${GITSW_BUILD} ${checkout?.commit} ${identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'))}`;
   const known = (isAsCommitted && readJson<{ entries: [string, string[]][] }>(cacheFile)?.entries) || [];
   const remembered = known.find(([other]) => other === key)?.[1];
   if (remembered) return remembered;

@@ -1,12 +1,11 @@
 import type { Settings } from '../config/schema.ts';
 import type { Repo } from '../git/repo.ts';
-import type { Status } from '../git/status.ts';
 import { info, warning } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { install, installCommand, programOf } from './install.ts';
 import { type Verdict, judge } from './judge.ts';
-import { listLockFiles } from './lock-files.ts';
+import { type Checkout, listLockFiles } from './lock-files.ts';
 import { findProjects } from './projects.ts';
 
 export interface Outcome {
@@ -14,8 +13,8 @@ export interface Outcome {
   failed: boolean;
 }
 
-export async function checkDependencies(repo: Repo, { ignoreLockfiles }: Settings, status?: Status): Promise<Verdict[]> {
-  return judge(repo, await findProjects(repo, await listLockFiles(repo, status), ignoreLockfiles));
+export async function checkDependencies(repo: Repo, { ignoreLockfiles }: Settings, checkout?: Checkout): Promise<Verdict[]> {
+  return judge(repo, await findProjects(repo, await listLockFiles(repo, checkout), ignoreLockfiles));
 }
 
 /** One line on a project that needs attention. */

@@ -19,6 +19,10 @@ export interface Receipt {
   folders: [RepoPath, number][];
 }
 
+export function restoredPaths(receipts: Receipt[]): RepoPath[] {
+  return receipts.flatMap(({ paths }) => paths.map(([file]) => file));
+}
+
 /** A stash that does not come back in full is kept whatever `keep` says. */
 export async function restore(repo: Repo, branch: string | null, plan: RestorePlan, keep: boolean = false): Promise<Receipt> {
   const { stash, current, target } = plan;

@@ -8,6 +8,7 @@ import { type TreeChange, diffTrees } from '../git/trees.ts';
 import { listStashes } from '../stash/catalog.ts';
 import { noteGuests } from '../stash/guests.ts';
 import { putAway } from '../stash/put-away.ts';
+import { restoredPaths } from '../stash/restore.ts';
 import { filesOf, requireStashableSubmodules, selectWork } from '../stash/selection.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { Aborted, Failure, isCancellation } from '../system/errors.ts';
@@ -34,18 +35,19 @@ export interface Checkout {
 /** The steps of a switch that are left once git has made it. */
 export async function afterCheckout(repo: Repo, config: Config, checkout: Checkout): Promise<void> {
   const { from, to, pendingStatus } = checkout;
-  const move: Move = { kind: 'switch', from, to, came: 'nothing', receipts: [], created: false };
+  const move: Move = { kind: 'switch', from, to, came: 'all', receipts: [], created: false };
   writeLastMove(repo, from.branch, to.branch);
   await stampVisit(repo, from.branch, to.branch);
   const hasStashes = (await listStashes(repo)).some(({ branch, madeOn }) => (branch ?? madeOn) === to.branch);
   const status = await pendingStatus;
   if (status.branch !== to.branch || status.commit !== to.commit) return;
-  if (hasStashes || status.changed.length + status.untracked.length + status.unmerged.length > 0) {
-    if (!(await exclusively(repo, () => stashAndRestore(repo, config, checkout, { ...move, came: 'all' }), true))) return;
+  const changed = [...status.changed, ...status.unmerged];
+  if (hasStashes || changed.length + status.untracked.length > 0) {
+    if (!(await exclusively(repo, () => stashAndRestore(repo, config, checkout, move), true))) return;
   }
   // Most switches: no file is touched, so no lock is needed.
-  else if (from.commit !== null) remember(repo, move);
-  await followUp(repo, config, { before: from.commit, after: to.commit, noticeOnly: status.unmerged.length > 0, status: hasStashes ? undefined : status });
+  else if (from.commit !== null) remember(repo, { ...move, came: 'nothing' });
+  await followUp(repo, config, { before: from.commit, after: to.commit, noticeOnly: status.unmerged.length > 0, changed: [...changed, ...restoredPaths(move.receipts)] });
 }
 
 /** Returns false if the user went back. */

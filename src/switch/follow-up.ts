@@ -1,8 +1,8 @@
 import type { Config } from '../config/config.ts';
 import { type Outcome, checkDependencies, offerInstall } from '../deps/offer.ts';
 import { applyWatchRules } from '../deps/watch.ts';
+import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
-import type { Status } from '../git/status.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { isCancellation } from '../system/errors.ts';
 
@@ -14,18 +14,18 @@ export interface FollowUp {
   yes?: boolean;
   /** Says what is stale, but neither asks nor runs anything. */
   noticeOnly?: boolean;
-  /** A recent one, by which the list of lock files can be remembered. */
-  status?: Status;
+  /** Every tracked path that may differ from `after`, where that is known. It saves looking for lock files. */
+  changed?: RepoPath[];
 }
 
 /** The dependency step and the `watch` rules. Returns false if something was run and failed. */
-export async function followUp(repo: Repo, config: Config, { before, after, yes, noticeOnly, status }: FollowUp): Promise<boolean> {
+export async function followUp(repo: Repo, config: Config, { before, after, yes, noticeOnly, changed }: FollowUp): Promise<boolean> {
   const outcomes: Outcome[] = [];
   let mayHaveRun = true;
   try {
     if (config.install !== 'never') {
       const mode = noticeOnly ? 'warn' : yes && config.install === 'ask' ? 'always' : config.install;
-      outcomes.push(await offerInstall(repo, await checkDependencies(repo, config, status), mode));
+      outcomes.push(await offerInstall(repo, await checkDependencies(repo, config, after && changed ? { commit: after, changed } : undefined), mode));
     }
     if (before && after) outcomes.push(await applyWatchRules(repo, config, before, after, !noticeOnly && !outcomes[0]?.failed));
     mayHaveRun = outcomes.some(({ ran }) => ran);

@@ -7,12 +7,13 @@ import { headLabel, readHead } from '../git/status.ts';
 import { resolveRevision } from '../git/trees.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { listStashes } from '../stash/catalog.ts';
+import { restoredPaths } from '../stash/restore.ts';
 import { Aborted, Failure, isCancellation } from '../system/errors.ts';
 import { info, print } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
 import { decide } from './decide.ts';
 import { exclusively } from './exclusive.ts';
-import { followUp } from './follow-up.ts';
+import { type FollowUp, followUp } from './follow-up.ts';
 import { remember } from './history.ts';
 import { leave } from './leave.ts';
 import { goBack, whileMoving } from './move.ts';
@@ -21,20 +22,25 @@ import { pullUnderChanges } from './pull.ts';
 import { restoreOnArrival } from './restoring.ts';
 import { stampVisit } from './visit.ts';
 
+interface Arrival extends Pick<FollowUp, 'after' | 'changed'> {
+  plan: Plan;
+  config: Config;
+}
+
 /** A switch with `git sw`. `onArrival` runs after the restore. Returns false if an install or a `watch` command failed. */
 export async function switchBranch(repo: Repo, request: SwitchRequest, onArrival?: () => Promise<void>): Promise<boolean> {
-  const { plan, config, after } = await exclusively(repo, async () => {
+  const { plan, config, after, changed } = await exclusively(repo, async (): Promise<Arrival> => {
     const arrival = await withFetch(repo, request.track, async () => carryOut(repo, await decide(repo, request), request));
     await onArrival?.();
     if (!arrival.plan.steps.includes('pull')) return arrival;
     await pullUnderChanges(repo);
     const head = await readHead(repo);
     await stampVisit(repo, null, head.branch);
-    return { ...arrival, config: await configOnArrival(repo), after: head.commit };
+    return { plan: arrival.plan, config: await configOnArrival(repo), after: head.commit };
   });
   await rejoinHooks(repo);
   // Outside the lock, since an install may take minutes.
-  return !plan.steps.includes('dependencies') || followUp(repo, config, { before: plan.status.commit, after, yes: request.yes });
+  return !plan.steps.includes('dependencies') || followUp(repo, config, { before: plan.status.commit, after, changed: onArrival ? undefined : changed, yes: request.yes });
 }
 
 export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
@@ -60,7 +66,7 @@ async function withFetch<T>(repo: Repo, track: RemoteBranch | undefined, work: (
   }
 }
 
-async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, request: SwitchRequest): Promise<{ plan: Plan; config: Config; after: string | null }> {
+async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, request: SwitchRequest): Promise<Arrival> {
   const { plan } = decided;
   const { status, target } = plan;
   if (!plan.steps.includes('switch')) {
@@ -87,7 +93,7 @@ async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, req
         await stampVisit(repo, status.branch, target.name);
       }
     }
-    return { plan, config, after: move.to.commit };
+    return { plan, config, after: move.to.commit, changed: [...status.changed, ...restoredPaths(move.receipts)] };
   });
 }
 

@@ -5,7 +5,7 @@ import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
 import { enlist, listStashes } from '../stash/catalog.ts';
-import { NewerWork } from '../stash/restore.ts';
+import { NewerWork, restoredPaths } from '../stash/restore.ts';
 import { selectWork } from '../stash/selection.ts';
 import type { Stash } from '../state/ownership.ts';
 import { updateState } from '../state/state-file.ts';
@@ -50,7 +50,7 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
   if (from.branch !== null && !origin) throw refuse(`there is no branch '${from.branch}' any more`);
   if (origin) requireNotElsewhere(origin, status);
 
-  const restored = new Set(receipts.flatMap(({ paths }) => paths.map(([file]) => file)));
+  const restored = new Set(restoredPaths(receipts));
   const { changed, untracked } = await selectWork(repo, status, await loadConfig(repo));
   const newer = { nothing: [...changed, ...untracked], untracked: changed, all: [] }[came].filter((file) => !restored.has(file));
   if (newer.length > 0) throw new NewerWork(newer);

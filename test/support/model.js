@@ -18,20 +18,23 @@ const round = fc.tuple(fc.array(edit, { minLength: 1, maxLength: 6 }), fc.consta
 
 /** Random work and switches over three branches. The model is what each branch looked like when it was left. */
 export function checkModel({ seed, numRuns }) {
-  fc.assert(fc.property(fc.array(round, { minLength: 1, maxLength: 4 }), playInNewRepo), { seed, numRuns });
-}
-
-function playInNewRepo(rounds) {
-  const repo = standardRepo();
+  const template = standardRepo();
   try {
-    play(repo, rounds);
+    template.run('git branch third; git config gitsw.stash always');
+    // A round trip leaves gitsw's bytecode behind, which spares every sequence from compiling it.
+    template.run('cp -Rp . ../warm; cd ../warm; echo x >> app.js; git sw third; git switch main; cp -R .git/gitsw/runtime ../repo/.git/gitsw');
+    fc.assert(fc.property(fc.array(round, { minLength: 1, maxLength: 4 }), (rounds) => playInCopy(template, rounds)), { seed, numRuns });
   } finally {
-    repo.destroy();
+    template.destroy();
   }
 }
 
+function playInCopy(template, rounds) {
+  template.run('rm -rf ../copy; cp -Rp . ../copy; git -C ../copy update-index -q --refresh');
+  play(template.at('../copy'), rounds);
+}
+
 function play(repo, rounds) {
-  repo.run('git branch third; git config gitsw.stash always');
   const names = ['main', 'feature', 'third'];
   const left = new Map();
   let [here, renames] = [0, 0];
