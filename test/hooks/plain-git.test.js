@@ -38,11 +38,12 @@ scenario('GITSW=0 turns the hooks off', (repo) => {
 
 scenario('switch -m keeps its conflict, and the stash that waits there', (repo) => {
   repo.run(`${ALWAYS}; git sw feature; echo u > untracked; git sw main; sed -i.log "1s/.*/mine/" differs.txt; git switch -m feature`);
-  assert.equal([repo.status, repo.stashes], ['UU differs.txt', ['git-switch: feature']]);
+  // From 2.55 on, git keeps a stash of its own as well.
+  assert.equal([repo.status, repo.stashes.filter((message) => !message.startsWith('autostash'))], ['UU differs.txt', ['git-switch: feature']]);
 });
 
 scenario('it works without a reflog', (repo) => {
-  repo.run(`${ALWAYS}; git config core.logAllRefUpdates false; rm -r .git/logs; echo x >> app.js; git switch -q feature`);
+  repo.run(`${ALWAYS}; git config core.logAllRefUpdates false; rm -rf .git/logs; echo x >> app.js; git switch -q feature`);
   assert.is(repo.status, '');
   assert.is(repo.out('git switch -q main; git status -s'), ' M app.js');
 });

@@ -14,7 +14,7 @@ export function createSandbox() {
   const [home, bin] = [path.join(root, 'home'), path.join(root, 'bin')];
   for (const folder of [home, bin, path.join(root, 'repo')]) fs.mkdirSync(folder);
   fs.symlinkSync(BIN, path.join(bin, 'gitsw'));
-  fs.writeFileSync(path.join(home, '.gitconfig'), '[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\n[protocol "file"]\nallow = always\n[gc]\nauto = 0\n');
+  fs.writeFileSync(path.join(home, '.gitconfig'), '[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\ndefaultRefFormat = files\n[protocol "file"]\nallow = always\n[gc]\nauto = 0\n');
   const inherited = process.env.PATH.split(path.delimiter).filter((folder) => !folder.includes('node_modules'));
   const env = {
     PATH: [bin, path.dirname(process.execPath), ...inherited].join(path.delimiter),

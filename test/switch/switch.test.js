@@ -30,7 +30,7 @@ scenario('-c creates a branch, from a start point too, and switches to one that 
 });
 
 scenario('any name that git accepts works', (repo) => {
-  for (const name of ['__proto__', `it's"$(>pwned)"`, '@', 'ünï/日本', 'a.b=c#d', 'constructor']) {
+  for (const name of ['__proto__', `it's"$(>pwned)"`, 'a@b', 'ünï/日本', 'a.b=c#d', 'constructor']) {
     repo.run('git sw -c "$NAME"; echo "$NAME" > work; git sw main; git sw "$NAME"', { NAME: name });
     assert.equal([repo.branch, repo.read('work'), Object.hasOwn(repo.state.branches, name)], [name, `${name}\n`, true]);
     shows(repo.out('rm work; git sw -r'), `* [1] ${name} (`);
