@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { BIN } from '../../test/support/sandbox.js';
 import { KEYS, inTerminal } from '../../test/support/terminal.js';
+import { LARGE_PROJECTS } from './lock-files.js';
 import { FIVE_CHANGES, STASH_THERE_AND_BACK, SW_THERE_AND_BACK, THERE_AND_BACK } from './peers.js';
-import { addHistory, addProject, addVisitedBranches, buildRepository } from './repositories.js';
+import { addHistory, addVisitedBranches, buildRepository } from './repositories.js';
 import { ms, printHeading, printRow, race, time } from './timing.js';
 
 /** Memory, a large lock file, and the picker over many branches. */
@@ -32,12 +33,14 @@ export async function measureLimits(rounds) {
   printRow('its first key, which matches them all (the slowest)', ms(Math.max(...typing)));
 
   repo.run('rm .git/git-switch.json');
-  addProject(repo, '.', 16_000);
-  const check = () => time(repo, ['git sw deps --check']);
-  const [changed, unchanged] = await race(rounds, [() => (repo.run('touch package-lock.json'), check()), check]);
-  const size = `${(fs.statSync(repo.file('package-lock.json')).size / 1e6).toFixed(1)} MB`;
-  printRow(`\`git sw deps --check\`, an unchanged ${size} npm lock file`, ms(unchanged));
-  printRow('judging that lock file after it has changed', `${ms(changed - unchanged)} more`);
+  for (const [manager, lockFile, write] of LARGE_PROJECTS) {
+    const project = repo.at(manager.replace(' ', '-'));
+    write(project);
+    repo.commit();
+    const check = () => time(repo, ['git sw deps --check']);
+    const [changed, unchanged] = await race(rounds, [() => (project.run(`touch ${lockFile}`), check()), check]);
+    printRow(`judging a changed ${(fs.statSync(project.file(lockFile)).size / 1e6).toFixed(1)} MB lock file of ${manager}`, ms(changed - unchanged));
+  }
 }
 
 /** The same work in a repository, and in one of ten times its size. */

@@ -1,21 +1,9 @@
 import fs from 'node:fs';
 import { createSandbox } from '../../test/support/sandbox.js';
+import { addNpmProject } from './lock-files.js';
 
 const sandboxes = [];
 process.on('exit', () => sandboxes.forEach((sandbox) => sandbox.destroy()));
-
-function entriesOf(count) {
-  const entry = (number) => ({ version: '1.0.0', resolved: `https://example.com/package-${number}/-/package-${number}-1.0.0.tgz`, integrity: `sha512-${'A'.repeat(86)}==`, license: 'MIT', engines: { node: '>=18' } });
-  return Object.fromEntries(Array.from({ length: count }, (_, number) => [`node_modules/package-${number}`, entry(number)]));
-}
-
-/** Writes a lock file, and what npm would have installed from it. */
-export function addProject(repo, folder, count) {
-  const packages = entriesOf(count);
-  repo.write(`${folder}/package-lock.json`, { lockfileVersion: 3, packages: { '': { dependencies: { 'package-0': '1.0.0' } }, ...packages } });
-  repo.write(`${folder}/node_modules/.package-lock.json`, { lockfileVersion: 3, packages });
-  for (const key of Object.keys(packages)) repo.write(`${folder}/${key}/package.json`, { version: '1.0.0' });
-}
 
 /** On `main`, with a `.gitswrc` and installed lock files. `other` differs in one file. */
 export function buildRepository({ files, lockFiles = 1 }) {
@@ -26,7 +14,7 @@ export function buildRepository({ files, lockFiles = 1 }) {
     if (number % 100 === 0) fs.mkdirSync(repo.file(`src/${number / 100}`), { recursive: true });
     fs.writeFileSync(repo.file(`src/${Math.floor(number / 100)}/${number}.js`), `export const value = ${number};\n`);
   }
-  for (let number = 0; number < lockFiles; number++) addProject(repo, number === 0 ? '.' : `packages/${number}`, 200);
+  for (let number = 0; number < lockFiles; number++) addNpmProject(repo.at(number === 0 ? '.' : `packages/${number}`), 200);
   repo.commit({ '.gitignore': 'node_modules\n', '.gitswrc': '{ "recentLimit": 10 } // ours\n', 'package.json': {}, 'branch.txt': 'main\n' });
   repo.run('git switch -qc other');
   repo.commit({ 'branch.txt': 'other\n' });

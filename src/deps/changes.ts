@@ -51,13 +51,20 @@ export function splitName(spec: string): [name: string, reference: string] {
   return at === -1 ? [spec, ''] : [spec.slice(0, at), spec.slice(at + 1)];
 }
 
-/** Those of the `absent` packages that something installed, or itself needed, depends on. */
-export function neededAmong<T extends { name: string; needs: string[] }>(absent: T[], neededByInstalled: string[]): T[] {
-  const byName = new Map<string, T[]>();
-  for (const item of absent) byName.set(item.name, [...(byName.get(item.name) ?? []), item]);
+/** A package that is locked but not installed. */
+export interface Absent extends Change {
+  /** Each way in which the lock file asks for this very version. */
+  ids: string[];
+  needs: string[];
+}
+
+/** Those of the `absent` packages that something installed, or itself needed, depends on. The others serve only packages for other systems. */
+export function neededAmong(absent: Absent[], neededByInstalled: string[]): Change[] {
+  const byId = new Map<string, Absent[]>();
+  for (const item of absent) for (const id of item.ids) byId.set(id, [...(byId.get(id) ?? []), item]);
   const needed = new Set(neededByInstalled);
-  for (const name of needed) for (const { needs } of byName.get(name) ?? []) needs.forEach((need) => needed.add(need));
-  return absent.filter(({ name }) => needed.has(name));
+  for (const id of needed) for (const { needs } of byId.get(id) ?? []) needs.forEach((need) => needed.add(need));
+  return absent.filter(({ ids }) => ids.some((id) => needed.has(id))).map(({ name, to }) => ({ name, to }));
 }
 
 export function describe({ name, from, to }: Change): string {

@@ -93,6 +93,12 @@ export function testManager(manager) {
     assert.is(repo.at('../other').out('gitsw deps; gitsw deps --check; git status -s'), '');
   });
 
+  test("what only another system's package needs is not missed, even in a second version", (repo) => {
+    const foreign = tarball(repo, 'foreign', '1.0.0', { os: ['sunos'], dependencies: { alpha: tarball(repo, 'alpha', '3.0.0') } });
+    repo.write('package.json', { ...JSON.parse(repo.read('package.json')), optionalDependencies: { foreign } });
+    assert.is(repo.out(`${manager.add} >&2; gitsw deps --check || :`), '');
+  });
+
   test('a project with no dependencies is not stale', (repo) => {
     repo.write('package.json', { name: 'app', version: '1.0.0', private: true });
     repo.run(`${manager.add}; rm -rf node_modules .pnp.*`);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseJson } from '../../system/files.ts';
-import { type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
+import { type Absent, type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
 import { type Manifest, parseManifest, requiredBy, sameVersion } from './manifest.ts';
 import { versionInTarball } from './tarball.ts';
 
@@ -16,9 +16,12 @@ export function compareBun({ lock: bytes, folder, read, exists }: Evidence): Cha
   if (!lock) throw new Error('it is not valid JSON');
   const workspaces = Object.entries(lock.workspaces ?? {});
   const isolated = exists('node_modules/.bun');
-  const needed = workspaces.flatMap(([, manifest]) => Object.keys(requiredBy(manifest)));
+  // As in node_modules, the nearest one on the way up is the one that is meant.
+  const keyOf = (chain: string[], need: string): string =>
+    chain.map((_name, dropped) => [...chain.slice(0, chain.length - dropped), need].join('/')).find((key) => lock.packages?.[key]) ?? need;
+  const needed = workspaces.flatMap(([place, manifest]) => Object.keys(requiredBy(manifest)).map((need) => keyOf(place === '' ? [] : [manifest.name ?? ''], need)));
   const changes: Change[] = [];
-  const absent: (Change & { needs: string[] })[] = [];
+  const absent: Absent[] = [];
 
   for (const [key, [spec, ...rest]] of Object.entries(lock.packages ?? {})) {
     const [realName, reference] = splitName(spec);
@@ -26,7 +29,7 @@ export function compareBun({ lock: bytes, folder, read, exists }: Evidence): Cha
     const chain = key.match(/(@[^/]+\/)?[^/]+/g) ?? [];
     const name = chain.at(-1) ?? '';
     const details = rest.find((item) => typeof item === 'object') as (Manifest & { os?: unknown; cpu?: unknown }) | undefined;
-    const needs = Object.keys(details?.dependencies ?? {});
+    const needs = Object.keys(details?.dependencies ?? {}).map((need) => keyOf(chain, need));
     const tarball = path.resolve(folder, reference.replace(/^file:/, ''));
     const version = /^\d/.test(reference) ? reference : /\.t(ar\.)?gz$/.test(reference) && fs.existsSync(tarball) ? versionInTarball(tarball) : undefined;
 
@@ -41,8 +44,8 @@ export function compareBun({ lock: bytes, folder, read, exists }: Evidence): Cha
     }
     const installed = parseManifest(read(`${place}/package.json`));
     if (installed) needed.push(...needs);
-    else if (!details?.os && !details?.cpu) absent.push({ name, to: version ?? '', needs });
+    else if (!details?.os && !details?.cpu) absent.push({ name, to: version ?? '', ids: [key], needs });
     if (installed && version !== undefined && !sameVersion(installed.version, version)) changes.push({ name, from: installed.version ?? '', to: version });
   }
-  return pairUp([...neededAmong(absent, needed).map(({ name, to }) => ({ name, to })), ...changes]);
+  return pairUp([...neededAmong(absent, needed), ...changes]);
 }

@@ -1,31 +1,58 @@
 import { type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
 import { splitEntries, unquote } from './outline.ts';
 
+interface Entry {
+  name: string;
+  locator: string;
+  /** The ranges that resolve to it, as in "a@npm:^1, a@npm:^1.2". */
+  descriptors: string;
+  text: string;
+}
+
 export function compareYarnBerry({ lock, read, exists }: Evidence): Change[] | undefined {
   const installed = installedLocators(read);
   if (!installed && exists('node_modules/.store')) return undefined;
-  const entries = [...splitEntries(lock.toString(), 0).values()].flatMap((text) => {
+  // YAML writes a long key after a question mark.
+  const entries = [...splitEntries(lock.toString().replace(/\n\? (.*)\n:/g, '\n$1:'), 0)].flatMap(([descriptors, text]) => {
     const locator = /\n {2}resolution: "(.*)"/.exec(text)?.[1];
-    return locator === undefined ? [] : { locator, text, name: splitName(locator)[0] };
+    return locator === undefined ? [] : { name: splitName(locator)[0], locator, descriptors, text };
   });
   const locators = new Set(entries.map(({ locator }) => locator));
-  const isPresent = ({ locator }: { locator: string }): boolean => locator.includes('@workspace:') || installed?.has(locator) === true;
-  const versionIn = (text: string): string => unquote(/\n {2}version: (.*)/.exec(text)?.[1] ?? '');
-  const needsIn = (text: string): string[] =>
-    [...(/\n {2}dependencies:((?:\n {4}.*)+)/.exec(text)?.[1] ?? '').matchAll(/\n {4}(\S+):/g)].map(([, name = '']) => unquote(name));
-
-  // A patched package is installed in place of its original, and one with conditions only on some systems.
-  const patched = new Set(entries.filter(({ locator }) => locator.includes('@patch:')).map(({ name, text }) => `${name}@${versionIn(text)}`));
-  const absent = entries
-    .filter((entry) => !isPresent(entry) && !entry.text.includes('\n  conditions: '))
-    .filter(({ name, locator, text }) => locator.includes('@patch:') || !patched.has(`${name}@${versionIn(text)}`))
-    .map(({ name, text }) => ({ name, to: versionIn(text), needs: needsIn(text) }));
-  const needed = absent.length === 0 ? [] : neededAmong(absent, entries.filter(isPresent).flatMap(({ text }) => needsIn(text)));
   const extra = [...(installed ?? [])].filter((locator) => !locators.has(locator) && !locator.includes('@workspace:')).map(splitName);
   return pairUp([
-    ...needed.map(({ name, to }) => ({ name, to })),
+    ...missingAmong(entries, ({ locator }) => locator.includes('@workspace:') || installed?.has(locator) === true),
     ...extra.map(([name, reference]) => ({ name, from: /\d+\.\d+\.\d+(-[\w.]+)?/.exec(reference)?.[0] ?? '' })),
   ]);
+}
+
+function missingAmong(entries: Entry[], isPresent: (entry: Entry) => boolean): Change[] {
+  // A patched package is installed in place of its original, and one with conditions only on some systems.
+  const isPatch = ({ locator }: Entry): boolean => locator.includes('@patch:');
+  const patched = new Set(entries.filter(isPatch).map((entry) => `${entry.name}@${versionOf(entry)}`));
+  const absent = entries.filter((entry) => !isPresent(entry) && !entry.text.includes('\n  conditions: ') && (isPatch(entry) || !patched.has(`${entry.name}@${versionOf(entry)}`)));
+  if (absent.length === 0) return [];
+
+  const known = new Set(entries.flatMap(descriptorsOf));
+  // `resolutions` respell a range, which leaves only the name to go by.
+  const needsOf = ({ text }: Entry): string[] =>
+    [...(/\n {2}dependencies:((?:\n {4}.*)+)/.exec(text)?.[1] ?? '').matchAll(/\n {4}(\S+): (.*)/g)].map(([, key = '', value = '']) => {
+      const [name, range] = [unquote(key), unquote(value)];
+      return [`${name}@${range}`, `${name}@npm:${range}`].find((descriptor) => known.has(descriptor)) ?? name;
+    });
+  const idsOf = (entry: Entry): string[] => {
+    const alike = isPatch(entry) ? entries.filter((other) => other.name === entry.name && versionOf(other) === versionOf(entry)) : [entry];
+    return [entry.name, ...alike.flatMap(descriptorsOf)];
+  };
+  return neededAmong(absent.map((entry) => ({ name: entry.name, to: versionOf(entry), ids: idsOf(entry), needs: needsOf(entry) })), entries.filter(isPresent).flatMap(needsOf));
+}
+
+/** A local path has the package that asks for it appended. */
+function descriptorsOf({ descriptors }: Entry): string[] {
+  return descriptors.split(', ').map((descriptor) => descriptor.replace(/::locator=.*/, ''));
+}
+
+function versionOf({ text }: Entry): string {
+  return unquote(/\n {2}version: (.*)/.exec(text)?.[1] ?? '');
 }
 
 /** From the node_modules linker's record, or from the Plug'n'Play map, which is code and so is only read as text. */
@@ -34,7 +61,6 @@ function installedLocators(read: Evidence['read']): Set<string> | undefined {
   const map = read('.pnp.data.json') ?? read('.pnp.cjs');
   if (map === undefined) {
     const record = read('node_modules/.yarn-state.yml');
-    // YAML writes a long key after a question mark.
     return record === undefined ? undefined : new Set([...record.matchAll(/^(?:\? )?"(.+)":?\r?$/gm)].map(([, locator = '']) => real(locator)));
   }
   const locators = new Set<string>();
