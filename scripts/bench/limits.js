@@ -4,7 +4,7 @@ import { KEYS, inTerminal } from '../../test/support/terminal.js';
 import { LARGE_PROJECTS } from './lock-files.js';
 import { FIVE_CHANGES, STASH_THERE_AND_BACK, SW_THERE_AND_BACK, THERE_AND_BACK } from './peers.js';
 import { addHistory, addVisitedBranches, buildRepository } from './repositories.js';
-import { ms, printHeading, printRow, race, time } from './timing.js';
+import { median, ms, printHeading, printRow, race, time } from './timing.js';
 
 /** Memory, a large lock file, and the picker over many branches. */
 export async function measureLimits(rounds) {
@@ -30,7 +30,7 @@ export async function measureLimits(rounds) {
     return opened - started;
   }]);
   printRow('the picker opens, 10,000 branches', ms(opening));
-  printRow('its first key, which matches them all (the slowest)', ms(Math.max(...typing)));
+  printRow('its first key, which matches them all', ms(median(typing)));
 
   repo.run('rm .git/git-switch.json');
   for (const [manager, lockFile, write] of LARGE_PROJECTS) {
@@ -39,7 +39,7 @@ export async function measureLimits(rounds) {
     repo.commit();
     const check = () => time(repo, ['git sw deps --check']);
     const [changed, unchanged] = await race(rounds, [() => (project.run(`touch ${lockFile}`), check()), check]);
-    printRow(`judging a changed ${(fs.statSync(project.file(lockFile)).size / 1e6).toFixed(1)} MB lock file of ${manager}`, ms(changed - unchanged));
+    printRow(`judging a rewritten ${(fs.statSync(project.file(lockFile)).size / 1e6).toFixed(1)} MB lock file of ${manager}`, ms(changed - unchanged));
   }
 }
 

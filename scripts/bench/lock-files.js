@@ -12,7 +12,7 @@ export function addNpmProject(project, count) {
 }
 
 function addPnpmProject(project) {
-  const names = named(21_000);
+  const names = named(24_000);
   const lock = `lockfileVersion: '9.0'\n\nimporters:\n\n  .:\n    dependencies:\n      package-0:\n        specifier: ^1\n        version: 1.0.0\n\npackages:\n\n${
     names.map((name) => `  ${name}@1.0.0:\n    resolution: {integrity: ${INTEGRITY}}\n\n`).join('')
   }snapshots:\n\n${names.map((name, at) => `  ${name}@1.0.0:\n    dependencies:\n      ${names[at + 1] ?? names[0]}: 1.0.0\n\n`).join('')}`;
@@ -28,13 +28,13 @@ function addYarnClassicProject(project) {
 }
 
 function addYarnBerryProject(project) {
-  const names = named(16_000);
+  const names = named(16_500);
   const entry = (name) => `"${name}@npm:^1":\n  version: 1.0.0\n  resolution: "${name}@npm:1.0.0"\n  dependencies:\n    package-0: "npm:^1"\n  checksum: 10c0/${'a'.repeat(128)}\n  languageName: node\n  linkType: hard\n`;
   project.write('yarn.lock', ['__metadata:\n  version: 8\n', ...names.map(entry)].join('\n'));
   project.write('node_modules/.yarn-state.yml', names.map((name) => `"${name}@npm:1.0.0":\n  locations:\n    - "node_modules/${name}"\n`).join('\n'));
 }
 
-/** Each of a little over 5 MB. */
+/** Each of about 5 MB. */
 export const LARGE_PROJECTS = [
   ['npm', 'package-lock.json', (project) => addNpmProject(project, 16_000)],
   ['pnpm', 'pnpm-lock.yaml', addPnpmProject],

@@ -48,10 +48,10 @@ export async function existingBranches(repo: Repo, among: string[]): Promise<Set
   return new Set([...loose, ...among.filter((name) => packed.includes(` ${HEADS}${name}\n`))]);
 }
 
-/** By full ref name. Counting commits is slow, so ask only for the refs on show. */
+/** By full ref name. Counting commits is slow, so ask only for the refs on show. Keys are read meanwhile. */
 export async function readBranchDetails(repo: Repo, refs: string[]): Promise<Map<string, BranchDetails>> {
   const fields = ['refname', 'upstream:short', 'worktreepath', 'contents:subject'];
-  const records = refs.length === 0 ? [] : await listRefs(repo, [...fields, 'upstream:track,nobracket'], refs, { LC_ALL: 'C' });
+  const records = refs.length === 0 ? [] : await listRefs(repo, [...fields, 'upstream:track,nobracket'], refs, { env: { LC_ALL: 'C' }, backgroundIn: repo.gitDir });
   const count = (track: string, word: string): number => Number(new RegExp(`${word} (\\d+)`).exec(track)?.[1] ?? 0);
   return new Map(
     records.map(([ref = '', upstream, worktree, subject = '', track = '']) => [

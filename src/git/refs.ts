@@ -1,10 +1,10 @@
 import type { Repo } from './repo.ts';
-import { NO_HOOKS, git, gitText } from './run.ts';
+import { type GitOptions, NO_HOOKS, git, gitText } from './run.ts';
 
 /** The given format fields of each ref that matches a pattern. */
-export async function listRefs(repo: Repo, fields: string[], patterns: string[], env?: NodeJS.ProcessEnv): Promise<string[][]> {
+export async function listRefs(repo: Repo, fields: string[], patterns: string[], options?: GitOptions): Promise<string[][]> {
   const format = `${fields.map((field) => `%(${field})`).join('%00')}%00%00%01`;
-  const listing = await gitText(repo, ['for-each-ref', `--format=${format}`, ...patterns], { env });
+  const listing = await gitText(repo, ['for-each-ref', `--format=${format}`, ...patterns], options);
   return `${listing}\n`.split('\0\0\x01\n').slice(0, -1).map((record) => record.split('\0'));
 }
 

@@ -25,7 +25,9 @@ function attach<T extends PickerRow>(prompt: Prompt, screen: Streams['stdout'], 
 
   const catchUp = (): void => {
     if (query === searched) return;
-    matches = search(rows, (searched = query));
+    // More letters can only narrow the matches.
+    const candidates = query.startsWith(searched) ? new Set(matches.map(({ row }) => row)) : undefined;
+    matches = search(rows, (searched = query), candidates);
     cursor = query === '' ? Math.max(0, rows.findIndex((row) => row === start)) : 0;
   };
   const replace = (lines: string[]): void => {
@@ -92,10 +94,10 @@ function attach<T extends PickerRow>(prompt: Prompt, screen: Streams['stdout'], 
 }
 
 /** Best first. Of matches that are about as good, the one higher in the list wins, and the current branch is no place to go. */
-function search<T extends PickerRow>(rows: T[], query: string): Match<T>[] {
+function search<T extends PickerRow>(rows: T[], query: string, candidates?: Set<T>): Match<T>[] {
   if (query.trim() === '') return rows.map((row) => ({ row, indexes: [] }));
   const ranked = rows.flatMap((row, position) => {
-    const result = fuzzysort.single(query, row.name);
+    const result = candidates?.has(row) === false ? null : fuzzysort.single(query, row.name);
     if (!result) return [];
     const rank = row.name === query.trim() ? 2 : result.score + (row.isCurrent ? -0.05 : 0.05 / (1 + position / 5));
     return { row, indexes: result.indexes, rank };

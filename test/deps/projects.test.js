@@ -47,6 +47,14 @@ scenario('changes are found anywhere in a large npm lock file, however many ther
   assert.is(reasonWith(installed), '1 updated (p900 0.9.0 → 1.0.0)');
 });
 
+scenario("yarn berry's entries are read with long and with unquoted keys", (repo) => {
+  const entry = (key, name) => `${key}:\n  version: 1.0.0\n  resolution: "${name}@npm:1.0.0"\n`;
+  const root = `${entry('"app@workspace:."', 'app').replace('npm:1.0.0', 'workspace:.')}  dependencies:\n    a: "npm:^1"\n    b: ^1\n    c: "npm:^1"\n`;
+  repo.commit({ 'yarn.lock': ['__metadata:\n  version: 8\n', root, entry('? "a@npm:1, a@npm:^1"\n', 'a'), entry('b@^1', 'b'), entry('? "c@npm:^1"\n', 'c')].join('\n') });
+  repo.write('node_modules/.yarn-state.yml', '"c@npm:1.0.0":\n');
+  shows(repo.exits(1, 'gitsw deps --check').stdout, '2 added (a 1.0.0, b 1.0.0)');
+});
+
 scenario('among several lock files, packageManager decides, then what is installed', (repo) => {
   repo.commit({ 'package-lock.json': lockOf('1.0.0'), 'yarn.lock': '', 'pnpm-lock.yaml': '', 'package.json': {} });
   repo.write('node_modules/.yarn-integrity', '{}');

@@ -31,7 +31,8 @@ export function parseOutline(text: string): Map<string, Outline> {
  */
 export function splitEntries(text: string, depth: number): Map<string, string> {
   const entries = new Map<string, string>();
-  for (const entry of `\n${text}`.split(new RegExp(`\\n {${depth * 2}}(?=[^\\s#])`)).slice(1)) {
+  const pieces = text.split(new RegExp(`\\n {${depth * 2}}(?=[^\\s#])`));
+  for (const entry of depth === 0 && /^[^\s#]/.test(text) ? pieces : pieces.slice(1)) {
     const end = entry.indexOf('\n');
     entries.set(splitLine(end === -1 ? entry : entry.slice(0, end))[0], entry.trimEnd());
   }

@@ -1,22 +1,21 @@
 import { type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
-import { splitEntries, unquote } from './outline.ts';
+import { unquote } from './outline.ts';
 
 interface Entry {
-  name: string;
   locator: string;
   /** The ranges that resolve to it, as in "a@npm:^1, a@npm:^1.2". */
   descriptors: string;
   text: string;
 }
 
+/** YAML writes a long key after a question mark, and its colon on the next line. */
+const ENTRY = /\n(?:\? )?([^\s#].*)\n?:\n {2}version: .*\n {2}resolution: "(.*)"(?:\n .*)*/g;
+
 export function compareYarnBerry({ lock, read, exists }: Evidence): Change[] | undefined {
   const installed = installedLocators(read);
   if (!installed && exists('node_modules/.store')) return undefined;
-  // YAML writes a long key after a question mark.
-  const entries = [...splitEntries(lock.toString().replace(/\n\? (.*)\n:/g, '\n$1:'), 0)].flatMap(([descriptors, text]) => {
-    const locator = /\n {2}resolution: "(.*)"/.exec(text)?.[1];
-    return locator === undefined ? [] : { name: splitName(locator)[0], locator, descriptors, text };
-  });
+  const entries: Entry[] = [];
+  for (const match of lock.toString().matchAll(ENTRY)) entries.push({ descriptors: unquote(match[1] ?? ''), locator: match[2] ?? '', text: match[0] });
   const locators = new Set(entries.map(({ locator }) => locator));
   const extra = [...(installed ?? [])].filter((locator) => !locators.has(locator) && !locator.includes('@workspace:')).map(splitName);
   return pairUp([
@@ -28,8 +27,8 @@ export function compareYarnBerry({ lock, read, exists }: Evidence): Change[] | u
 function missingAmong(entries: Entry[], isPresent: (entry: Entry) => boolean): Change[] {
   // A patched package is installed in place of its original, and one with conditions only on some systems.
   const isPatch = ({ locator }: Entry): boolean => locator.includes('@patch:');
-  const patched = new Set(entries.filter(isPatch).map((entry) => `${entry.name}@${versionOf(entry)}`));
-  const absent = entries.filter((entry) => !isPresent(entry) && !entry.text.includes('\n  conditions: ') && (isPatch(entry) || !patched.has(`${entry.name}@${versionOf(entry)}`)));
+  const patched = new Set(entries.filter(isPatch).map(releaseOf));
+  const absent = entries.filter((entry) => !isPresent(entry) && !entry.text.includes('\n  conditions: ') && (isPatch(entry) || !patched.has(releaseOf(entry))));
   if (absent.length === 0) return [];
 
   const known = new Set(entries.flatMap(descriptorsOf));
@@ -40,15 +39,23 @@ function missingAmong(entries: Entry[], isPresent: (entry: Entry) => boolean): C
       return [`${name}@${range}`, `${name}@npm:${range}`].find((descriptor) => known.has(descriptor)) ?? name;
     });
   const idsOf = (entry: Entry): string[] => {
-    const alike = isPatch(entry) ? entries.filter((other) => other.name === entry.name && versionOf(other) === versionOf(entry)) : [entry];
-    return [entry.name, ...alike.flatMap(descriptorsOf)];
+    const alike = isPatch(entry) ? entries.filter((other) => releaseOf(other) === releaseOf(entry)) : [entry];
+    return [nameOf(entry), ...alike.flatMap(descriptorsOf)];
   };
-  return neededAmong(absent.map((entry) => ({ name: entry.name, to: versionOf(entry), ids: idsOf(entry), needs: needsOf(entry) })), entries.filter(isPresent).flatMap(needsOf));
+  return neededAmong(absent.map((entry) => ({ name: nameOf(entry), to: versionOf(entry), ids: idsOf(entry), needs: needsOf(entry) })), entries.filter(isPresent).flatMap(needsOf));
 }
 
 /** A local path has the package that asks for it appended. */
 function descriptorsOf({ descriptors }: Entry): string[] {
   return descriptors.split(', ').map((descriptor) => descriptor.replace(/::locator=.*/, ''));
+}
+
+function nameOf({ locator }: Entry): string {
+  return splitName(locator)[0];
+}
+
+function releaseOf(entry: Entry): string {
+  return `${nameOf(entry)}@${versionOf(entry)}`;
 }
 
 function versionOf({ text }: Entry): string {
