@@ -17,13 +17,13 @@ const edit = fc.oneof(
 const round = fc.tuple(fc.array(edit, { minLength: 1, maxLength: 6 }), fc.constantFrom('sw', 'switch'), branch);
 
 /** Random work and switches over three branches. The model is what each branch looked like when it was left. */
-export function checkModel({ seed, numRuns }) {
+export function checkModel({ seed, numRuns, mostRounds = 4 }) {
   const template = standardRepo();
   try {
     template.run('git branch third; git config gitsw.stash always');
     // A round trip leaves gitsw's bytecode behind, which spares every sequence from compiling it.
     template.run('cp -Rp . ../warm; cd ../warm; echo x >> app.js; git sw third; git switch main; cp -R .git/gitsw/runtime ../repo/.git/gitsw');
-    fc.assert(fc.property(fc.array(round, { minLength: 1, maxLength: 4 }), (rounds) => playInCopy(template, rounds)), { seed, numRuns });
+    fc.assert(fc.property(fc.array(round, { minLength: 1, maxLength: mostRounds }), (rounds) => playInCopy(template, rounds)), { seed, numRuns });
   } finally {
     template.destroy();
   }
