@@ -3,6 +3,7 @@ import { installCommand } from '../deps/install.ts';
 import type { Verdict } from '../deps/judge.ts';
 import { checkDependencies, notice, offerInstall } from '../deps/offer.ts';
 import { rejoinHooks } from '../install/join.ts';
+import { typeable } from '../ui/advice.ts';
 import { done, print, printJson } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
 import { atMost } from './arguments.ts';
@@ -22,6 +23,6 @@ export async function runDeps({ flags, words, rest, open }: Invocation): Promise
     verdicts = await checkDependencies(repo, config);
   }
   if (flags.has('json')) printJson(verdicts.map((verdict) => ({ lockFile: verdict.lockFile, manager: verdict.manager.name, state: verdict.state, reason: verdict.reason ?? null, command: installCommand(verdict) })));
-  else if (flags.has('check')) print(...needAttention().map((verdict) => printable(notice(verdict))));
+  else if (flags.has('check')) print(...needAttention().map((verdict) => printable(typeable(notice(verdict)))));
   return !failed && needAttention().length === 0;
 }

@@ -2,6 +2,7 @@ import type { Repo } from '../git/repo.ts';
 import { listStashes } from '../stash/catalog.ts';
 import { listDeletedBranches, listRecoverable } from '../stash/recoverable.ts';
 import { DETACHED, type Stash } from '../state/ownership.ts';
+import { typeable } from '../ui/advice.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { age, printable } from '../ui/text.ts';
 
@@ -18,7 +19,7 @@ export async function printStashList(repo: Repo, all: boolean, json: boolean): P
   const line = ({ id, branch, state, note, since }: (typeof rows)[number]): string =>
     `${yellow(id.slice(0, 12))} ${bold(printable(branch))}${note && `: ${printable(note)}`} ${dim(`(${state === 'waiting' ? '' : `${state}, `}${age(Date.parse(since))})`)}`;
   print(...(rows.length > 0 ? rows.map(line) : ['No stashes.']));
-  if (retired.length > 0) print('', 'Recoverable, with: gitsw stash apply <id>', ...retired.map(line));
+  if (retired.length > 0) print('', typeable('Recoverable, with: gitsw stash apply <id>'), ...retired.map(line));
   if (deleted.length > 0) {
     print('', 'Deleted branches, recoverable with: git branch <name> <commit>');
     print(...deleted.map(({ commit, branch, time }) => `${yellow(commit.slice(0, 12))} ${bold(printable(branch))} ${dim(`(${age(time)})`)}`));

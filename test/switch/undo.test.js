@@ -1,5 +1,5 @@
 import { fingerprint } from '../support/fingerprint.js';
-import { assert, run, scenario, shows } from '../support/scenario.js';
+import { adviceIn, assert, run, scenario, shows } from '../support/scenario.js';
 
 scenario('undo takes back a switch, with the work of both branches where it was', (repo) => {
   repo.run('echo main >> app.js; git sw feature; echo feature >> app.js; git add app.js; echo u > untracked');
@@ -47,5 +47,11 @@ for (const [what, edit] of [['an edit to restored work', 'echo newer >> app.js']
     assert.fixture(fingerprint(repo), before);
   });
 }
+
+scenario('the advice works where gitsw is not on PATH', (repo) => {
+  const { stderr } = repo.run('rm ../bin/gitsw; echo wip >> app.js; git sw --discard feature');
+  repo.run(adviceIn(stderr, 'git sw undo'));
+  assert.is(repo.status, ' M app.js');
+});
 
 run();
