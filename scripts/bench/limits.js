@@ -53,7 +53,7 @@ export async function measureGrowth(rounds) {
     repo.run('git pack-refs --all; gitsw install');
     const measure = async (ours, bare) => {
       const [own, peer] = await race(rounds, [() => time(repo, ours), () => time(repo, bare.map((command) => command.replace('git', 'git -c core.hooksPath=/dev/null')))]);
-      return { own, peer, processes: repo.run(ours.join(';'), { GITSW_DEBUG: '1' }).stderr.match(/^debug: git /gm).length };
+      return { own, peer, processes: repo.run(ours.join(';'), { GITSW_DEBUG: '1' }).stderr.match(/^debug: git /gm)?.length ?? 0 };
     };
     const plain = await measure(THERE_AND_BACK, THERE_AND_BACK);
     const recent = await measure(['git sw -r'], ['git for-each-ref --sort=-committerdate --count=10 refs/heads']);
