@@ -49,7 +49,6 @@ export const schema = {
 
 export type Settings = Required<Omit<FromSchema<typeof schema>, '$schema'>>;
 export type Key = keyof Settings;
-export type WatchRule = Settings['watch'][number];
 
 export const KEYS = Object.keys(schema.properties).filter((key) => key !== '$schema') as Key[];
 

@@ -8,7 +8,7 @@ export interface TeamConfig extends Checked {
   file?: string;
 }
 
-export const CONFIG_FILES = ['.gitswrc', '.gitswrc.json', '.gitswrc.yaml', '.gitswrc.yml'];
+const CONFIG_FILES = ['.gitswrc', '.gitswrc.json', '.gitswrc.yaml', '.gitswrc.yml'];
 const CODE_FILE = /^(\.gitswrc|gitsw\.config)\.[cm]?[jt]s$/;
 const MOST_BYTES = 1 << 20;
 const MOST_CACHED = 8;

@@ -15,7 +15,7 @@ export function shownPath(file: RepoPath): string {
   return bytesOf(file).toString();
 }
 
-export function bytesOf(text: string): Buffer {
+function bytesOf(text: string): Buffer {
   return Buffer.from(text, 'latin1');
 }
 

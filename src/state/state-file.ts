@@ -10,7 +10,7 @@ import { type State, amendRecord, emptyState, formatState, parseState } from './
 
 const PATIENCE_MS = 30_000;
 
-export function stateFile(repo: Repo): string {
+function stateFile(repo: Repo): string {
   return path.join(repo.commonDir, 'git-switch.json');
 }
 

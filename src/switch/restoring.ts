@@ -50,7 +50,7 @@ export async function restoreOnArrival(repo: Repo, head: Head, mode: Settings['r
 }
 
 /** Restores one stash, asking about a conflict if it can. Where that is not the end of it, says what to do next. */
-export async function restoreOrExplain(repo: Repo, head: Head, stash: Stash, options: RestoreOptions = {}): Promise<Receipt | undefined> {
+async function restoreOrExplain(repo: Repo, head: Head, stash: Stash, options: RestoreOptions = {}): Promise<Receipt | undefined> {
   let plan = await planRestore(repo, head.commit ?? '', stash);
   if (plan.blocked === undefined && plan.conflicts.length > 0) {
     const conflict = `The stashed changes conflict with this branch in ${someOf(plan.conflicts.map(shownPath))}.`;
