@@ -4,7 +4,7 @@ import os from 'node:os';
 import { measureGrowth, measureLimits } from './limits.js';
 import { comparePeers } from './peers.js';
 
-const PARTS = { peers: [comparePeers, 21], limits: [measureLimits, 11], growth: [measureGrowth, 5] };
+const PARTS = { peers: [comparePeers, 41], limits: [measureLimits, 11], growth: [measureGrowth, 5] };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 console.log(`${os.cpus()[0].model}, ${os.availableParallelism()} cores, ${os.type()}, Node ${process.versions.node}, ${execFileSync('git', ['version'], { encoding: 'utf8' }).trim()}`);
