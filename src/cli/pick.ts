@@ -1,7 +1,7 @@
 import { HEADS, expandShorthand, listBranches, readBranchDetails } from '../git/branches.ts';
 import { type RemoteBranch, listRemoteBranches } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
-import { readHead } from '../git/status.ts';
+import { currentBranch } from '../git/status.ts';
 import { listOwnedStashes } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { listVisits } from '../state/visits.ts';
@@ -19,7 +19,7 @@ interface Row extends PickerRow {
 /** `pulling`: where nobody can be asked, `git sw -p` means the current branch. */
 export async function pickBranch(repo: Repo, pulling: boolean): Promise<Wanted> {
   if (!canAsk()) {
-    const name = pulling ? (await readHead(repo)).branch : null;
+    const name = pulling ? await currentBranch(repo) : null;
     if (name === null) throw new UsageError('The picker needs a terminal. Name a branch, as in: git sw <branch>, or list them with -r.');
     return { name };
   }

@@ -1,5 +1,5 @@
 import { type Repo, worktreeData } from '../git/repo.ts';
-import { parseJson, readText, writeCache } from '../system/files.ts';
+import { readJson, writeCache } from '../system/files.ts';
 
 export interface Finding {
   state: 'fresh' | 'stale' | 'unreadable' | 'never installed';
@@ -23,7 +23,7 @@ export interface Records {
 
 export async function withRecords<T>(repo: Repo, work: (records: Records) => Promise<T>): Promise<T> {
   const file = worktreeData(repo, 'dependencies.json');
-  const records = { projects: {}, ...parseJson<Records>(readText(file) ?? '') };
+  const records = { projects: {}, ...readJson<Records>(file) };
   const before = JSON.stringify(records);
   const result = await work(records);
   if (JSON.stringify(records) !== before) writeCache(file, records);

@@ -3,7 +3,7 @@ import { loadConfig } from '../config/config.ts';
 import { checkDependencies } from '../deps/offer.ts';
 import { expandShorthand, listBranches } from '../git/branches.ts';
 import { type Repo, sharedData } from '../git/repo.ts';
-import { readHead } from '../git/status.ts';
+import { currentBranch } from '../git/status.ts';
 import { requireSupportedGit } from '../git/version.ts';
 import { adoptStashes } from '../stash/catalog.ts';
 import { readLastMove, writeLastMove } from '../state/last-move.ts';
@@ -76,7 +76,7 @@ async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promi
 async function takeStock(repo: Repo): Promise<void> {
   await importPastVisits(repo);
   await adoptStashes(repo, (await listBranches(repo)).names);
-  if (!readLastMove(repo)) writeLastMove(repo, (await expandShorthand(repo, '@{-1}')) ?? null, (await readHead(repo)).branch);
+  if (!readLastMove(repo)) writeLastMove(repo, (await expandShorthand(repo, '@{-1}')) ?? null, await currentBranch(repo));
   await checkDependencies(repo, await loadConfig(repo));
 }
 

@@ -1,5 +1,5 @@
 import type { Repo } from '../git/repo.ts';
-import { readHead } from '../git/status.ts';
+import { currentBranch } from '../git/status.ts';
 import { DETACHED, type Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { listStashes } from './catalog.ts';
@@ -7,7 +7,7 @@ import { listRecoverable } from './recoverable.ts';
 
 /** The newest stash of a branch (by default the current one), or the one with this id. An orphan goes by its old branch's name. */
 export async function findStash(repo: Repo, name: string | undefined, { listedOnly = false }: { listedOnly?: boolean } = {}): Promise<Stash> {
-  const wanted = name ?? (await readHead(repo)).branch ?? DETACHED;
+  const wanted = name ?? (await currentBranch(repo)) ?? DETACHED;
   const hasId = ({ id, oid }: Stash): boolean => id === wanted || (wanted.length >= 7 && oid.startsWith(wanted));
   const stashes = await listStashes(repo);
   const found =

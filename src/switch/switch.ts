@@ -3,7 +3,7 @@ import { requireNoOperation } from '../git/operations.ts';
 import { deleteRefs } from '../git/refs.ts';
 import { type RemoteBranch, fetchBranch } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
-import { headLabel, readHead } from '../git/status.ts';
+import { currentBranch, headLabel, readHead } from '../git/status.ts';
 import { resolveRevision } from '../git/trees.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { listStashes } from '../stash/catalog.ts';
@@ -46,8 +46,7 @@ export async function switchBranch(repo: Repo, request: SwitchRequest, onArrival
 export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
   const plan = await planSwitch(repo, await requireConfig(repo), request);
   await requireFeasible(repo, plan);
-  const waiting = (await listStashes(repo)).filter(({ branch, held }) => branch === plan.target.name && !held);
-  const steps = [...(request.track ? [`Fetch '${remoteName(request.track)}'`] : []), ...describePlan(plan, waiting.length)];
+  const steps = [...(request.track ? [`Fetch '${remoteName(request.track)}'`] : []), ...describePlan(plan, await countWaiting(repo, plan.target.name))];
   print(...steps.map((step, position) => `${position + 1}. ${printable(step)}`));
 }
 
@@ -61,7 +60,7 @@ async function withFetch<T>(repo: Repo, track: RemoteBranch | undefined, work: (
   try {
     return await work();
   } catch (error) {
-    if (!wasKnown && (await readHead(repo)).branch !== track.name) await deleteRefs(repo, [track.ref]);
+    if (!wasKnown && (await currentBranch(repo)) !== track.name) await deleteRefs(repo, [track.ref]);
     throw error;
   }
 }
@@ -71,7 +70,7 @@ async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, req
   const { status, target } = plan;
   if (!plan.steps.includes('switch')) {
     info(`Already on '${target.name}'`);
-    if ((await listStashes(repo)).some(({ branch, held }) => branch === target.name && !held)) info('This branch has stashed changes. To restore them: gitsw stash pop');
+    if ((await countWaiting(repo, target.name)) > 0) info('This branch has stashed changes. To restore them: gitsw stash pop');
     if (!request.pull) await stampVisit(repo, null, target.name);
     return { ...decided, after: status.commit };
   }
@@ -95,6 +94,10 @@ async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, req
     }
     return { plan, config, after: move.to.commit, changed: [...status.changed, ...restoredPaths(move.receipts)] };
   });
+}
+
+async function countWaiting(repo: Repo, name: string): Promise<number> {
+  return (await listStashes(repo)).filter(({ branch, held }) => branch === name && !held).length;
 }
 
 function stillStashed(error: unknown, branch: string): unknown {

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { parseJson } from '../../system/files.ts';
 import { type Absent, type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
@@ -31,7 +30,7 @@ export function compareBun({ lock: bytes, folder, read, exists }: Evidence): Cha
     const details = rest.find((item) => typeof item === 'object') as (Manifest & { os?: unknown; cpu?: unknown }) | undefined;
     const needs = Object.keys(details?.dependencies ?? {}).map((need) => keyOf(chain, need));
     const tarball = path.resolve(folder, reference.replace(/^file:/, ''));
-    const version = /^\d/.test(reference) ? reference : /\.t(ar\.)?gz$/.test(reference) && fs.existsSync(tarball) ? versionInTarball(tarball) : undefined;
+    const version = /^\d/.test(reference) ? reference : /\.t(ar\.)?gz$/.test(reference) ? versionInTarball(tarball) : undefined;
 
     let place = `node_modules/${chain.join('/node_modules/')}`;
     if (isolated) {
