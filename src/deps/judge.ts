@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Repo } from '../git/repo.ts';
 import { messageOf } from '../system/errors.ts';
-import { identityOf, isFile } from '../system/files.ts';
+import { identityFrom, identityOf, statOf } from '../system/files.ts';
 import { sha256 } from '../system/hash.ts';
 import { type Change, type Evidence, describe, summarize } from './changes.ts';
 import { LOCK_FILES } from './managers.ts';
@@ -18,7 +18,7 @@ export function judge(repo: Repo, projects: Project[], justInstalled: boolean = 
     for (const project of projects) {
       const record = (records.projects[project.lockFile] ??= {});
       const folder = path.join(repo.top, project.folder);
-      const isCurrent = Object.entries(record.cached?.evidence ?? {}).every(([file, identity]) => identityOf(path.join(folder, file)) === identity);
+      const isCurrent = Object.entries(record.cached?.evidence ?? {}).every(([file, identity]) => identityOf(`${folder}/${file}`) === identity);
       if (justInstalled || !isCurrent || record.cached?.build !== GITSW_BUILD) {
         const evidence: Record<string, string> = {};
         record.cached = { build: GITSW_BUILD, evidence, finding: await examine(project, observer(folder, evidence), record, justInstalled) };
@@ -43,10 +43,19 @@ export async function topLockHash(repo: Repo): Promise<string | null> {
 type Observer = Omit<Evidence, 'lock'>;
 
 function observer(folder: string, evidence: Record<string, string>): Observer {
-  const exists = (file: string): boolean => (evidence[file] = identityOf(path.join(folder, file))) !== '';
+  const look = (file: string): fs.Stats | undefined => {
+    const stats = statOf(`${folder}/${file}`);
+    evidence[file] = identityFrom(stats);
+    return stats;
+  };
   // A branch can put a link to a device where a file is expected.
-  const readBytes = (file: string): Buffer | undefined => (exists(file) && isFile(path.join(folder, file)) ? fs.readFileSync(path.join(folder, file)) : undefined);
-  return { folder, exists, readBytes, read: (file) => readBytes(file)?.toString() };
+  const isFile = (file: string): boolean => look(file)?.isFile() ?? false;
+  return {
+    folder,
+    exists: (file) => look(file) !== undefined,
+    readBytes: (file) => (isFile(file) ? fs.readFileSync(`${folder}/${file}`) : undefined),
+    read: (file) => (isFile(file) ? fs.readFileSync(`${folder}/${file}`, 'utf8') : undefined),
+  };
 }
 
 async function examine({ folder, manager }: Project, observed: Observer, record: ProjectRecord, justInstalled: boolean): Promise<Finding> {

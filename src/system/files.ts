@@ -89,12 +89,11 @@ export function remove(target: string): void {
 
 /** Changes whenever the file is written or replaced. Empty when there is no file. */
 export function identityOf(file: string): string {
-  try {
-    const stats = fs.statSync(file, { throwIfNoEntry: false });
-    return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : '';
-  } catch {
-    return '';
-  }
+  return identityFrom(statOf(file));
+}
+
+export function identityFrom(stats: fs.Stats | undefined): string {
+  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : '';
 }
 
 /** Whether the file is old enough that the next write will change its identity, even where times are kept to the second. */
@@ -103,10 +102,15 @@ export function hasSettled(file: string): boolean {
 }
 
 export function isFile(file: string): boolean {
+  return statOf(file)?.isFile() ?? false;
+}
+
+/** Undefined for whatever cannot be reached. */
+export function statOf(file: string): fs.Stats | undefined {
   try {
-    return fs.statSync(file, { throwIfNoEntry: false })?.isFile() ?? false;
+    return fs.statSync(file, { throwIfNoEntry: false });
   } catch {
-    return false;
+    return undefined;
   }
 }
 
