@@ -64,7 +64,7 @@ export function neededAmong(absent: Absent[], neededByInstalled: string[]): Chan
   for (const item of absent) for (const id of item.ids) byId.set(id, [...(byId.get(id) ?? []), item]);
   const needed = new Set(neededByInstalled);
   for (const id of needed) for (const { needs } of byId.get(id) ?? []) needs.forEach((need) => needed.add(need));
-  return absent.filter(({ ids }) => ids.some((id) => needed.has(id))).map(({ name, to }) => ({ name, to }));
+  return absent.filter(({ ids }) => ids.some((id) => needed.has(id))).map(({ name, from, to }) => ({ name, from, to }));
 }
 
 export function describe({ name, from, to }: Change): string {

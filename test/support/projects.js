@@ -99,6 +99,20 @@ export function testManager(manager) {
     assert.is(repo.out(`${manager.add} >&2; gitsw deps --check || :`), '');
   });
 
+  test('what an updated package needs in turn is counted', (repo) => {
+    const use = (version, more) => {
+      const inner = tarball(repo, 'inner', version, { dependencies: { innermost: tarball(repo, 'innermost', version), ...more } });
+      repo.write('package.json', { name: 'app', version: '1.0.0', private: true, dependencies: { outer: tarball(repo, 'outer', version, { dependencies: { inner } }) } });
+      repo.run(manager.add);
+      repo.commit();
+    };
+    use('2.0.0', { extra: tarball(repo, 'extra', '1.0.0') });
+    use('1.0.0');
+    // bun leaves what it no longer needs.
+    repo.run(`rm -rf node_modules .pnp.*; ${install}; git checkout HEAD~ -- .`);
+    shows(repo.exits(1, 'gitsw deps --check').all, manager.hidesIndirectTarballs ? '1 updated' : '1 added, 3 updated');
+  });
+
   test('a project with no dependencies is not stale', (repo) => {
     repo.write('package.json', { name: 'app', version: '1.0.0', private: true });
     repo.run(`${manager.add}; rm -rf node_modules .pnp.*`);

@@ -4,6 +4,8 @@ export interface Outline {
   children?: Map<string, Outline>;
 }
 
+const MOST_NAMES = 500;
+
 /**
  * Reads the indented maps of a lock file, two spaces to a level. A YAML parser takes seconds over a
  * large one, and yarn 1's format is not YAML.
@@ -29,14 +31,20 @@ export function parseOutline(text: string): Map<string, Outline> {
  * Cuts text into the entries at one depth without reading them, so that two large files can be
  * compared first and parsed only where they differ.
  */
-export function splitEntries(text: string, depth: number): Map<string, string> {
-  const entries = new Map<string, string>();
+export function splitEntries(text: string, depth: number): string[] {
   const pieces = text.split(new RegExp(`\\n {${depth * 2}}(?=[^\\s#])`));
-  for (const entry of depth === 0 && /^[^\s#]/.test(text) ? pieces : pieces.slice(1)) {
-    const end = entry.indexOf('\n');
-    entries.set(splitLine(end === -1 ? entry : entry.slice(0, end))[0], entry.trimEnd());
-  }
-  return entries;
+  return depth === 0 && /^[^\s#]/.test(text) ? pieces : pieces.slice(1);
+}
+
+export function byKey(entries: string[]): Map<string, string> {
+  return new Map(entries.map((entry) => [splitLine(entry.split('\n', 1)[0] ?? '')[0], entry.trimEnd()]));
+}
+
+/** A quick way to pass over the entries that neither are one of these packages nor ask for one. It may let others through. */
+export function mentionsAny(names: string[]): (entry: string) => boolean {
+  if (names.length > MOST_NAMES) return () => true;
+  const mention = new RegExp(`(?:^|[\\n "])(?:${names.map((name) => name.replace(/[^\w@/-]/g, '\\$&')).join('|')})[@": ]`);
+  return (entry) => mention.test(entry);
 }
 
 export function childrenOf(node: Outline | undefined, key: string): [string, Outline][] {

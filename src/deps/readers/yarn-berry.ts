@@ -1,5 +1,5 @@
 import { type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
-import { unquote } from './outline.ts';
+import { mentionsAny, unquote } from './outline.ts';
 
 interface Entry {
   locator: string;
@@ -31,7 +31,9 @@ function missingAmong(entries: Entry[], isPresent: (entry: Entry) => boolean): C
   const absent = entries.filter((entry) => !isPresent(entry) && !entry.text.includes('\n  conditions: ') && (isPatch(entry) || !patched.has(releaseOf(entry))));
   if (absent.length === 0) return [];
 
-  const known = new Set(entries.flatMap(descriptorsOf));
+  const mentions = mentionsAny([...new Set(absent.flatMap((entry) => [entry.locator, ...descriptorsOf(entry)].map((spec) => splitName(spec)[0])))]);
+  const related = entries.filter(({ text }) => mentions(text));
+  const known = new Set(related.flatMap(descriptorsOf));
   // `resolutions` respell a range, which leaves only the name to go by.
   const needsOf = ({ text }: Entry): string[] =>
     [...(/\n {2}dependencies:((?:\n {4}.*)+)/.exec(text)?.[1] ?? '').matchAll(/\n {4}(\S+): (.*)/g)].map(([, key = '', value = '']) => {
@@ -39,10 +41,10 @@ function missingAmong(entries: Entry[], isPresent: (entry: Entry) => boolean): C
       return [`${name}@${range}`, `${name}@npm:${range}`].find((descriptor) => known.has(descriptor)) ?? name;
     });
   const idsOf = (entry: Entry): string[] => {
-    const alike = isPatch(entry) ? entries.filter((other) => releaseOf(other) === releaseOf(entry)) : [entry];
+    const alike = isPatch(entry) ? related.filter((other) => releaseOf(other) === releaseOf(entry)) : [entry];
     return [nameOf(entry), ...alike.flatMap(descriptorsOf)];
   };
-  return neededAmong(absent.map((entry) => ({ name: nameOf(entry), to: versionOf(entry), ids: idsOf(entry), needs: needsOf(entry) })), entries.filter(isPresent).flatMap(needsOf));
+  return neededAmong(absent.map((entry) => ({ name: nameOf(entry), to: versionOf(entry), ids: idsOf(entry), needs: needsOf(entry) })), related.filter(isPresent).flatMap(needsOf));
 }
 
 /** A local path has the package that asks for it appended. */

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { parseJson, readText } from '../../system/files.ts';
-import { type Change, type Evidence, pairUp, splitName } from '../changes.ts';
+import { type Absent, type Change, type Evidence, neededAmong, pairUp, splitName } from '../changes.ts';
 import { parseManifest, requiredBy } from './manifest.ts';
-import { splitEntries, unquote } from './outline.ts';
+import { byKey, mentionsAny, splitEntries, unquote } from './outline.ts';
 
 /** The opening of an entry, in the order in which yarn writes its fields. */
 const ENTRY = /^([^\s#].*):\n(?: {2}name .*\n)?(?: {2}version "?([^"\n]*).*\n?)?(?: {2}uid .*\n?)?(?: {2}resolved "?([^"\n]*))?/gm;
@@ -25,10 +25,11 @@ export function compareYarnClassic({ lock, folder, read }: Evidence): Change[] {
   const recorded = Object.keys(installed);
   if (differing.length === 0 && recorded.length === locked.length) return [];
 
-  const [used, known] = [differing.length > 0 ? usedPatterns(text, read('package.json')) : undefined, new Set(locked)];
+  const known = new Set(locked);
   const change = (pattern: string, to?: string): Change => ({ name: splitName(pattern)[0], from: versionOf(splitName(pattern)[0], installed[pattern]), to });
+  const absent = differing.map(([pattern, version]) => ({ ...change(pattern, version), pattern }));
   return pairUp([
-    ...differing.filter(([pattern]) => used?.has(pattern) ?? true).map(([pattern, version]) => change(pattern, version)),
+    ...(absent.length > 0 ? askedFor(absent, text, read('package.json'), installed) : []),
     ...recorded.filter((pattern) => !known.has(pattern)).map((pattern) => change(pattern)),
   ]);
 }
@@ -37,16 +38,21 @@ function patternsOf(key: string): string[] {
   return key.includes(', ') ? key.split(', ').map(unquote) : [unquote(key)];
 }
 
-/** yarn never installs an entry that nothing asks for. Undefined where workspaces or resolutions may ask for any. */
-function usedPatterns(lock: string, manifestText: string | undefined): Set<string> | undefined {
+/** yarn never installs an entry that nothing asks for. Workspaces and resolutions may ask for any. */
+function askedFor(changes: (Change & { pattern: string })[], lock: string, manifestText: string | undefined, installed: Record<string, string>): Change[] {
   const manifest = parseManifest(manifestText);
-  if (!manifest || manifest.workspaces || 'resolutions' in manifest) return undefined;
-  const entries = new Map([...splitEntries(lock, 0)].flatMap(([key, entry]) => patternsOf(key).map((pattern) => [pattern, entry])));
-  const used = new Set(Object.entries({ ...requiredBy(manifest), ...manifest.optionalDependencies }).map(([name, range]) => `${name}@${range}`));
-  // yarn respells a local path, so such an entry cannot be looked up by what asks for it.
-  for (const pattern of entries.keys()) if (/@(file|link):/.test(pattern)) used.add(pattern);
-  for (const pattern of used) {
-    for (const [, name = '', range = ''] of entries.get(pattern)?.matchAll(/\n {4}(\S+) (.*)/g) ?? []) used.add(`${unquote(name)}@${unquote(range)}`);
-  }
-  return used;
+  if (!manifest || manifest.workspaces || 'resolutions' in manifest) return changes;
+  const related = byKey(splitEntries(lock, 0).filter(mentionsAny(changes.map(({ name }) => name))));
+  const needs = new Map([...related].flatMap(([key, entry]) => patternsOf(key).map((pattern) => [pattern, needsOf(entry)])));
+  const absent = changes.map(({ pattern, ...change }): Absent => ({ ...change, ids: [pattern], needs: needs.get(pattern) ?? [] }));
+  return neededAmong(absent, [
+    ...Object.entries({ ...requiredBy(manifest), ...manifest.optionalDependencies }).map(([name, range]) => `${name}@${range}`),
+    // yarn respells a local path, so such an entry cannot be looked up by what asks for it.
+    ...[...needs.keys()].filter((pattern) => /@(file|link):/.test(pattern)),
+    ...[...needs].flatMap(([pattern, list]) => (Object.hasOwn(installed, pattern) ? list : [])),
+  ]);
+}
+
+function needsOf(entry: string): string[] {
+  return [...entry.matchAll(/\n {4}(\S+) (.*)/g)].map(([, name = '', range = '']) => `${unquote(name)}@${unquote(range)}`);
 }
