@@ -1,43 +1,65 @@
-// Lock files of made-up packages, each with what its manager would have installed from it.
+// Projects of made-up packages, each of which needs the next. All are installed at 1.0.0, and locked at `versionOf(name)`.
 const INTEGRITY = `sha512-${'A'.repeat(86)}==`;
-const named = (count) => Array.from({ length: count }, (_, number) => `package-${number}`);
-const sourceOf = (name) => `https://example.com/${name}/-/${name}-1.0.0.tgz`;
+const asInstalled = () => '1.0.0';
+const chainOf = (count) => Array.from({ length: count }, (_, number) => [`package-${number}`, `package-${(number + 1) % count}`]);
+const sourceOf = (name, version) => `https://example.com/${name}/-/${name}-${version}.tgz`;
+const MANIFEST = { name: 'project', dependencies: { 'package-0': '^1' } };
+
+function addPackages(project, chain) {
+  for (const [name] of chain) project.write(`node_modules/${name}/package.json`, { version: '1.0.0' });
+}
 
 export function addNpmProject(project, count) {
-  const entry = (name) => ({ version: '1.0.0', resolved: sourceOf(name), integrity: INTEGRITY, license: 'MIT', engines: { node: '>=18' } });
-  const packages = Object.fromEntries(named(count).map((name) => [`node_modules/${name}`, entry(name)]));
-  project.write('package-lock.json', { lockfileVersion: 3, packages: { '': { dependencies: { 'package-0': '1.0.0' } }, ...packages } });
-  project.write('node_modules/.package-lock.json', { lockfileVersion: 3, packages });
-  for (const key of Object.keys(packages)) project.write(`${key}/package.json`, { version: '1.0.0' });
+  const chain = chainOf(count);
+  const entry = (name, version) => ({ version, resolved: sourceOf(name, version), integrity: INTEGRITY, license: 'MIT', engines: { node: '>=18' } });
+  const packages = (versionOf) => Object.fromEntries(chain.map(([name]) => [`node_modules/${name}`, entry(name, versionOf(name))]));
+  const lock = (versionOf) => ({ lockfileVersion: 3, packages: { '': MANIFEST, ...packages(versionOf) } });
+  project.write('package-lock.json', lock(asInstalled));
+  project.write('node_modules/.package-lock.json', { lockfileVersion: 3, packages: packages(asInstalled) });
+  addPackages(project, chain);
+  return lock;
 }
 
 function addPnpmProject(project) {
-  const names = named(24_000);
-  const lock = `lockfileVersion: '9.0'\n\nimporters:\n\n  .:\n    dependencies:\n      package-0:\n        specifier: ^1\n        version: 1.0.0\n\npackages:\n\n${
-    names.map((name) => `  ${name}@1.0.0:\n    resolution: {integrity: ${INTEGRITY}}\n\n`).join('')
-  }snapshots:\n\n${names.map((name, at) => `  ${name}@1.0.0:\n    dependencies:\n      ${names[at + 1] ?? names[0]}: 1.0.0\n\n`).join('')}`;
-  project.write('pnpm-lock.yaml', lock);
-  project.write('node_modules/.pnpm/lock.yaml', lock);
+  // pnpm sorts its entries.
+  const chain = chainOf(24_000).sort(([a], [b]) => (`${a}@` < `${b}@` ? -1 : 1));
+  const lock = (versionOf) => `lockfileVersion: '9.0'\n\nimporters:\n\n  .:\n    dependencies:\n      package-0:\n        specifier: ^1\n        version: 1.0.0\n\npackages:\n\n${
+    chain.map(([name]) => `  ${name}@${versionOf(name)}:\n    resolution: {integrity: ${INTEGRITY}}\n\n`).join('')
+  }snapshots:\n\n${chain.map(([name, next]) => `  ${name}@${versionOf(name)}:\n    dependencies:\n      ${next}: ${versionOf(next)}\n\n`).join('')}`;
+  project.write('node_modules/.pnpm/lock.yaml', lock(asInstalled));
   project.write('node_modules/.modules.yaml', '');
+  return lock;
 }
 
 function addYarnClassicProject(project) {
-  const names = named(20_000);
-  project.write('yarn.lock', names.map((name) => `${name}@^1:\n  version "1.0.0"\n  resolved "${sourceOf(name)}"\n  integrity ${INTEGRITY}\n  dependencies:\n    package-0 "^1"\n`).join('\n'));
-  project.write('node_modules/.yarn-integrity', { lockfileEntries: Object.fromEntries(names.map((name) => [`${name}@^1`, sourceOf(name)])) });
+  const chain = chainOf(20_000);
+  const entry = (name, next, version) => `${name}@^1:\n  version "${version}"\n  resolved "${sourceOf(name, version)}"\n  integrity ${INTEGRITY}\n  dependencies:\n    ${next} "^1"\n`;
+  project.write('package.json', MANIFEST);
+  project.write('node_modules/.yarn-integrity', { lockfileEntries: Object.fromEntries(chain.map(([name]) => [`${name}@^1`, sourceOf(name, '1.0.0')])) });
+  return (versionOf) => chain.map(([name, next]) => entry(name, next, versionOf(name))).join('\n');
 }
 
 function addYarnBerryProject(project) {
-  const names = named(16_500);
-  const entry = (name) => `"${name}@npm:^1":\n  version: 1.0.0\n  resolution: "${name}@npm:1.0.0"\n  dependencies:\n    package-0: "npm:^1"\n  checksum: 10c0/${'a'.repeat(128)}\n  languageName: node\n  linkType: hard\n`;
-  project.write('yarn.lock', ['__metadata:\n  version: 8\n', ...names.map(entry)].join('\n'));
-  project.write('node_modules/.yarn-state.yml', names.map((name) => `"${name}@npm:1.0.0":\n  locations:\n    - "node_modules/${name}"\n`).join('\n'));
+  const chain = chainOf(16_500);
+  const entry = (name, next, version) =>
+    `"${name}@npm:^1":\n  version: ${version}\n  resolution: "${name}@npm:${version}"\n  dependencies:\n    ${next}: "npm:^1"\n  checksum: 10c0/${'a'.repeat(128)}\n  languageName: node\n  linkType: hard\n`;
+  project.write('node_modules/.yarn-state.yml', chain.map(([name]) => `"${name}@npm:1.0.0":\n  locations:\n    - "node_modules/${name}"\n`).join('\n'));
+  return (versionOf) => ['__metadata:\n  version: 8\n', ...chain.map(([name, next]) => entry(name, next, versionOf(name)))].join('\n');
 }
 
-/** Each of about 5 MB. */
+function addBunProject(project) {
+  const chain = chainOf(27_000);
+  addPackages(project, chain);
+  return (versionOf) => `{\n  "lockfileVersion": 1,\n  "workspaces": {\n    "": ${JSON.stringify(MANIFEST)},\n  },\n  "packages": {\n${
+    chain.map(([name, next]) => `    "${name}": ["${name}@${versionOf(name)}", "", { "dependencies": { "${next}": "^1" } }, "${INTEGRITY}"],\n`).join('\n')
+  }  }\n}\n`;
+}
+
+/** Each installs a project, and returns what makes its lock file of about 5 MB. */
 export const LARGE_PROJECTS = [
   ['npm', 'package-lock.json', (project) => addNpmProject(project, 16_000)],
   ['pnpm', 'pnpm-lock.yaml', addPnpmProject],
   ['yarn classic', 'yarn.lock', addYarnClassicProject],
   ['yarn berry', 'yarn.lock', addYarnBerryProject],
+  ['bun', 'bun.lock', addBunProject],
 ];

@@ -1,10 +1,10 @@
-// npm run bench [-- peers | limits | growth]. ROUNDS sets how many times each command is timed.
+// npm run bench [-- peers | limits | locks | growth]. ROUNDS sets how many times each command is timed.
 import { execFileSync } from 'node:child_process';
 import os from 'node:os';
-import { measureGrowth, measureLimits } from './limits.js';
+import { measureGrowth, measureLimits, measureLockFiles } from './limits.js';
 import { comparePeers } from './peers.js';
 
-const PARTS = { peers: [comparePeers, 41], limits: [measureLimits, 11], growth: [measureGrowth, 5] };
+const PARTS = { peers: [comparePeers, 41], limits: [measureLimits, 11], locks: [measureLockFiles, 11], growth: [measureGrowth, 5] };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 console.log(`${os.cpus()[0].model}, ${os.availableParallelism()} cores, ${os.type()}, Node ${process.versions.node}, ${execFileSync('git', ['version'], { encoding: 'utf8' }).trim()}`);
