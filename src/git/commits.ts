@@ -26,7 +26,7 @@ const CHUNK_SIZE = 1 << 20;
  * and signs nothing.
  */
 export async function writeCommits(repo: Repo, commits: NewCommit[], storedFiles: RepoPath[] = []): Promise<string[]> {
-  const config = [NO_HOOKS, 'core.ignoreCase=false', 'core.fsync=objects', 'core.fsyncMethod=batch', 'pack.compression=1'];
+  const config = [...NO_HOOKS, 'core.ignoreCase=false', 'core.fsync=objects', 'core.fsyncMethod=batch', 'pack.compression=1'];
   const args = ['fast-import', '--quiet', '--done', '--force', '--depth=0', '--big-file-threshold=16m'];
   try {
     return await gitLines(repo, args, { config, input: inChunks(importStream(repo, commits, storedFiles)) });

@@ -69,14 +69,14 @@ export async function writeIndex(repo: Repo, edits: IndexEdits, oidLength: numbe
 
 /** Brings the index's record of file times up to date, which plumbing commands rely on. */
 export async function refreshIndex(repo: Repo): Promise<void> {
-  await git(repo, ['update-index', '-q', '--unmerged', '--refresh'], { config: [NO_HOOKS], expect: [1, 128] });
+  await git(repo, ['update-index', '-q', '--unmerged', '--refresh'], { config: NO_HOOKS, expect: [1, 128] });
 }
 
 /** Lends `work` an index that holds only `entries`, as the options that make git use it. */
 export function withTemporaryIndex<T>(repo: Repo, entries: IndexEdits, work: (options: GitOptions) => Promise<T>): Promise<T> {
   return withScratch(repo, async (folder) => {
     // A split index would leave its shared half behind in the git directory.
-    const config = [NO_HOOKS, 'core.splitIndex=false', 'core.sparseCheckout=false', 'core.fsmonitor=false', 'core.safecrlf=false'];
+    const config = [...NO_HOOKS, 'core.splitIndex=false', 'core.sparseCheckout=false', 'core.fsmonitor=false', 'core.safecrlf=false'];
     const options = { env: { GIT_INDEX_FILE: path.join(folder, 'index') }, config };
     if (entries.size > 0) await git(repo, ['update-index', '-z', '--index-info'], { ...options, input: nulTerminated(indexInfo(entries)) });
     return work(options);
@@ -93,7 +93,7 @@ function indexInfo(edits: IndexEdits): string[] {
 async function editIndex(repo: Repo, args: string[], options: GitOptions): Promise<void> {
   for (let triesLeft = 3; ; triesLeft--) {
     try {
-      await git(repo, args, { ...options, config: [NO_HOOKS, 'core.ignoreStat=false'] });
+      await git(repo, args, { ...options, config: [...NO_HOOKS, 'core.ignoreStat=false'] });
       return;
     } catch (error) {
       if (triesLeft === 0 || !(error instanceof GitFailure) || !error.stderr.includes('index.lock')) throw error;

@@ -9,10 +9,10 @@ export async function listRefs(repo: Repo, fields: string[], patterns: string[],
 }
 
 export async function setRef(repo: Repo, ref: string, oid: string): Promise<void> {
-  await git(repo, ['update-ref', ref, oid], { config: [NO_HOOKS] });
+  await git(repo, ['update-ref', ref, oid], { config: NO_HOOKS });
 }
 
 export async function deleteRefs(repo: Repo, refs: string[]): Promise<void> {
   if (refs.length === 0) return;
-  await git(repo, ['update-ref', '--stdin'], { config: [NO_HOOKS], input: refs.map((ref) => `delete ${ref}\n`).join('') });
+  await git(repo, ['update-ref', '--stdin'], { config: NO_HOOKS, input: refs.map((ref) => `delete ${ref}\n`).join('') });
 }

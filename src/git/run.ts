@@ -57,8 +57,8 @@ async function runInTurn(launch: Launch, input: Input | undefined, onData: GitOp
   return canWait ? runAlone(launch, input) : runStreaming(launch, input, onData);
 }
 
-/** For the calls that write refs or an index, which would fire reference-transaction and post-index-change. */
-export const NO_HOOKS = 'core.hooksPath=/dev/null';
+/** For the calls that write refs or an index, which would fire these hooks. From git 2.54, config can define hooks too. */
+export const NO_HOOKS = ['core.hooksPath=/dev/null', 'hook.reference-transaction.enabled=false', 'hook.post-index-change.enabled=false'];
 
 export async function gitText(place: Place, args: string[], options?: GitOptions): Promise<string> {
   return (await git(place, args, options)).stdout.toString().replace(/\n$/, '');

@@ -45,7 +45,7 @@ export async function showStash(repo: Repo, oid: string, patch: boolean): Promis
 }
 
 export async function addToStashList(repo: Repo, oid: string, message: string): Promise<void> {
-  await git(repo, ['update-ref', '--create-reflog', '-m', message, 'refs/stash', oid], { config: [NO_HOOKS] });
+  await git(repo, ['update-ref', '--create-reflog', '-m', message, 'refs/stash', oid], { config: NO_HOOKS });
 }
 
 /**
@@ -57,7 +57,7 @@ export async function removeFromStashList(repo: Repo, oid: string): Promise<Stas
     const list = await readStashList(repo);
     const position = list.findIndex((entry) => entry.oid === oid);
     if (position === -1) return list;
-    const report = await gitText(repo, ['stash', 'drop', `refs/stash@{${position}}`], { config: [NO_HOOKS] });
+    const report = await gitText(repo, ['stash', 'drop', `refs/stash@{${position}}`], { config: NO_HOOKS });
     const dropped = /[\da-f]{40,}/.exec(report)?.[0] ?? oid;
     if (dropped === oid) return list.toSpliced(position, 1);
     const message = list.find((entry) => entry.oid === dropped)?.message ?? (await gitText(repo, ['log', '-1', '--no-show-signature', '--format=%s', dropped]));

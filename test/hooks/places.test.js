@@ -80,4 +80,13 @@ scenario("a branch's own node is never picked up from a relative PATH", (repo) =
   assert.equal([repo.has('../pwned'), 'feature' in repo.state.branches], [false, true]);
 });
 
+scenario("gitsw's own refs and indexes fire nobody's hooks, whether files or config define them", (repo) => {
+  for (const event of ['reference-transaction', 'post-index-change']) {
+    repo.write(`../${event}`, `#!/bin/sh\necho ${event} >> '${repo.file('../fired')}'\n`, 0o755);
+    repo.run(`cp ../${event} .git/hooks; git config hook.on-${event}.event ${event}; git config hook.on-${event}.command '${repo.file(`../${event}`)}'`);
+  }
+  repo.run('echo wip >> app.js; git add app.js; rm ../fired; echo new > new.txt; gitsw stash push; gitsw stash pop');
+  assert.equal([repo.status, repo.has('../fired')], ['M  app.js\n?? new.txt', false]);
+});
+
 run();
