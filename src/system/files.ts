@@ -98,7 +98,8 @@ export function identityFrom(stats: fs.Stats | undefined): string {
 
 /** Whether the file is old enough that the next write will change its identity, even where times are kept to the second. */
 export function hasSettled(file: string): boolean {
-  return !isFile(file) || Date.now() - fs.statSync(file).ctimeMs > 2000;
+  const stats = statOf(file);
+  return !stats?.isFile() || Date.now() - stats.ctimeMs > 2000;
 }
 
 export function isFile(file: string): boolean {

@@ -30,7 +30,9 @@ export function parseLocks(files: Pair<Entries>, keepsAll: boolean): Pair<Lock> 
     return [byKey(lists[0]), byKey(lists[1])];
   };
   const sources = entriesIn(() => 'packages');
-  const packages = entriesIn((file) => (file.has('snapshots') ? 'snapshots' : 'packages'));
+  const hasSnapshots = (file: Entries): boolean => file.has('snapshots');
+  // Older formats have one list for both.
+  const packages = files.some(hasSnapshots) ? entriesIn((file) => (hasSnapshots(file) ? 'snapshots' : 'packages')) : sources;
   return [{ packages: packages[0], sources: sources[0] }, { packages: packages[1], sources: sources[1] }];
 }
 
