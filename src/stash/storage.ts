@@ -7,6 +7,7 @@ import { DETACHED, ID_TRAILER, type Stash, stashMessage } from '../state/ownersh
 import { Failure } from '../system/errors.ts';
 import { parseJson } from '../system/files.ts';
 import { ABSENT, type Snapshot, type SnapshotEntry, mapPaths, stagedEntry } from './snapshot.ts';
+import { type StoredPathState, type StoredTreeEntry, loadPathState, storePathState } from './stored-entries.ts';
 
 export const STASH_REFS = 'refs/gitsw/stash/';
 export const MANIFEST_REFS = 'refs/gitsw/manifest/';
@@ -15,8 +16,8 @@ const FORMAT = 1;
 
 interface Manifest {
   format: number;
-  paths: [RepoPath, SnapshotEntry][];
-  folders: [RepoPath, number][];
+  paths: [file: string, state: StoredPathState & { base: StoredTreeEntry | null }][];
+  folders: [folder: string, permissions: number][];
 }
 
 /** Sorts by time, and differs between worktrees that stash in the same millisecond. */
@@ -35,7 +36,7 @@ export async function storeSnapshot(repo: Repo, snapshot: Snapshot, branch: stri
   const madeOn = branch ?? DETACHED;
   const onDisk = [...paths].flatMap(([file, { work }]) => (work?.raw ? { file, mode: work.permissions === undefined ? SYMLINK : '100644', oid: work.raw } : []));
   const untracked = [...paths].flatMap(([file, { index, work }]): [RepoPath, TreeEntry][] => (work && !index ? [[file, work]] : []));
-  const manifest: Manifest = { format: FORMAT, paths: [...paths], folders: [...folders] };
+  const manifest: Manifest = { format: FORMAT, paths: [...mapPaths(paths, (entry) => ({ base: entry.base, ...storePathState(entry) }))], folders: [...folders] };
 
   const sides: NewCommit[] = [{ message: `index on ${madeOn}`, parents: [base], files: mapPaths(paths, stagedEntry) }];
   if (untracked.length > 0) sides.push({ message: `untracked files on ${madeOn}`, parents: [], files: untracked });
@@ -61,7 +62,7 @@ export async function loadSnapshot(repo: Repo, stash: Stash): Promise<Snapshot> 
   const manifest = text && parseJson<Manifest>(text.toString());
   if (!manifest) return snapshotOfCommits(repo, stash);
   if (manifest.format > FORMAT) throw new Failure(`The stash of '${stash.madeOn}' was made by a newer gitsw. Upgrade, or use: git stash apply --index ${stash.oid}`);
-  return { base: stash.parents[0] ?? '', paths: new Map(manifest.paths), folders: new Map(manifest.folders) };
+  return { base: stash.parents[0] ?? '', paths: new Map(manifest.paths.map(([file, entry]) => [file, { base: entry.base, ...loadPathState(entry) }])), folders: new Map(manifest.folders) };
 }
 
 /** For a stash without a manifest: one from the Rust gitsw, or one whose refs were deleted. */

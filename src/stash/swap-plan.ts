@@ -2,7 +2,8 @@ import path from 'node:path';
 import type { IndexEntry } from '../git/index-entries.ts';
 import type { RepoPath } from '../git/paths.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
-import { readJson, writeJson } from '../system/files.ts';
+import { type StoredFormat, readStored, writeStored } from '../system/stored-file.ts';
+import { type StoredIndexEntry, loadIndexEntry, storeIndexEntry } from './stored-entries.ts';
 
 export interface FileSwap {
   path: RepoPath;
@@ -20,6 +21,29 @@ export interface SwapPlan {
   folders: [RepoPath, number][];
 }
 
+interface StoredSwapPlan {
+  head: string;
+  files: { path: string; oldStamp: string; newStamp: string }[];
+  index: { path: string; before: StoredIndexEntry | null; after: StoredIndexEntry | null }[];
+  folders: [folder: string, permissions: number][];
+}
+
+const SWAP_PLAN_FORMAT: StoredFormat<SwapPlan, StoredSwapPlan> = {
+  version: 1,
+  store: ({ head, files, index, folders }) => ({
+    head,
+    files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
+    index: index.map(({ path, before, after }) => ({ path, before: storeIndexEntry(before), after: storeIndexEntry(after) })),
+    folders,
+  }),
+  load: ({ head, files, index, folders }) => ({
+    head,
+    files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
+    index: index.map(({ path, before, after }) => ({ path, before: loadIndexEntry(before), after: loadIndexEntry(after) })),
+    folders,
+  }),
+};
+
 export function swapFolder(repo: Repo): string {
   return worktreeData(repo, 'swap');
 }
@@ -30,9 +54,9 @@ export function waitingFile(repo: Repo, side: 'old' | 'new', position: number): 
 }
 
 export function writeSwapPlan(repo: Repo, plan: SwapPlan): void {
-  writeJson(path.join(swapFolder(repo), 'plan.json'), plan);
+  writeStored(path.join(swapFolder(repo), 'plan.json'), SWAP_PLAN_FORMAT, plan);
 }
 
 export function readSwapPlan(repo: Repo): SwapPlan | undefined {
-  return readJson<SwapPlan>(path.join(swapFolder(repo), 'plan.json'));
+  return readStored(path.join(swapFolder(repo), 'plan.json'), SWAP_PLAN_FORMAT);
 }

@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import type { Head } from '../git/status.ts';
-import { readJson, remove, writeJson } from '../system/files.ts';
+import { remove } from '../system/files.ts';
+import { readStored, writeStored } from '../system/stored-file.ts';
+import { JOURNAL_FORMAT } from './journal-format.ts';
 import type { Stash } from './ownership.ts';
 
 /** What becomes of a stash once the files have been rewritten, or if they could not be. */
@@ -23,12 +25,12 @@ export function hasJournal(repo: Repo): boolean {
 }
 
 export function readJournal(repo: Repo): Journal {
-  return (hasJournal(repo) && readJson<Journal>(journalFile(repo))) || {};
+  return (hasJournal(repo) && readStored(journalFile(repo), JOURNAL_FORMAT)) || {};
 }
 
 export function amendJournal(repo: Repo, fields: Journal): void {
   const journal = { ...readJournal(repo), ...fields };
-  if (journal.rewrite || journal.move) writeJson(journalFile(repo), journal);
+  if (journal.rewrite || journal.move) writeStored(journalFile(repo), JOURNAL_FORMAT, journal);
   else remove(journalFile(repo));
 }
 

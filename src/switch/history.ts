@@ -5,7 +5,9 @@ import { RECOVERY_MS } from '../stash/recoverable.ts';
 import type { Receipt } from '../stash/restore.ts';
 import type { Stash } from '../state/ownership.ts';
 import type { BranchRecord } from '../state/state.ts';
-import { listFolder, readJson, remove, writeJson } from '../system/files.ts';
+import { listFolder, remove } from '../system/files.ts';
+import { readStored, writeStored } from '../system/stored-file.ts';
+import { ACTION_FORMAT } from './history-format.ts';
 
 export interface Move {
   kind: 'switch';
@@ -41,14 +43,18 @@ const MOST_KEPT = 20;
 export function remember(repo: Repo, action: Action): void {
   const files = listActions(repo);
   const number = parseInt(path.basename(files.at(-1) ?? '0')) + 1;
-  writeJson(worktreeData(repo, 'undo', `${number}.json`), { ...action, time: Date.now() });
+  writeStored(worktreeData(repo, 'undo', `${number}.json`), ACTION_FORMAT, { action, time: Date.now() });
   files.slice(0, 1 - MOST_KEPT).forEach(remove);
 }
 
 export function lastAction(repo: Repo): { action: Action; forget: () => void } | undefined {
-  const file = listActions(repo).findLast((candidate) => readJson(candidate));
-  const action = file === undefined ? undefined : readJson<Action & { time: number }>(file);
-  return file !== undefined && action && Date.now() - action.time < RECOVERY_MS ? { action, forget: () => remove(file) } : undefined;
+  for (const file of listActions(repo).toReversed()) {
+    const record = readStored(file, ACTION_FORMAT);
+    if (!record) continue;
+    if (Date.now() - record.time >= RECOVERY_MS) return undefined;
+    return { action: record.action, forget: () => remove(file) };
+  }
+  return undefined;
 }
 
 function listActions(repo: Repo): string[] {

@@ -1,0 +1,102 @@
+import type { Receipt } from '../stash/restore.ts';
+import { type StoredPathState, loadPathState, storePathState } from '../stash/stored-entries.ts';
+import type { BranchRecord } from '../state/state.ts';
+import { type StoredHead, type StoredStash, loadHead, loadStash, storeHead, storeStash } from '../state/stored-shapes.ts';
+import type { StoredFormat } from '../system/stored-file.ts';
+import type { Action, Move } from './history.ts';
+
+interface StoredRestoration {
+  stash: StoredStash;
+  kept: boolean;
+  paths: [file: string, before: StoredPathState, after: StoredPathState][];
+  folders: [folder: string, permissions: number][];
+}
+
+interface StoredMove {
+  kind: 'switch';
+  from: StoredHead;
+  to: StoredHead;
+  putAway?: StoredStash;
+  came: 'nothing' | 'untracked' | 'all';
+  receipts: StoredRestoration[];
+  created: boolean;
+}
+
+interface StoredDrop {
+  kind: 'drop';
+  stash: StoredStash;
+}
+
+interface StoredDeletion {
+  kind: 'delete';
+  branch: string;
+  commit: string;
+  config: [key: string, value: string][];
+  /** As it stood in git-switch.json. */
+  record?: BranchRecord;
+  stashes: StoredStash[];
+}
+
+type StoredAction = StoredMove | StoredDrop | StoredDeletion;
+
+export const ACTION_FORMAT: StoredFormat<{ action: Action; time: number }, StoredAction & { time: number }> = {
+  version: 1,
+  store: ({ action, time }) => ({ ...storeAction(action), time }),
+  load: (stored) => ({ action: loadAction(stored), time: stored.time }),
+};
+
+function storeAction(action: Action): StoredAction {
+  if (action.kind === 'switch') return storeMove(action);
+  if (action.kind === 'drop') return { kind: 'drop', stash: storeStash(action.stash) };
+  const { branch, commit, config, record } = action;
+  return { kind: 'delete', branch, commit, config, record, stashes: action.stashes.map(storeStash) };
+}
+
+function loadAction(stored: StoredAction): Action {
+  if (stored.kind === 'switch') return loadMove(stored);
+  if (stored.kind === 'drop') return { kind: 'drop', stash: loadStash(stored.stash) };
+  const { branch, commit, config, record } = stored;
+  return { kind: 'delete', branch, commit, config, record, stashes: stored.stashes.map(loadStash) };
+}
+
+function storeMove(move: Move): StoredMove {
+  return {
+    kind: 'switch',
+    from: storeHead(move.from),
+    to: storeHead(move.to),
+    putAway: move.putAway && storeStash(move.putAway),
+    came: move.came,
+    receipts: move.receipts.map(storeRestoration),
+    created: move.created,
+  };
+}
+
+function loadMove(stored: StoredMove): Move {
+  return {
+    kind: 'switch',
+    from: loadHead(stored.from),
+    to: loadHead(stored.to),
+    putAway: stored.putAway && loadStash(stored.putAway),
+    came: stored.came,
+    receipts: stored.receipts.map(loadRestoration),
+    created: stored.created,
+  };
+}
+
+function storeRestoration({ stash, kept, paths, folders }: Receipt): StoredRestoration {
+  return {
+    stash: storeStash(stash),
+    kept,
+    paths: paths.map(([file, before, after]) => [file, storePathState(before), storePathState(after)]),
+    folders,
+  };
+}
+
+function loadRestoration({ stash, kept, paths, folders }: StoredRestoration): Receipt {
+  return {
+    stash: loadStash(stash),
+    kept,
+    paths: paths.map(([file, before, after]) => [file, loadPathState(before), loadPathState(after)]),
+    folders,
+  };
+}
