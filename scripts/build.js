@@ -12,7 +12,8 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = path.join(root, 'dist');
 const read = (file) => fs.readFileSync(path.join(root, file), 'utf8');
 const filesIn = (folder) =>
-  fs.readdirSync(path.join(root, folder), { recursive: true })
+  fs
+    .readdirSync(path.join(root, folder), { recursive: true })
     .map((name) => `${folder}/${name.split(path.sep).join('/')}`)
     .filter((file) => fs.statSync(path.join(root, file)).isFile())
     .sort();
@@ -34,24 +35,40 @@ const VENDOR = new Map([
 /** cosmiconfig's own loaders, some of which run code. gitsw brings its own. */
 const LEFT_OUT = /^(typescript|js-yaml|parse-json|import-fresh)$/;
 
-const { code: schemaCode } = await transform(read('src/config/schema.ts'), { loader: 'ts', format: 'esm' });
+const { code: schemaCode } = await transform(read('src/config/schema.ts'), {
+  loader: 'ts',
+  format: 'esm',
+});
 const { schema } = await import(`data:text/javascript,${encodeURIComponent(schemaCode)}`);
 const ajv = new Ajv({ code: { source: true }, verbose: true, unicode: false, logger: false });
 ajv.addSchema(schema, 'config');
-const texts = Object.fromEntries([...filesIn('hooks'), ...filesIn('templates')].map((file) => [file, read(file).replaceAll('\r\n', '\n')]));
+const texts = Object.fromEntries(
+  [...filesIn('hooks'), ...filesIn('templates')].map((file) => [
+    file,
+    read(file).replaceAll('\r\n', '\n'),
+  ]),
+);
 const generated = {
   'gitsw:texts': `export const texts = () => (${JSON.stringify(texts)})`,
   'gitsw:validator': standaloneCode(ajv, { validate: 'config' }),
 };
 for (const [name, { file, names, from = name }] of VENDOR) {
-  generated[`vendor:${file}`] = names ? `export ${names} from '${from}'` : `import library from '${from}'; module.exports = library`;
+  generated[`vendor:${file}`] = names
+    ? `export ${names} from '${from}'`
+    : `import library from '${from}'; module.exports = library`;
 }
 
 const virtualModules = {
   name: 'virtual modules',
   setup(builder) {
-    builder.onResolve({ filter: /^(gitsw|vendor):/ }, ({ path: name }) => ({ path: name, namespace: 'generated' }));
-    builder.onResolve({ filter: LEFT_OUT }, ({ path: name }) => ({ path: name, namespace: 'generated' }));
+    builder.onResolve({ filter: /^(gitsw|vendor):/ }, ({ path: name }) => ({
+      path: name,
+      namespace: 'generated',
+    }));
+    builder.onResolve({ filter: LEFT_OUT }, ({ path: name }) => ({
+      path: name,
+      namespace: 'generated',
+    }));
     builder.onLoad({ filter: /./, namespace: 'generated' }, ({ path: name }) => ({
       contents: generated[name] ?? `throw new Error('${name} is not part of gitsw')`,
       resolveDir: root,
@@ -62,8 +79,12 @@ const virtualModules = {
  * esbuild copies every property of a built-in module for each file that imports it. These stand-ins
  * are made once, and load what most runs never use only when it is used.
  */
-const lazily = (name) => `export default new Proxy({}, { get: (_target, key) => require('${name}')[key] })`;
-const lazyFunctions = (name, ...functions) => functions.map((key) => `export const ${key} = (...args) => require('${name}').${key}(...args);`).join('');
+const lazily = (name) =>
+  `export default new Proxy({}, { get: (_target, key) => require('${name}')[key] })`;
+const lazyFunctions = (name, ...functions) =>
+  functions
+    .map((key) => `export const ${key} = (...args) => require('${name}').${key}(...args);`)
+    .join('');
 const STAND_INS = {
   'node:fs': "export default require('fs')",
   'node:path': "export default require('path')",
@@ -78,15 +99,24 @@ const STAND_INS = {
 const standIns = {
   name: 'stand-ins',
   setup(builder) {
-    builder.onResolve({ filter: /./ }, ({ path: name }) => (Object.hasOwn(STAND_INS, name) ? { path: name, namespace: 'stand-in' } : undefined));
-    builder.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path: name }) => ({ contents: STAND_INS[name], resolveDir: root }));
+    builder.onResolve({ filter: /./ }, ({ path: name }) =>
+      Object.hasOwn(STAND_INS, name) ? { path: name, namespace: 'stand-in' } : undefined,
+    );
+    builder.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path: name }) => ({
+      contents: STAND_INS[name],
+      resolveDir: root,
+    }));
   },
 };
 const vendorFiles = {
   name: 'vendor files',
   setup(builder) {
     builder.onResolve({ filter: /^\.\/vendor\// }, () => ({ external: true }));
-    builder.onResolve({ filter: /./ }, ({ path: name }) => (VENDOR.has(name) ? { path: `./vendor/${VENDOR.get(name).file}.cjs`, external: true } : undefined));
+    builder.onResolve({ filter: /./ }, ({ path: name }) =>
+      VENDOR.has(name)
+        ? { path: `./vendor/${VENDOR.get(name).file}.cjs`, external: true }
+        : undefined,
+    );
   },
 };
 
@@ -105,17 +135,35 @@ const common = {
   logLevel: 'warning',
   define: {
     GITSW_VERSION: JSON.stringify(JSON.parse(read('package.json')).version),
-    GITSW_BUILD: JSON.stringify(createHash('sha256').update(sources.map(read).join('\0')).digest('hex').slice(0, 10)),
+    GITSW_BUILD: JSON.stringify(
+      createHash('sha256').update(sources.map(read).join('\0')).digest('hex').slice(0, 10),
+    ),
   },
 };
 
 fs.rmSync(dist, { recursive: true, force: true });
 const results = await Promise.all([
-  build({ ...common, entryPoints: { gitsw: 'src/launch.ts' }, outdir: dist, target: 'node8', plugins: [standIns], banner: { js: '#!/usr/bin/env node' } }),
-  build({ ...common, entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' }, outdir: dist, plugins: [standIns, vendorFiles], minify: true, lineLimit: 500 }),
   build({
     ...common,
-    entryPoints: Object.fromEntries([...VENDOR.values()].map(({ file }) => [file, `vendor:${file}`])),
+    entryPoints: { gitsw: 'src/launch.ts' },
+    outdir: dist,
+    target: 'node8',
+    plugins: [standIns],
+    banner: { js: '#!/usr/bin/env node' },
+  }),
+  build({
+    ...common,
+    entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' },
+    outdir: dist,
+    plugins: [standIns, vendorFiles],
+    minify: true,
+    lineLimit: 500,
+  }),
+  build({
+    ...common,
+    entryPoints: Object.fromEntries(
+      [...VENDOR.values()].map(({ file }) => [file, `vendor:${file}`]),
+    ),
     outdir: path.join(dist, 'vendor'),
     plugins: [virtualModules],
     // prompts goes by the names of its classes.
@@ -126,11 +174,20 @@ const results = await Promise.all([
 ]);
 for (const file of ['cli.cjs', 'hook.cjs'].map((name) => path.join(dist, name))) {
   // The launcher compiles these as they are, and reads ASCII fastest. esbuild leaves regular expressions unescaped.
-  const ascii = fs.readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const ascii = fs
+    .readFileSync(file, 'utf8')
+    .replace(
+      /[\u0080-\uffff]/g,
+      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
   fs.writeFileSync(file, `(function (module, require, __dirname) {${ascii}})`);
 }
 fs.chmodSync(path.join(dist, 'gitsw.cjs'), 0o755);
 // Node would otherwise read the package.json above a copied runtime, which is the branch's, and stop at a broken one.
 fs.writeFileSync(path.join(dist, 'package.json'), '{ "type": "commonjs" }\n');
 fs.writeFileSync(path.join(dist, 'gitswrc.schema.json'), `${JSON.stringify(schema, null, 2)}\n`);
-writeNotices(root, ['node_modules/ajv/', ...results.flatMap(({ metafile }) => Object.keys(metafile.inputs))], path.join(dist, 'THIRD-PARTY-NOTICES.md'));
+writeNotices(
+  root,
+  ['node_modules/ajv/', ...results.flatMap(({ metafile }) => Object.keys(metafile.inputs))],
+  path.join(dist, 'THIRD-PARTY-NOTICES.md'),
+);

@@ -7,7 +7,11 @@ const repo = createSandbox();
 process.on('exit', () => repo.destroy());
 
 function dependOn(version) {
-  repo.write('package.json', { name: 'app', private: true, dependencies: { charts: tarball(repo, 'charts', version) } });
+  repo.write('package.json', {
+    name: 'app',
+    private: true,
+    dependencies: { charts: tarball(repo, 'charts', version) },
+  });
   repo.run('npm install');
   repo.commit();
 }

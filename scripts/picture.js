@@ -5,7 +5,16 @@ import { PACKAGE, createSandbox } from '../test/support/sandbox.js';
 import { KEYS, inTerminal } from '../test/support/terminal.js';
 
 const [COLUMNS, CELL_WIDTH, LINE_HEIGHT, MARGIN] = [88, 8.4, 20, 16];
-const PALETTE = ['#484f58', '#ff7b72', '#3fb950', '#d29922', '#58a6ff', '#bc8cff', '#39c5cf', '#b1bac4'];
+const PALETTE = [
+  '#484f58',
+  '#ff7b72',
+  '#3fb950',
+  '#d29922',
+  '#58a6ff',
+  '#bc8cff',
+  '#39c5cf',
+  '#b1bac4',
+];
 /** Each with its last commit's subject, and the minutes since it was visited. */
 const BRANCHES = [
   ['fix/login-page', 'Keep the redirect after a failed login', 12],
@@ -15,12 +24,23 @@ const BRANCHES = [
 ];
 
 function buildRepository(repo) {
-  repo.run('git init -q; git init -q --bare ../origin; git remote add origin ../origin; echo app > app.js; git add .; git commit -qm "Release 2.4"');
-  for (const [name, subject] of [...BRANCHES, ['fix/flaky-upload', 'Retry on a reset connection']]) repo.run(`git switch -qc ${name} main; git commit -q --allow-empty -m '${subject}'`);
-  repo.run('git switch -q main; git push -qu origin --all; git branch -qD fix/flaky-upload; gitsw install');
-  repo.run('git sw feature/search-filters; git commit -q --allow-empty -m "Remember the last filter"; git sw fix/login-page; echo wip >> app.js; git sw main');
+  repo.run(
+    'git init -q; git init -q --bare ../origin; git remote add origin ../origin; echo app > app.js; git add .; git commit -qm "Release 2.4"',
+  );
+  for (const [name, subject] of [...BRANCHES, ['fix/flaky-upload', 'Retry on a reset connection']])
+    repo.run(`git switch -qc ${name} main; git commit -q --allow-empty -m '${subject}'`);
+  repo.run(
+    'git switch -q main; git push -qu origin --all; git branch -qD fix/flaky-upload; gitsw install',
+  );
+  repo.run(
+    'git sw feature/search-filters; git commit -q --allow-empty -m "Remember the last filter"; git sw fix/login-page; echo wip >> app.js; git sw main',
+  );
   const { branches } = repo.state;
-  for (const [name, , minutes] of BRANCHES) branches[name] = { ...branches[name], last_visited: new Date(Date.now() - minutes * 60_000).toISOString() };
+  for (const [name, , minutes] of BRANCHES)
+    branches[name] = {
+      ...branches[name],
+      last_visited: new Date(Date.now() - minutes * 60_000).toISOString(),
+    };
   repo.write('.git/git-switch.json', { branches });
 }
 
@@ -35,19 +55,36 @@ function readScreen({ screen, text }) {
         cell.isBold() && 'font-weight="bold"',
         cell.isDim() && 'opacity=".6"',
         cell.isUnderline() && 'text-decoration="underline"',
-      ].filter(Boolean).join(' ');
+      ]
+        .filter(Boolean)
+        .join(' ');
       if (runs.at(-1)?.style !== style) runs.push({ column, style, text: '' });
       runs.at(-1).text += cell.getChars() || ' ';
     }
-    return runs.map((run) => ({ ...run, column: run.column + run.text.search(/\S|$/), text: run.text.trim() })).filter((run) => run.text);
+    return runs
+      .map((run) => ({
+        ...run,
+        column: run.column + run.text.search(/\S|$/),
+        text: run.text.trim(),
+      }))
+      .filter((run) => run.text);
   });
 }
 
 function draw(lines) {
-  const [width, height] = [Math.ceil(COLUMNS * CELL_WIDTH + 2 * MARGIN), lines.length * LINE_HEIGHT + 2 * MARGIN];
-  const escape = (text) => text.replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`).replaceAll(' ', '\u00a0');
+  const [width, height] = [
+    Math.ceil(COLUMNS * CELL_WIDTH + 2 * MARGIN),
+    lines.length * LINE_HEIGHT + 2 * MARGIN,
+  ];
+  const escape = (text) =>
+    text
+      .replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`)
+      .replaceAll(' ', '\u00a0');
   const texts = lines.flatMap((runs, row) =>
-    runs.map(({ column, style, text }) => `<text x="${(MARGIN + column * CELL_WIDTH).toFixed(1)}" y="${MARGIN + 14 + row * LINE_HEIGHT}" ${style}>${escape(text)}</text>`),
+    runs.map(
+      ({ column, style, text }) =>
+        `<text x="${(MARGIN + column * CELL_WIDTH).toFixed(1)}" y="${MARGIN + 14 + row * LINE_HEIGHT}" ${style}>${escape(text)}</text>`,
+    ),
   );
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="Menlo, 'DejaVu Sans Mono', monospace" font-size="14" fill="#e6edf3">`,
@@ -65,6 +102,9 @@ await terminal.sees('Release 2.4');
 const all = readScreen(terminal);
 terminal.type('flgp');
 await terminal.sees(/flgp[^]* 2\/6/);
-fs.writeFileSync(path.join(PACKAGE, 'docs', 'picker.svg'), draw([...all, [], ...readScreen(terminal).slice(1)]));
+fs.writeFileSync(
+  path.join(PACKAGE, 'docs', 'picker.svg'),
+  draw([...all, [], ...readScreen(terminal).slice(1)]),
+);
 terminal.type(KEYS.escape);
 await terminal.exitCode();

@@ -12,24 +12,36 @@ export async function measureLimits(rounds) {
   const repo = buildRepository({ files: 1000 });
   repo.run(`gitsw install; ${FIVE_CHANGES}`);
   printHeading('Limits', 'Work', 'Measured');
-  repo.write('../peak.cjs', 'process.on("exit", () => console.log(process.resourceUsage().maxRSS))');
-  const peak = Math.max(...['other', 'main'].map((branch) => Number(repo.out(`node --require ../peak.cjs '${BIN}' ${branch}`))));
-  printRow('peak memory of a switch that stashes or restores', `${Math.round((peak * 1024) / 1e6)} MB`);
+  repo.write(
+    '../peak.cjs',
+    'process.on("exit", () => console.log(process.resourceUsage().maxRSS))',
+  );
+  const peak = Math.max(
+    ...['other', 'main'].map((branch) =>
+      Number(repo.out(`node --require ../peak.cjs '${BIN}' ${branch}`)),
+    ),
+  );
+  printRow(
+    'peak memory of a switch that stashes or restores',
+    `${Math.round((peak * 1024) / 1e6)} MB`,
+  );
 
   addVisitedBranches(repo, 10_000);
   let typing = [];
-  const [opening] = await race(rounds, [async () => {
-    const started = performance.now();
-    const terminal = inTerminal(repo, 'git sw');
-    await terminal.sees('esc cancel');
-    const opened = performance.now();
-    terminal.type('b');
-    await terminal.sees('› b');
-    typing = [...typing, performance.now() - opened];
-    terminal.type(KEYS.ctrlC);
-    await terminal.exitCode();
-    return opened - started;
-  }]);
+  const [opening] = await race(rounds, [
+    async () => {
+      const started = performance.now();
+      const terminal = inTerminal(repo, 'git sw');
+      await terminal.sees('esc cancel');
+      const opened = performance.now();
+      terminal.type('b');
+      await terminal.sees('› b');
+      typing = [...typing, performance.now() - opened];
+      terminal.type(KEYS.ctrlC);
+      await terminal.exitCode();
+      return opened - started;
+    },
+  ]);
   printRow('the picker opens, 10,000 branches', ms(opening));
   printRow('its first key, which matches them all', ms(median(typing)));
 }
@@ -42,14 +54,23 @@ export async function measureLockFiles(rounds) {
     const lockOf = install(repo);
     repo.run('gitsw install');
     const measure = async (updated, expected) => {
-      repo.write(lockFile, lockOf((name) => (updated.includes(name) ? '1.1.0' : '1.0.0')));
+      repo.write(
+        lockFile,
+        lockOf((name) => (updated.includes(name) ? '1.1.0' : '1.0.0')),
+      );
       repo.commit();
       assert.match(repo.run('git sw deps --check --json || true').stdout, expected);
       const check = () => time(repo, ['{ git sw deps --check || true; }']);
-      const [changed, unchanged] = await race(rounds, [() => (repo.run(`touch ${lockFile}`), check()), check]);
+      const [changed, unchanged] = await race(rounds, [
+        () => (repo.run(`touch ${lockFile}`), check()),
+        check,
+      ]);
       return ms(changed - unchanged);
     };
-    const times = [await measure([], /"fresh"/), await measure(['package-100', 'package-8000', 'package-15000'], /"3 updated/)];
+    const times = [
+      await measure([], /"fresh"/),
+      await measure(['package-100', 'package-8000', 'package-15000'], /"3 updated/),
+    ];
     printRow(manager, `${(fs.statSync(repo.file(lockFile)).size / 1e6).toFixed(1)} MB`, ...times);
   }
 }
@@ -63,18 +84,52 @@ export async function measureGrowth(rounds) {
     addHistory(repo, { stashes: 50 * size, reflogLines: 10_000 * size });
     repo.run('git pack-refs --all; gitsw install');
     const measure = async (ours, bare) => {
-      const [own, peer] = await race(rounds, [() => time(repo, ours), () => time(repo, bare.map((command) => command.replace('git', 'git -c core.hooksPath=/dev/null')))]);
-      return { own, peer, processes: repo.run(ours.join(';'), { GITSW_DEBUG: '1' }).stderr.match(/^debug: git /gm)?.length ?? 0 };
+      const [own, peer] = await race(rounds, [
+        () => time(repo, ours),
+        () =>
+          time(
+            repo,
+            bare.map((command) => command.replace('git', 'git -c core.hooksPath=/dev/null')),
+          ),
+      ]);
+      return {
+        own,
+        peer,
+        processes:
+          repo.run(ours.join(';'), { GITSW_DEBUG: '1' }).stderr.match(/^debug: git /gm)?.length ??
+          0,
+      };
     };
     const plain = await measure(THERE_AND_BACK, THERE_AND_BACK);
-    const recent = await measure(['git sw -r'], ['git for-each-ref --sort=-committerdate --count=10 refs/heads']);
+    const recent = await measure(
+      ['git sw -r'],
+      ['git for-each-ref --sort=-committerdate --count=10 refs/heads'],
+    );
     repo.run(FIVE_CHANGES);
     results.push([plain, await measure(SW_THERE_AND_BACK, STASH_THERE_AND_BACK), recent]);
   }
-  printHeading('At ten times the size', 'Work', 'gitsw', 'Growth', 'git alone', 'Growth', 'git processes');
-  ['plain `git switch`, away and back', '`git sw` away and back', '`git sw -r`'].forEach((work, row) => {
-    const [before, after] = results.map((result) => result[row]);
-    const growth = (who) => [`${ms(before[who])} → ${ms(after[who])}`, `${(after[who] / before[who]).toFixed(1)}x`];
-    printRow(work, ...growth('own'), ...growth('peer'), `${before.processes} → ${after.processes}`);
-  });
+  printHeading(
+    'At ten times the size',
+    'Work',
+    'gitsw',
+    'Growth',
+    'git alone',
+    'Growth',
+    'git processes',
+  );
+  ['plain `git switch`, away and back', '`git sw` away and back', '`git sw -r`'].forEach(
+    (work, row) => {
+      const [before, after] = results.map((result) => result[row]);
+      const growth = (who) => [
+        `${ms(before[who])} → ${ms(after[who])}`,
+        `${(after[who] / before[who]).toFixed(1)}x`,
+      ];
+      printRow(
+        work,
+        ...growth('own'),
+        ...growth('peer'),
+        `${before.processes} → ${after.processes}`,
+      );
+    },
+  );
 }

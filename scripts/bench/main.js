@@ -4,10 +4,17 @@ import os from 'node:os';
 import { measureGrowth, measureLimits, measureLockFiles } from './limits.js';
 import { comparePeers } from './peers.js';
 
-const PARTS = { peers: [comparePeers, 41], limits: [measureLimits, 11], locks: [measureLockFiles, 11], growth: [measureGrowth, 5] };
+const PARTS = {
+  peers: [comparePeers, 41],
+  limits: [measureLimits, 11],
+  locks: [measureLockFiles, 11],
+  growth: [measureGrowth, 5],
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
-console.log(`${os.cpus()[0].model}, ${os.availableParallelism()} cores, ${os.type()}, Node ${process.versions.node}, ${execFileSync('git', ['version'], { encoding: 'utf8' }).trim()}`);
+console.log(
+  `${os.cpus()[0].model}, ${os.availableParallelism()} cores, ${os.type()}, Node ${process.versions.node}, ${execFileSync('git', ['version'], { encoding: 'utf8' }).trim()}`,
+);
 for (const name of wanted) {
   const [measure, rounds] = PARTS[name];
   await measure(Number(process.env.ROUNDS ?? rounds));

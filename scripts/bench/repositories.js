@@ -12,14 +12,25 @@ export function buildRepository({ files, lockFiles = 1 }) {
   repo.run('git init -q');
   for (let number = 0; number < files; number++) {
     if (number % 100 === 0) fs.mkdirSync(repo.file(`src/${number / 100}`), { recursive: true });
-    fs.writeFileSync(repo.file(`src/${Math.floor(number / 100)}/${number}.js`), `export const value = ${number};\n`);
+    fs.writeFileSync(
+      repo.file(`src/${Math.floor(number / 100)}/${number}.js`),
+      `export const value = ${number};\n`,
+    );
   }
-  for (let number = 0; number < lockFiles; number++) addNpmProject(repo.at(number === 0 ? '.' : `packages/${number}`), 200);
-  repo.commit({ '.gitignore': 'node_modules\n', '.gitswrc': '{ "recentLimit": 10 } // ours\n', 'package.json': {}, 'branch.txt': 'main\n' });
+  for (let number = 0; number < lockFiles; number++)
+    addNpmProject(repo.at(number === 0 ? '.' : `packages/${number}`), 200);
+  repo.commit({
+    '.gitignore': 'node_modules\n',
+    '.gitswrc': '{ "recentLimit": 10 } // ours\n',
+    'package.json': {},
+    'branch.txt': 'main\n',
+  });
   repo.run('git switch -qc other');
   repo.commit({ 'branch.txt': 'other\n' });
   // An index that is as new as its files makes git read them all.
-  repo.run('git switch -q main; git gc -q; sleep 1; git update-index -q --really-refresh --force-write-index');
+  repo.run(
+    'git switch -q main; git gc -q; sleep 1; git update-index -q --really-refresh --force-write-index',
+  );
   return repo;
 }
 
@@ -39,7 +50,14 @@ export function addVisitedBranches(repo, count) {
   const names = Array.from({ length: count }, (_, number) => `topic/branch-${number}`);
   repo.write('../refs', names.map((name) => `create refs/heads/${name} main\n`).join(''));
   repo.run('git update-ref --stdin < ../refs');
-  const visit = (name, number) => [name, { stash_id: null, lock_file_hash: null, last_visited: new Date(Date.now() - number * 60_000).toISOString() }];
+  const visit = (name, number) => [
+    name,
+    {
+      stash_id: null,
+      lock_file_hash: null,
+      last_visited: new Date(Date.now() - number * 60_000).toISOString(),
+    },
+  ];
   repo.write('.git/git-switch.json', { branches: Object.fromEntries(names.map(visit)) });
 }
 

@@ -5,7 +5,12 @@ const WARM_UPS = 2;
 /** The milliseconds that commands take, by bash's clock: starting a process from this Node would add to both sides of a ratio. */
 export function time(repo, commands) {
   const script = `started=$EPOCHREALTIME; ${commands.map((command) => `${command} >/dev/null`).join('; ')}; echo $started $EPOCHREALTIME`;
-  const { status, stdout, stderr } = spawnSync('bash', ['-ec', script], { cwd: repo.path, env: repo.sandbox.env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+  const { status, stdout, stderr } = spawnSync('bash', ['-ec', script], {
+    cwd: repo.path,
+    env: repo.sandbox.env,
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   if (status !== 0) throw new Error(`${script} failed in ${repo.path}: ${stderr}`);
   const [started, ended] = stdout.split(' ').map(Number);
   return (ended - started) * 1000;

@@ -22,7 +22,10 @@ const TAKES_BRANCH = ['create', 'track', 'delete'];
 
 export async function parseArguments(args: string[], known: Flags): Promise<Arguments> {
   const options = Object.fromEntries(
-    Object.entries(known).map(([name, { short, takesValue }]) => [name, { type: takesValue ? ('string' as const) : ('boolean' as const), ...(short && { short }) }]),
+    Object.entries(known).map(([name, { short, takesValue }]) => [
+      name,
+      { type: takesValue ? ('string' as const) : ('boolean' as const), ...(short && { short }) },
+    ]),
   );
   const parsed: Arguments = { flags: new Map(), words: [], rest: [] };
   let list = parsed.words;
@@ -31,13 +34,18 @@ export async function parseArguments(args: string[], known: Flags): Promise<Argu
     if (token.kind === 'option-terminator') list = parsed.rest;
     else if (token.kind === 'positional') list.push(token.value);
     else if (!Object.hasOwn(known, token.name)) {
-      const [near] = token.rawName.startsWith('--') ? await nearNames(token.name, Object.keys(known)) : [];
-      throw new UsageError(`Unknown flag '${token.rawName}'.${near ? ` Did you mean '--${near}'?` : ''}`);
+      const [near] = token.rawName.startsWith('--')
+        ? await nearNames(token.name, Object.keys(known))
+        : [];
+      throw new UsageError(
+        `Unknown flag '${token.rawName}'.${near ? ` Did you mean '--${near}'?` : ''}`,
+      );
     } else if (known[token.name]?.takesValue) {
       if (token.value === undefined) throw new UsageError(`${token.rawName} needs a value.`);
       parsed.flags.set(token.name, token.value);
     } else {
-      if (token.value !== undefined && !TAKES_BRANCH.includes(token.name)) throw new UsageError(`${token.rawName} takes no value.`);
+      if (token.value !== undefined && !TAKES_BRANCH.includes(token.name))
+        throw new UsageError(`${token.rawName} takes no value.`);
       if (token.value !== undefined) list.unshift(token.value);
       parsed.flags.set(token.name, '');
     }
@@ -48,7 +56,8 @@ export async function parseArguments(args: string[], known: Flags): Promise<Argu
 /** The one of `names` that was given, if any. */
 export function oneOf<T extends string>({ flags }: Arguments, names: readonly T[]): T | undefined {
   const [first, second] = names.filter((name) => flags.has(name));
-  if (second !== undefined) throw new UsageError(`--${first} and --${second} cannot be used together.`);
+  if (second !== undefined)
+    throw new UsageError(`--${first} and --${second} cannot be used together.`);
   return first;
 }
 

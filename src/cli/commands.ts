@@ -41,12 +41,21 @@ export const COMMANDS: Map<string, Command> = new Map(
       load: async () => (await import('./stash-command.ts')).runStash,
     },
     undo: { flags: {}, load: async () => (await import('./stash-command.ts')).runUndo },
-    deps: { flags: { check: {}, json: {} }, load: async () => (await import('./deps-command.ts')).runDeps },
-    install: { flags: { force: { short: 'f' }, local: {}, 'global-hooks': {} }, load: async () => (await setup()).runInstall },
+    deps: {
+      flags: { check: {}, json: {} },
+      load: async () => (await import('./deps-command.ts')).runDeps,
+    },
+    install: {
+      flags: { force: { short: 'f' }, local: {}, 'global-hooks': {} },
+      load: async () => (await setup()).runInstall,
+    },
     uninstall: { flags: { 'global-hooks': {} }, load: async () => (await setup()).runUninstall },
     init: { flags: {}, load: async () => (await setup()).runInit },
     trust: { flags: { revoke: {} }, load: async () => (await setup()).runTrust },
     doctor: { flags: {}, load: async () => (await setup()).runDoctor },
-    'shell-init': { flags: {}, load: async () => (await import('./shell-init.ts')).shellInit(SWITCH, COMMANDS) },
+    'shell-init': {
+      flags: {},
+      load: async () => (await import('./shell-init.ts')).shellInit(SWITCH, COMMANDS),
+    },
   }),
 );

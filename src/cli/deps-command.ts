@@ -14,7 +14,8 @@ export async function runDeps({ flags, words, rest, open }: Invocation): Promise
   const repo = await open();
   const config = await requireConfig(repo);
   let verdicts = await checkDependencies(repo, config);
-  const needAttention = (): Verdict[] => verdicts.filter(({ state }) => state === 'stale' || state === 'unreadable');
+  const needAttention = (): Verdict[] =>
+    verdicts.filter(({ state }) => state === 'stale' || state === 'unreadable');
 
   let failed = false;
   if (!flags.has('check')) {
@@ -22,7 +23,17 @@ export async function runDeps({ flags, words, rest, open }: Invocation): Promise
     ({ failed } = await offerInstall(repo, verdicts, 'always').finally(() => rejoinHooks(repo)));
     verdicts = await checkDependencies(repo, config);
   }
-  if (flags.has('json')) printJson(verdicts.map((verdict) => ({ lockFile: verdict.lockFile, manager: verdict.manager.name, state: verdict.state, reason: verdict.reason ?? null, command: installCommand(verdict) })));
-  else if (flags.has('check')) print(...needAttention().map((verdict) => printable(typeable(notice(verdict)))));
+  if (flags.has('json'))
+    printJson(
+      verdicts.map((verdict) => ({
+        lockFile: verdict.lockFile,
+        manager: verdict.manager.name,
+        state: verdict.state,
+        reason: verdict.reason ?? null,
+        command: installCommand(verdict),
+      })),
+    );
+  else if (flags.has('check'))
+    print(...needAttention().map((verdict) => printable(typeable(notice(verdict)))));
   return !failed && needAttention().length === 0;
 }

@@ -14,12 +14,18 @@ const BEFORE_A_COMMAND = ['-y', '--yes', '-h', '--help', '--json'];
 export async function main(args: string[], viaWrapper: boolean): Promise<void> {
   let pendingRepo: Promise<Repo> | undefined;
   const open: Invocation['open'] = async ({ recover } = { recover: true }) => {
-    const repo = await (pendingRepo ??= openRepo(viaWrapper && process.env.GIT_PREFIX !== undefined));
-    if (recover && hasJournal(repo)) await (await import('../switch/exclusive.ts')).recoverIfNeeded(repo);
+    const repo = await (pendingRepo ??= openRepo(
+      viaWrapper && process.env.GIT_PREFIX !== undefined,
+    ));
+    if (recover && hasJournal(repo))
+      await (await import('../switch/exclusive.ts')).recoverIfNeeded(repo);
     return repo;
   };
   // Work that must not stop half-way adds a listener of its own.
-  process.on('SIGINT', () => process.listenerCount('SIGINT') === 1 && process.exit(report(new Interrupted(), '')));
+  process.on(
+    'SIGINT',
+    () => process.listenerCount('SIGINT') === 1 && process.exit(report(new Interrupted(), '')),
+  );
 
   let name: string | undefined;
   try {
@@ -27,12 +33,19 @@ export async function main(args: string[], viaWrapper: boolean): Promise<void> {
     const word = args[position] ?? '';
     if (COMMANDS.has(word) && !(viaWrapper && (await isBranch(open, word)))) name = word;
     const command = COMMANDS.get(name ?? '') ?? SWITCH;
-    const parsed = await parseArguments(name === undefined ? args : args.toSpliced(position, 1), { ...command.flags, ...COMMON_FLAGS });
-    if (parsed.flags.has('help')) print((texts()[`templates/help/${name ?? 'switch'}.txt`] ?? '').trimEnd());
+    const parsed = await parseArguments(name === undefined ? args : args.toSpliced(position, 1), {
+      ...command.flags,
+      ...COMMON_FLAGS,
+    });
+    if (parsed.flags.has('help'))
+      print((texts()[`templates/help/${name ?? 'switch'}.txt`] ?? '').trimEnd());
     else if (parsed.flags.has('version')) print(`gitsw ${GITSW_VERSION}`);
     else if ((await (await command.load())({ ...parsed, open })) === false) process.exitCode = 1;
   } catch (problem) {
-    process.exitCode = report(problem, [viaWrapper ? 'git sw' : 'gitsw', name, '-h'].filter(Boolean).join(' '));
+    process.exitCode = report(
+      problem,
+      [viaWrapper ? 'git sw' : 'gitsw', name, '-h'].filter(Boolean).join(' '),
+    );
   }
 }
 

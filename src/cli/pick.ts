@@ -20,7 +20,10 @@ interface Row extends PickerRow {
 export async function pickBranch(repo: Repo, pulling: boolean): Promise<Wanted> {
   if (!canAsk()) {
     const name = pulling ? await currentBranch(repo) : null;
-    if (name === null) throw new UsageError('The picker needs a terminal. Name a branch, as in: git sw <branch>, or list them with -r.');
+    if (name === null)
+      throw new UsageError(
+        'The picker needs a terminal. Name a branch, as in: git sw <branch>, or list them with -r.',
+      );
     return { name };
   }
   const state = await readState(repo);
@@ -32,16 +35,32 @@ export async function pickBranch(repo: Repo, pulling: boolean): Promise<Wanted> 
     expandShorthand(repo, '@{-1}'),
   ]);
   const [local, stashed] = [new Set(names), new Set(stashes.map(({ branch }) => branch))];
-  const visited = new Map(visits.filter(({ branch }) => local.has(branch)).map(({ branch, time }) => [branch, time]));
+  const visited = new Map(
+    visits.filter(({ branch }) => local.has(branch)).map(({ branch, time }) => [branch, time]),
+  );
   const rows: Row[] = [
-    ...[...new Set([...visited.keys(), ...names])].map((name) => ({ name, ref: HEADS + name, isCurrent: name === current, hasStash: stashed.has(name), visited: visited.get(name) })),
-    ...remotes.filter(({ name }) => !local.has(name)).map((remote) => ({ name: `${remote.remote}/${remote.name}`, ref: remote.ref, remote })),
+    ...[...new Set([...visited.keys(), ...names])].map((name) => ({
+      name,
+      ref: HEADS + name,
+      isCurrent: name === current,
+      hasStash: stashed.has(name),
+      visited: visited.get(name),
+    })),
+    ...remotes
+      .filter(({ name }) => !local.has(name))
+      .map((remote) => ({ name: `${remote.remote}/${remote.name}`, ref: remote.ref, remote })),
   ];
-  if (rows.every(({ isCurrent }) => isCurrent)) throw new Failure('There is no other branch. Create one with: git sw -c <branch>');
+  if (rows.every(({ isCurrent }) => isCurrent))
+    throw new Failure('There is no other branch. Create one with: git sw -c <branch>');
 
-  const start = rows.find(({ ref, isCurrent }) => !isCurrent && ref === HEADS + previous) ?? rows.find(({ isCurrent }) => !isCurrent);
+  const start =
+    rows.find(({ ref, isCurrent }) => !isCurrent && ref === HEADS + previous) ??
+    rows.find(({ isCurrent }) => !isCurrent);
   const { name, remote } = await pick(rows, start, async (shown) => {
-    const details = await readBranchDetails(repo, shown.map(({ ref }) => ref));
+    const details = await readBranchDetails(
+      repo,
+      shown.map(({ ref }) => ref),
+    );
     for (const row of shown) row.details = details.get(row.ref);
   });
   return remote ? { name: remote.name, fetched: remote } : { name };

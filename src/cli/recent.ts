@@ -8,13 +8,24 @@ import { type Visit, listVisits } from '../state/visits.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { age, printable } from '../ui/text.ts';
 
-export async function printRecent(repo: Repo, limit: number | undefined, json: boolean): Promise<void> {
+export async function printRecent(
+  repo: Repo,
+  limit: number | undefined,
+  json: boolean,
+): Promise<void> {
   const state = await readState(repo);
   const visits = await listVisits(repo, state);
-  const [config, stashes, current] = await Promise.all([requireConfig(repo), listOwnedStashes(repo, state), currentBranch(repo)]);
+  const [config, stashes, current] = await Promise.all([
+    requireConfig(repo),
+    listOwnedStashes(repo, state),
+    currentBranch(repo),
+  ]);
   const count = limit ?? config.recentLimit;
   const firstExisting = async (among: Visit[]): Promise<Visit[]> => {
-    const names = await existingBranches(repo, among.map(({ branch }) => branch));
+    const names = await existingBranches(
+      repo,
+      among.map(({ branch }) => branch),
+    );
     return among.filter(({ branch }) => names.has(branch)).slice(0, count);
   };
   // Nearly always, enough of the latest visits are to branches that still exist.
@@ -22,11 +33,20 @@ export async function printRecent(repo: Repo, limit: number | undefined, json: b
   if (rows.length < count && visits.length > count * 2) rows = await firstExisting(visits);
   const stashed = new Set(stashes.map(({ branch }) => branch));
 
-  if (json) return printJson(rows.map(({ branch, time }) => ({ branch, current: branch === current, stash: stashed.has(branch), lastVisited: new Date(time).toISOString() })));
+  if (json)
+    return printJson(
+      rows.map(({ branch, time }) => ({
+        branch,
+        current: branch === current,
+        stash: stashed.has(branch),
+        lastVisited: new Date(time).toISOString(),
+      })),
+    );
   if (rows.length === 0) return print('No recent branches tracked yet.');
   const { bold, green, yellow, dim } = colorsFor(STDOUT);
   const line = ({ branch, time }: Visit, position: number): string => {
-    const [mark, name] = branch === current ? ['*', bold(green(printable(branch)))] : [' ', printable(branch)];
+    const [mark, name] =
+      branch === current ? ['*', bold(green(printable(branch)))] : [' ', printable(branch)];
     return `${mark} ${dim(`[${position + 1}]`)} ${name}${stashed.has(branch) ? ` ${yellow('[stash]')}` : ''} ${dim(`(${age(time)})`)}`;
   };
   print('Recent branches:', '', ...rows.map(line));

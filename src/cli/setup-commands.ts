@@ -19,15 +19,22 @@ import type { Invocation } from './command.ts';
 
 export async function runInstall({ flags, words, rest, open }: Invocation): Promise<boolean> {
   atMost(0, [...words, ...rest]);
-  const request = { force: flags.has('force'), local: flags.has('local'), globalHooks: flags.has('global-hooks') };
-  if (!/^(prepare|(pre|post)?install)$/.test(process.env.npm_lifecycle_event ?? '')) return install(await open(), request);
+  const request = {
+    force: flags.has('force'),
+    local: flags.has('local'),
+    globalHooks: flags.has('global-hooks'),
+  };
+  if (!/^(prepare|(pre|post)?install)$/.test(process.env.npm_lifecycle_event ?? ''))
+    return install(await open(), request);
   // As a lifecycle script, it must never fail the install around it.
   try {
     const repo = await open({ recover: false });
     // A package that is built as a dependency would find the repository of whoever installs it.
-    if (!path.relative(repo.top, process.cwd()).split(path.sep).includes('node_modules')) await install(repo, { ...request, local: true, quiet: true });
+    if (!path.relative(repo.top, process.cwd()).split(path.sep).includes('node_modules'))
+      await install(repo, { ...request, local: true, quiet: true });
   } catch (problem) {
-    if (!(problem instanceof NoRepository || problem instanceof NoGit)) warning(`gitsw was not installed: ${messageOf(problem)}`);
+    if (!(problem instanceof NoRepository || problem instanceof NoGit))
+      warning(`gitsw was not installed: ${messageOf(problem)}`);
   }
   return true;
 }
@@ -42,7 +49,9 @@ export async function runInit({ words, rest, open }: Invocation): Promise<void> 
   const repo = await open();
   const { file } = await readTeamConfig(repo);
   if (file !== undefined) throw new Failure(`This repository has its config already, in ${file}.`);
-  fs.writeFileSync(path.join(repo.top, '.gitswrc'), texts()['templates/gitswrc'] ?? '', { flag: 'wx' });
+  fs.writeFileSync(path.join(repo.top, '.gitswrc'), texts()['templates/gitswrc'] ?? '', {
+    flag: 'wx',
+  });
   done('Wrote .gitswrc. Commit it to share it with your team.');
 }
 
@@ -55,11 +64,18 @@ export async function runTrust({ flags, words, rest, open }: Invocation): Promis
   }
   const { powers, trusted } = await requireConfig(repo);
   if (!powers) return info('The config asks to run nothing, so there is nothing to trust.');
-  if (powers.install) info("It installs stale dependencies without asking, which runs the branch's install scripts.");
-  for (const { files, run } of powers.watch) info(`When ${files.join(', ')} changes, it runs: ${run}`);
+  if (powers.install)
+    info("It installs stale dependencies without asking, which runs the branch's install scripts.");
+  for (const { files, run } of powers.watch)
+    info(`When ${files.join(', ')} changes, it runs: ${run}`);
   if (trusted) return done('This config is trusted already.');
-  if (!flags.has('yes') && !canAsk()) throw new Failure('Without a terminal, approve this with: gitsw trust --yes');
-  if (!flags.has('yes') && !(await confirm('Let the config do this without asking, on any branch?', false))) throw new Aborted();
+  if (!flags.has('yes') && !canAsk())
+    throw new Failure('Without a terminal, approve this with: gitsw trust --yes');
+  if (
+    !flags.has('yes') &&
+    !(await confirm('Let the config do this without asking, on any branch?', false))
+  )
+    throw new Aborted();
   approve(repo, powers);
   done('Trusted in this clone, until these settings change.');
 }
@@ -69,7 +85,10 @@ export async function runDoctor({ words, rest, open }: Invocation): Promise<bool
   const findings = await examine(await open({ recover: false }));
   const { green, red } = colorsFor(STDOUT);
   for (const { topic, text, fix } of findings) {
-    print(`${fix === undefined ? green('ok     ') : red('problem')} ${topic}: ${printable(text)}`, ...(fix === undefined ? [] : [`        ${printable(fix)}`]));
+    print(
+      `${fix === undefined ? green('ok     ') : red('problem')} ${topic}: ${printable(text)}`,
+      ...(fix === undefined ? [] : [`        ${printable(fix)}`]),
+    );
   }
   const problems = findings.filter(({ fix }) => fix !== undefined).length;
   if (problems > 0) error(`Found ${counted(problems, 'problem')}.`);

@@ -13,7 +13,8 @@ const TEMPLATES = new Map([
 
 /** The completions are filled in from the table of commands, so the two cannot differ. */
 export function shellInit(switching: Command, commands: Map<string, Command>): Run {
-  const spelled = (...sets: (Flags | undefined)[]): string[] => Object.keys(Object.assign({}, ...sets, COMMON_FLAGS) as Flags).map((name) => `--${name}`);
+  const spelled = (...sets: (Flags | undefined)[]): string[] =>
+    Object.keys(Object.assign({}, ...sets, COMMON_FLAGS) as Flags).map((name) => `--${name}`);
   const lists: Record<string, string[]> = {
     COMMANDS: [...commands.keys()],
     STASH_COMMANDS: [...SUBCOMMANDS.keys()],
@@ -25,6 +26,12 @@ export function shellInit(switching: Command, commands: Map<string, Command>): R
     const files = TEMPLATES.get(atMost(1, [...words, ...rest])[0] ?? '');
     if (!files) throw new UsageError('shell-init needs one of: bash, zsh, fish.');
     const script = files.map((file) => texts()[`templates/${file}`]).join('\n');
-    return Promise.resolve(print(script.replace(/@([A-Z_]+)@/g, (_whole, name: string) => lists[name]?.join(' ') ?? '').trimEnd()));
+    return Promise.resolve(
+      print(
+        script
+          .replace(/@([A-Z_]+)@/g, (_whole, name: string) => lists[name]?.join(' ') ?? '')
+          .trimEnd(),
+      ),
+    );
   };
 }

@@ -1,7 +1,13 @@
 import type { Repo } from '../git/repo.ts';
 import { showStash } from '../git/stash-list.ts';
 import { findStash } from '../stash/find.ts';
-import { branchFromStash, copyFromStash, dropStash, popStash, pushStash } from '../switch/by-hand.ts';
+import {
+  branchFromStash,
+  copyFromStash,
+  dropStash,
+  popStash,
+  pushStash,
+} from '../switch/by-hand.ts';
 import { undo } from '../switch/undo.ts';
 import { UsageError } from '../system/errors.ts';
 import { allowOnly, atMost, oneOf } from './arguments.ts';
@@ -14,18 +20,47 @@ interface Subcommand {
   parse: (invocation: Invocation) => (repo: Repo) => Promise<boolean | void>;
 }
 
-const optionalBranch = (run: (repo: Repo, name: string | undefined, invocation: Invocation) => Promise<boolean | void>): Subcommand['parse'] => (invocation) => {
-  const [name] = atMost(1, [...invocation.words, ...invocation.rest]);
-  return (repo) => run(repo, name, invocation);
-};
+const optionalBranch =
+  (
+    run: (repo: Repo, name: string | undefined, invocation: Invocation) => Promise<boolean | void>,
+  ): Subcommand['parse'] =>
+  (invocation) => {
+    const [name] = atMost(1, [...invocation.words, ...invocation.rest]);
+    return (repo) => run(repo, name, invocation);
+  };
 
 export const SUBCOMMANDS = new Map<string, Subcommand>([
   ['list', { flags: ['all', 'json'], parse: parseList }],
-  ['show', { flags: ['patch', 'include-untracked'], parse: optionalBranch(async (repo, name, { flags }) => showStash(repo, (await findStash(repo, name)).oid, flags.has('patch'))) }],
-  ['push', { flags: ['message', 'staged', 'patch', 'keep-index', 'include-untracked', 'no-include-untracked', 'all'], parse: parsePush }],
+  [
+    'show',
+    {
+      flags: ['patch', 'include-untracked'],
+      parse: optionalBranch(async (repo, name, { flags }) =>
+        showStash(repo, (await findStash(repo, name)).oid, flags.has('patch')),
+      ),
+    },
+  ],
+  [
+    'push',
+    {
+      flags: [
+        'message',
+        'staged',
+        'patch',
+        'keep-index',
+        'include-untracked',
+        'no-include-untracked',
+        'all',
+      ],
+      parse: parsePush,
+    },
+  ],
   // The index always comes back, so git's --index is taken and changes nothing.
   ['pop', { flags: ['index'], parse: optionalBranch((repo, name) => popStash(repo, name, false)) }],
-  ['apply', { flags: ['index'], parse: optionalBranch((repo, name) => popStash(repo, name, true)) }],
+  [
+    'apply',
+    { flags: ['index'], parse: optionalBranch((repo, name) => popStash(repo, name, true)) },
+  ],
   ['drop', { flags: [], parse: optionalBranch(dropStash) }],
   ['branch', { flags: [], parse: parseBranch }],
   ['file', { flags: [], parse: parseFile }],
@@ -34,7 +69,10 @@ export const SUBCOMMANDS = new Map<string, Subcommand>([
 export async function runStash(invocation: Invocation): Promise<boolean | void> {
   const [name, ...words] = invocation.words;
   const subcommand = SUBCOMMANDS.get(name ?? '');
-  if (!subcommand) throw new UsageError(`${name === undefined ? 'stash needs' : `'${name}' is not`} one of: ${[...SUBCOMMANDS.keys()].join(', ')}.`);
+  if (!subcommand)
+    throw new UsageError(
+      `${name === undefined ? 'stash needs' : `'${name}' is not`} one of: ${[...SUBCOMMANDS.keys()].join(', ')}.`,
+    );
   allowOnly(invocation, `stash ${name}`, subcommand.flags);
   const work = subcommand.parse({ ...invocation, words });
   return work(await invocation.open());
@@ -54,18 +92,30 @@ function parsePush(invocation: Invocation): ReturnType<Subcommand['parse']> {
   const { flags, words, rest } = invocation;
   const part = oneOf(invocation, ['staged', 'patch', 'keep-index']);
   const reach = oneOf(invocation, ['include-untracked', 'no-include-untracked', 'all']);
-  if (reach && reach !== 'no-include-untracked' && part && part !== 'keep-index') throw new UsageError(`--${part} and --${reach} cannot be used together.`);
+  if (reach && reach !== 'no-include-untracked' && part && part !== 'keep-index')
+    throw new UsageError(`--${part} and --${reach} cannot be used together.`);
   const untracked = reach && reach !== 'no-include-untracked';
-  return (repo) => pushStash(repo, { note: flags.get('message'), part, untracked, ignored: reach === 'all', pathspecs: [...words, ...rest] });
+  return (repo) =>
+    pushStash(repo, {
+      note: flags.get('message'),
+      part,
+      untracked,
+      ignored: reach === 'all',
+      pathspecs: [...words, ...rest],
+    });
 }
 
 function parseBranch({ words, rest }: Invocation): ReturnType<Subcommand['parse']> {
   const [newBranch, name] = atMost(2, [...words, ...rest]);
-  if (newBranch === undefined) throw new UsageError('stash branch needs a name for the new branch.');
+  if (newBranch === undefined)
+    throw new UsageError('stash branch needs a name for the new branch.');
   return (repo) => branchFromStash(repo, newBranch, name);
 }
 
 function parseFile({ words: [name, ...words], rest }: Invocation): ReturnType<Subcommand['parse']> {
-  if (words.length + rest.length === 0) throw new UsageError('stash file needs the files to copy, as in: gitsw stash file <branch> -- <path>.');
+  if (words.length + rest.length === 0)
+    throw new UsageError(
+      'stash file needs the files to copy, as in: gitsw stash file <branch> -- <path>.',
+    );
   return (repo) => copyFromStash(repo, name, [...words, ...rest]);
 }

@@ -7,21 +7,47 @@ import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { age, printable } from '../ui/text.ts';
 
 export async function printStashList(repo: Repo, all: boolean, json: boolean): Promise<void> {
-  const [listed, recoverable, deleted] = await Promise.all([listStashes(repo), all ? listRecoverable(repo) : [], all ? listDeletedBranches(repo) : []]);
-  const stateOf = ({ branch, madeOn, held }: Stash): string => (branch === null ? (madeOn === DETACHED ? 'detached' : 'orphaned') : held ? 'applied' : 'waiting');
+  const [listed, recoverable, deleted] = await Promise.all([
+    listStashes(repo),
+    all ? listRecoverable(repo) : [],
+    all ? listDeletedBranches(repo) : [],
+  ]);
+  const stateOf = ({ branch, madeOn, held }: Stash): string =>
+    branch === null
+      ? madeOn === DETACHED
+        ? 'detached'
+        : 'orphaned'
+      : held
+        ? 'applied'
+        : 'waiting';
   const describe = (stash: Stash, branch: string | null, state: string, time: number) =>
-    ({ id: stash.id, commit: stash.oid, branch: branch ?? stash.madeOn, state, note: stash.note, since: new Date(time).toISOString() }) as const;
+    ({
+      id: stash.id,
+      commit: stash.oid,
+      branch: branch ?? stash.madeOn,
+      state,
+      note: stash.note,
+      since: new Date(time).toISOString(),
+    }) as const;
   const rows = listed.map((stash) => describe(stash, stash.branch, stateOf(stash), stash.time));
-  const retired = recoverable.map(({ retirement, ...stash }) => describe(stash, retirement.branch, retirement.reason, Date.parse(retirement.at)));
+  const retired = recoverable.map(({ retirement, ...stash }) =>
+    describe(stash, retirement.branch, retirement.reason, Date.parse(retirement.at)),
+  );
   if (json) return printJson([...rows, ...retired]);
 
   const { bold, dim, yellow } = colorsFor(STDOUT);
   const line = ({ id, branch, state, note, since }: (typeof rows)[number]): string =>
     `${yellow(id.slice(0, 12))} ${bold(printable(branch))}${note && `: ${printable(note)}`} ${dim(`(${state === 'waiting' ? '' : `${state}, `}${age(Date.parse(since))})`)}`;
   print(...(rows.length > 0 ? rows.map(line) : ['No stashes.']));
-  if (retired.length > 0) print('', typeable('Recoverable, with: gitsw stash apply <id>'), ...retired.map(line));
+  if (retired.length > 0)
+    print('', typeable('Recoverable, with: gitsw stash apply <id>'), ...retired.map(line));
   if (deleted.length > 0) {
     print('', 'Deleted branches, recoverable with: git branch <name> <commit>');
-    print(...deleted.map(({ commit, branch, time }) => `${yellow(commit.slice(0, 12))} ${bold(printable(branch))} ${dim(`(${age(time)})`)}`));
+    print(
+      ...deleted.map(
+        ({ commit, branch, time }) =>
+          `${yellow(commit.slice(0, 12))} ${bold(printable(branch))} ${dim(`(${age(time)})`)}`,
+      ),
+    );
   }
 }

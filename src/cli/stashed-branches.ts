@@ -16,31 +16,60 @@ interface Row {
 
 export async function printStashedBranches(repo: Repo, json: boolean): Promise<void> {
   const state = await readState(repo);
-  const [stashes, claims, { names, current }] = await Promise.all([listOwnedStashes(repo, state), listClaims(repo), listBranches(repo)]);
+  const [stashes, claims, { names, current }] = await Promise.all([
+    listOwnedStashes(repo, state),
+    listClaims(repo),
+    listBranches(repo),
+  ]);
   const branches = new Set(names);
   const rows = new Map<string, Row>();
   const rowFor = (branch: string, kind: Row['state'], fallbackTime: number): Row => {
-    const row = rows.get(`${kind} ${branch}`) ?? { branch, state: kind, stashes: [], time: visitTime(state.branches.get(branch)) ?? fallbackTime };
+    const row = rows.get(`${kind} ${branch}`) ?? {
+      branch,
+      state: kind,
+      stashes: [],
+      time: visitTime(state.branches.get(branch)) ?? fallbackTime,
+    };
     rows.set(`${kind} ${branch}`, row);
     return row;
   };
   for (const { branch, madeOn, id, time } of stashes) {
-    const kind = branch !== null && branches.has(branch) ? 'present' : madeOn === DETACHED ? 'detached' : 'orphaned';
+    const kind =
+      branch !== null && branches.has(branch)
+        ? 'present'
+        : madeOn === DETACHED
+          ? 'detached'
+          : 'orphaned';
     rowFor(branch ?? madeOn, kind, time).stashes.push(id);
   }
   const listed = new Set(stashes.map(({ oid }) => oid));
-  for (const { branch, oid } of [...claims, ...[...state.branches].map(([name, record]) => ({ branch: name, oid: record.stash_id }))]) {
-    if (oid && !listed.has(oid) && branches.has(branch) && !rows.has(`present ${branch}`)) rowFor(branch, 'missing', Date.now());
+  for (const { branch, oid } of [
+    ...claims,
+    ...[...state.branches].map(([name, record]) => ({ branch: name, oid: record.stash_id })),
+  ]) {
+    if (oid && !listed.has(oid) && branches.has(branch) && !rows.has(`present ${branch}`))
+      rowFor(branch, 'missing', Date.now());
   }
 
   const sorted = [...rows.values()].sort((a, b) => b.time - a.time);
   const isCurrent = (row: Row): boolean => row.branch === current && row.state !== 'orphaned';
-  if (json) return printJson(sorted.map((row) => ({ branch: row.branch, current: isCurrent(row), state: row.state, stashes: row.stashes, lastVisited: new Date(row.time).toISOString() })));
+  if (json)
+    return printJson(
+      sorted.map((row) => ({
+        branch: row.branch,
+        current: isCurrent(row),
+        state: row.state,
+        stashes: row.stashes,
+        lastVisited: new Date(row.time).toISOString(),
+      })),
+    );
   if (sorted.length === 0) return print('No branches with stashed changes.');
   const { bold, green, yellow, dim } = colorsFor(STDOUT);
   const line = (row: Row): string => {
     const what = `${row.stashes.length > 1 ? `${row.stashes.length} stashes` : 'stash'} ${row.state}`;
-    const name = isCurrent(row) ? `* ${bold(green(printable(row.branch)))}` : `  ${printable(row.branch)}`;
+    const name = isCurrent(row)
+      ? `* ${bold(green(printable(row.branch)))}`
+      : `  ${printable(row.branch)}`;
     return `${name} (${row.state === 'present' ? what : yellow(what)}, ${dim(`last visited ${age(row.time)}`)})`;
   };
   print('Branches with stashed changes:', '', ...sorted.map(line));

@@ -8,19 +8,38 @@ import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
 
 export async function printStatus(repo: Repo, json: boolean): Promise<void> {
-  const [status, stashes, verdicts] = await Promise.all([readStatus(repo), listStashes(repo), requireConfig(repo).then((config) => checkDependencies(repo, config))]);
+  const [status, stashes, verdicts] = await Promise.all([
+    readStatus(repo),
+    listStashes(repo),
+    requireConfig(repo).then((config) => checkDependencies(repo, config)),
+  ]);
   const { branch } = status;
-  const details = branch === null ? undefined : (await readBranchDetails(repo, [HEADS + branch])).get(HEADS + branch);
+  const details =
+    branch === null
+      ? undefined
+      : (await readBranchDetails(repo, [HEADS + branch])).get(HEADS + branch);
   const modified = new Set([...status.changed, ...status.unmerged, ...status.submodules]);
   const report = {
     branch,
     commit: status.commit,
     modified: modified.size,
-    untracked: [...status.untracked, ...status.nestedRepositories].filter((file) => !modified.has(file)).length,
+    untracked: [...status.untracked, ...status.nestedRepositories].filter(
+      (file) => !modified.has(file),
+    ).length,
     stashes: stashes.filter((stash) => branch !== null && stash.branch === branch).length,
-    packageManagers: [...new Set(verdicts.filter(({ state }) => state !== 'never installed').map(({ manager }) => manager.name))],
-    tracking: details?.upstream ? { upstream: details.upstream, ahead: details.ahead, behind: details.behind } : null,
-    stale: verdicts.filter(({ state }) => state === 'stale' || state === 'unreadable').map(({ lockFile, reason }) => ({ lockFile, reason })),
+    packageManagers: [
+      ...new Set(
+        verdicts
+          .filter(({ state }) => state !== 'never installed')
+          .map(({ manager }) => manager.name),
+      ),
+    ],
+    tracking: details?.upstream
+      ? { upstream: details.upstream, ahead: details.ahead, behind: details.behind }
+      : null,
+    stale: verdicts
+      .filter(({ state }) => state === 'stale' || state === 'unreadable')
+      .map(({ lockFile, reason }) => ({ lockFile, reason })),
   };
   if (json) return printJson(report);
 
@@ -31,14 +50,21 @@ export async function printStatus(repo: Repo, json: boolean): Promise<void> {
   const lines = [
     `Branch: ${bold(green(printable(headLabel(status))))}`,
     `Changes: ${changes || 'clean'}`,
-    report.stashes > 0 && `Stash: ${yellow('present')}${report.stashes > 1 ? ` (${report.stashes})` : ''}`,
+    report.stashes > 0 &&
+      `Stash: ${yellow('present')}${report.stashes > 1 ? ` (${report.stashes})` : ''}`,
     packageManagers.length > 0 && `Package manager: ${packageManagers.join(', ')}`,
     tracking && `Tracking: ${printable(tracking.upstream)}${distance ? ` (${distance})` : ''}`,
-    ...report.stale.map(({ lockFile, reason }) => `Dependencies: ${yellow('stale')}, ${printable(`${lockFile}: ${reason}`)}`),
+    ...report.stale.map(
+      ({ lockFile, reason }) =>
+        `Dependencies: ${yellow('stale')}, ${printable(`${lockFile}: ${reason}`)}`,
+    ),
   ];
   print(...lines.filter((line) => typeof line === 'string'));
 }
 
 function tally(counts: Record<string, number>): string {
-  return Object.entries(counts).filter(([, count]) => count > 0).map(([what, count]) => `${count} ${what}`).join(', ');
+  return Object.entries(counts)
+    .filter(([, count]) => count > 0)
+    .map(([what, count]) => `${count} ${what}`)
+    .join(', ');
 }

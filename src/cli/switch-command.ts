@@ -5,7 +5,16 @@ import { UsageError } from '../system/errors.ts';
 import { allowOnly, atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';
 
-const SWITCH_FLAGS = ['create', 'pull', 'track', 'stash', 'no-stash', 'discard', 'no-install', 'dry-run'];
+const SWITCH_FLAGS = [
+  'create',
+  'pull',
+  'track',
+  'stash',
+  'no-stash',
+  'discard',
+  'no-install',
+  'dry-run',
+];
 const HANDLINGS = { stash: 'stash', 'no-stash': 'bring', discard: 'discard' } as const;
 
 export function runSwitch(invocation: Invocation): Promise<boolean | void> {
@@ -19,10 +28,15 @@ async function list(invocation: Invocation, mode: 'recent' | 'list' | 'status'):
   allowOnly(invocation, `--${mode}`, [mode, 'json', ...(mode === 'recent' ? ['limit'] : [])]);
   atMost(0, [...words, ...rest]);
   const [limit, json] = [flags.get('limit'), flags.has('json')];
-  if (limit !== undefined && !/^0*[1-9]\d*$/.test(limit)) throw new UsageError(`-n needs a whole number from 1, not '${limit}'.`);
+  if (limit !== undefined && !/^0*[1-9]\d*$/.test(limit))
+    throw new UsageError(`-n needs a whole number from 1, not '${limit}'.`);
   const repo = await open();
-  if (mode === 'recent') await (await import('./recent.ts')).printRecent(repo, limit === undefined ? undefined : Number(limit), json);
-  else if (mode === 'list') await (await import('./stashed-branches.ts')).printStashedBranches(repo, json);
+  if (mode === 'recent')
+    await (
+      await import('./recent.ts')
+    ).printRecent(repo, limit === undefined ? undefined : Number(limit), json);
+  else if (mode === 'list')
+    await (await import('./stashed-branches.ts')).printStashedBranches(repo, json);
   else await (await import('./status.ts')).printStatus(repo, json);
 }
 
@@ -33,8 +47,16 @@ async function remove(invocation: Invocation): Promise<void> {
   if (name === undefined) throw new UsageError('--delete needs a branch.');
   const dryRun = flags.has('dry-run');
   const repo = await open({ recover: !dryRun });
-  const [{ deleteWithStashes }, { spellOut }] = await Promise.all([import('../switch/delete.ts'), import('../switch/target.ts')]);
-  await deleteWithStashes(repo, { name: await spellOut(repo, name), force: flags.has('force'), yes: flags.has('yes'), dryRun });
+  const [{ deleteWithStashes }, { spellOut }] = await Promise.all([
+    import('../switch/delete.ts'),
+    import('../switch/target.ts'),
+  ]);
+  await deleteWithStashes(repo, {
+    name: await spellOut(repo, name),
+    force: flags.has('force'),
+    yes: flags.has('yes'),
+    dryRun,
+  });
 }
 
 async function move(invocation: Invocation): Promise<boolean | void> {
@@ -43,7 +65,8 @@ async function move(invocation: Invocation): Promise<boolean | void> {
   const answer = oneOf(invocation, ['stash', 'no-stash', 'discard']);
   const [name, startPoint] = atMost(flags.has('create') ? 2 : 1, [...words, ...rest]);
   if (name === undefined && flags.has('create')) throw new UsageError('--create needs a branch.');
-  if (name === undefined && flags.has('track')) throw new UsageError('--track needs <remote>/<branch>.');
+  if (name === undefined && flags.has('track'))
+    throw new UsageError('--track needs <remote>/<branch>.');
 
   const repo = await open({ recover: !flags.has('dry-run') });
   const request: SwitchRequest = {
@@ -58,7 +81,11 @@ async function move(invocation: Invocation): Promise<boolean | void> {
   return flags.has('dry-run') ? printPlan(repo, request) : switchBranch(repo, request);
 }
 
-async function wantedBy(repo: Repo, { flags }: Invocation, name: string | undefined): Promise<Wanted> {
+async function wantedBy(
+  repo: Repo,
+  { flags }: Invocation,
+  name: string | undefined,
+): Promise<Wanted> {
   if (name === undefined) return (await import('./pick.ts')).pickBranch(repo, flags.has('pull'));
   const { readRemoteBranch, spellOut } = await import('../switch/target.ts');
   if (!flags.has('track')) return { name: await spellOut(repo, name), create: flags.has('create') };

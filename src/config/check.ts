@@ -31,32 +31,53 @@ export async function check(data: unknown, where: (place: Place) => string): Pro
   const warnings: string[] = [];
   for (const { place, known } of unknown.slice(0, 10)) {
     const [nearest] = await nearNames(String(place.at(-1)).slice(0, 100), known);
-    warnings.push(`${where(place)}: unknown key ${shown(nameOf(place))} is ignored.${nearest ? ` Did you mean "${nearest}"?` : ''}`);
+    warnings.push(
+      `${where(place)}: unknown key ${shown(nameOf(place))} is ignored.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
+    );
   }
   const [error] = validate(values) ? [] : (validate.errors ?? []);
   if (!error) return { values: values as Partial<Settings>, warnings };
-  const place = error.instancePath.split('/').slice(1).map((part) => (/^\d+$/.test(part) ? Number(part) : part));
-  return { values: {}, warnings, problem: `${where(place)}: ${nameOf(place) || 'the config'} ${explain(error)}.` };
+  const place = error.instancePath
+    .split('/')
+    .slice(1)
+    .map((part) => (/^\d+$/.test(part) ? Number(part) : part));
+  return {
+    values: {},
+    warnings,
+    problem: `${where(place)}: ${nameOf(place) || 'the config'} ${explain(error)}.`,
+  };
 }
 
 /** Reads values the way they were meant, where there is only one way, and takes out unknown keys. */
-function tidy(value: unknown, rule: Rule, place: Place, onUnknown: (place: Place, known: string[]) => void): unknown {
+function tidy(
+  value: unknown,
+  rule: Rule,
+  place: Place,
+  onUnknown: (place: Place, known: string[]) => void,
+): unknown {
   const { properties, items } = rule;
-  if (items) return (Array.isArray(value) ? value : [value]).map((item, position) => tidy(item, items, [...place, position], onUnknown));
+  if (items)
+    return (Array.isArray(value) ? value : [value]).map((item, position) =>
+      tidy(item, items, [...place, position], onUnknown),
+    );
   if (properties && isObject(value)) {
     const tidied: Record<string, unknown> = {};
     for (const [written, item] of Object.entries(value)) {
       const key = written.trim();
       const itemRule = Object.hasOwn(properties, key) ? properties[key] : undefined;
       if (!itemRule) onUnknown([...place, written], Object.keys(properties));
-      else if (item !== null && key !== '$schema') tidied[key] = tidy(item, itemRule, [...place, key], onUnknown);
+      else if (item !== null && key !== '$schema')
+        tidied[key] = tidy(item, itemRule, [...place, key], onUnknown);
     }
     return tidied;
   }
   if (typeof value === 'object') return value;
   if (rule.type === 'string') return typeof value === 'string' ? value.trim() : value;
   // In YAML, what looks like a JSON comment becomes part of the value.
-  const word = `${value as string | number | boolean}`.replace(/\s+\/\/.*/, '').trim().toLowerCase();
+  const word = `${value as string | number | boolean}`
+    .replace(/\s+\/\/.*/, '')
+    .trim()
+    .toLowerCase();
   if (rule.type === 'integer') return /^\+?\d+(\.0*)?$/.test(word) ? Number(word) : value;
   if (rule.enum?.includes(word)) return word;
   if (properties || (!TRUE.test(word) && !FALSE.test(word))) return value;
@@ -72,17 +93,23 @@ function explain({ keyword, params, data, parentSchema }: ErrorObject): string {
     boolean: 'true or false',
     integer: `a whole number from ${rule.minimum}`,
     string: 'text',
-    object: `an object with keys among ${Object.keys(rule.properties ?? {}).filter((key) => key !== '$schema').join(', ')}`,
+    object: `an object with keys among ${Object.keys(rule.properties ?? {})
+      .filter((key) => key !== '$schema')
+      .join(', ')}`,
   };
   return `must be ${rule.enum ? `one of ${rule.enum.join(', ')}` : kinds[rule.type ?? '']}, not ${shown(data)}`;
 }
 
 function nameOf(place: Place): string {
-  return place.map((part) => (typeof part === 'number' ? `[${part}]` : `.${part}`)).join('').replace(/^\./, '');
+  return place
+    .map((part) => (typeof part === 'number' ? `[${part}]` : `.${part}`))
+    .join('')
+    .replace(/^\./, '');
 }
 
 function shown(value: unknown): string {
-  if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'a list' : 'an object';
+  if (typeof value === 'object' && value !== null)
+    return Array.isArray(value) ? 'a list' : 'an object';
   const text = typeof value === 'string' ? JSON.stringify(value) : String(value);
   return text.length > 60 ? `${text.slice(0, 59)}…` : text;
 }

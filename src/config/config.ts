@@ -27,18 +27,29 @@ export async function loadConfig(repo: Repo): Promise<Config> {
   const problem = team.problem ?? personal.problem;
   const layers: [string, Partial<Settings>][] = [
     ['default', defaults()],
-    problem === undefined ? [team.file ?? '', team.values] : ['the config cannot be read', CAUTIOUS],
+    problem === undefined
+      ? [team.file ?? '', team.values]
+      : ['the config cannot be read', CAUTIOUS],
     ['git config', personal.values],
   ];
   const settings = Object.assign({}, ...layers.map(([, values]) => values)) as Settings;
-  const sources = Object.fromEntries(KEYS.map((key) => [key, layers.findLast(([, values]) => key in values)?.[0]])) as Config['sources'];
+  const sources = Object.fromEntries(
+    KEYS.map((key) => [key, layers.findLast(([, values]) => key in values)?.[0]]),
+  ) as Config['sources'];
   const powers = powersOf(team.values);
   const trusted = powers === undefined || isTrusted(repo, powers);
   if (settings.install === 'always' && personal.values.install === undefined && !trusted) {
     settings.install = 'ask';
     sources.install += ', whose "always" is not trusted';
   }
-  return { ...settings, sources, powers, trusted, warnings: [...team.warnings, ...personal.warnings], problem };
+  return {
+    ...settings,
+    sources,
+    powers,
+    trusted,
+    warnings: [...team.warnings, ...personal.warnings],
+    problem,
+  };
 }
 
 /** For commands, which stop at bad config before they change anything. */
@@ -55,12 +66,20 @@ export async function requireConfig(repo: Repo): Promise<Config> {
 /** For after a checkout, which goes ahead whatever the config. Each complaint is made once. */
 export async function configOnArrival(repo: Repo): Promise<Config> {
   const config = await loadConfig(repo);
-  const complaints = [...config.warnings, ...(config.problem === undefined ? [] : [`${config.problem} Until that is fixed, gitsw does not stash, restore or install here.`])];
+  const complaints = [
+    ...config.warnings,
+    ...(config.problem === undefined
+      ? []
+      : [`${config.problem} Until that is fixed, gitsw does not stash, restore or install here.`]),
+  ];
   if (complaints.length === 0) return config;
   const file = worktreeData(repo, 'warned.json');
   const made = readJson<{ messages: string[] }>(file)?.messages ?? [];
-  const fresh = complaints.filter((message) => !made.includes(message) && !shownInThisRun.has(message));
+  const fresh = complaints.filter(
+    (message) => !made.includes(message) && !shownInThisRun.has(message),
+  );
   fresh.forEach((message) => warning(message));
-  if (fresh.length > 0) writeCache(file, { messages: [...fresh, ...made].slice(0, MOST_REMEMBERED) });
+  if (fresh.length > 0)
+    writeCache(file, { messages: [...fresh, ...made].slice(0, MOST_REMEMBERED) });
   return config;
 }

@@ -15,7 +15,9 @@ export async function parseFile(top: string, name: string, text: string): Promis
     if (error instanceof Failure) return { values: {}, warnings: [], problem: error.message };
     throw error;
   }
-  const lineOf = (place: Place): number | undefined => parsed?.lineOf([...prefix, ...place]) ?? (place.length > 0 ? lineOf(place.slice(0, -1)) : undefined);
+  const lineOf = (place: Place): number | undefined =>
+    parsed?.lineOf([...prefix, ...place]) ??
+    (place.length > 0 ? lineOf(place.slice(0, -1)) : undefined);
   const data = prefix.length > 0 && isObject(parsed?.data) ? parsed.data.gitsw : parsed?.data;
   return check(data, (place) => `${name}:${lineOf(place) ?? 1}`);
 }
@@ -31,7 +33,13 @@ async function load(top: string, name: string, text: string): Promise<Parsed | u
   const cwd = process.cwd();
   process.chdir(path.join(__dirname, 'vendor'));
   try {
-    const explorer = cosmiconfig('gitsw', { searchPlaces: [name], searchStrategy: 'none', mergeSearchPlaces: false, loaders, cache: false });
+    const explorer = cosmiconfig('gitsw', {
+      searchPlaces: [name],
+      searchStrategy: 'none',
+      mergeSearchPlaces: false,
+      loaders,
+      cache: false,
+    });
     return (await explorer.search(top))?.config as Parsed | undefined;
   } finally {
     process.chdir(cwd);

@@ -11,11 +11,15 @@ export async function readPersonalConfig(repo: Repo): Promise<Checked> {
     if (!key.startsWith('gitsw.')) continue;
     const written = key.slice('gitsw.'.length);
     const known = KEYS.find((name) => name.toLowerCase() === written);
-    if (known === 'watch') warnings.push('git config gitsw.watch is ignored: watch rules belong in .gitswrc.');
-    else if (known && 'items' in schema.properties[known]) data.set(known, value === '' ? [] : [data.get(known) ?? [], value].flat());
+    if (known === 'watch')
+      warnings.push('git config gitsw.watch is ignored: watch rules belong in .gitswrc.');
+    else if (known && 'items' in schema.properties[known])
+      data.set(known, value === '' ? [] : [data.get(known) ?? [], value].flat());
     else data.set(known ?? written, value);
   }
   if (data.size === 0) return { values: {}, warnings };
-  const checked = await (await import('./check.ts')).check(Object.fromEntries(data), ([key]) => `git config gitsw.${key}`);
+  const checked = await (
+    await import('./check.ts')
+  ).check(Object.fromEntries(data), ([key]) => `git config gitsw.${key}`);
   return { ...checked, warnings: [...warnings, ...checked.warnings] };
 }

@@ -9,7 +9,10 @@ export const schema = {
   type: 'object',
   additionalProperties: false,
   properties: {
-    $schema: { type: 'string', description: 'Where an editor finds this schema. gitsw ignores it.' },
+    $schema: {
+      type: 'string',
+      description: 'Where an editor finds this schema. gitsw ignores it.',
+    },
     stash: {
       enum: ['ask', 'always', 'never'],
       default: 'ask',
@@ -23,10 +26,19 @@ export const schema = {
     install: {
       enum: ['ask', 'always', 'warn', 'never'],
       default: 'ask',
-      description: 'What happens when dependencies are stale. In a config file, "always" only asks until `gitsw trust` approves it.',
+      description:
+        'What happens when dependencies are stale. In a config file, "always" only asks until `gitsw trust` approves it.',
     },
-    untracked: { type: 'boolean', default: true, description: 'Whether stashes take untracked files.' },
-    carry: { ...globs, default: [], description: 'Globs of files whose changes always come along.' },
+    untracked: {
+      type: 'boolean',
+      default: true,
+      description: 'Whether stashes take untracked files.',
+    },
+    carry: {
+      ...globs,
+      default: [],
+      description: 'Globs of files whose changes always come along.',
+    },
     ignoreLockfiles: { ...globs, default: [], description: 'Globs of lock files to pass over.' },
     watch: {
       type: 'array',
@@ -38,12 +50,21 @@ export const schema = {
         required: ['files'],
         properties: {
           files: { ...globs, minItems: 1, description: 'Globs of the files to watch.' },
-          run: { type: 'string', minLength: 1, description: 'A shell command. It is only offered until `gitsw trust` approves it.' },
+          run: {
+            type: 'string',
+            minLength: 1,
+            description: 'A shell command. It is only offered until `gitsw trust` approves it.',
+          },
           message: { type: 'string', description: 'A line to show.' },
         },
       },
     },
-    recentLimit: { type: 'integer', minimum: 1, default: 10, description: 'How many branches `git sw -r` lists.' },
+    recentLimit: {
+      type: 'integer',
+      minimum: 1,
+      default: 10,
+      description: 'How many branches `git sw -r` lists.',
+    },
   },
 } as const;
 
@@ -53,5 +74,7 @@ export type Key = keyof Settings;
 export const KEYS = Object.keys(schema.properties).filter((key) => key !== '$schema') as Key[];
 
 export function defaults(): Settings {
-  return Object.fromEntries(KEYS.map((key) => [key, schema.properties[key].default])) as unknown as Settings;
+  return Object.fromEntries(
+    KEYS.map((key) => [key, schema.properties[key].default]),
+  ) as unknown as Settings;
 }

@@ -19,15 +19,23 @@ export async function readTeamConfig(repo: Repo): Promise<TeamConfig> {
   const [file = 'package.json', ...shadowed] = CONFIG_FILES.filter((name) => names.includes(name));
   const config = names.includes(file) ? await readFile(repo, file) : undefined;
   const warnings = [
-    ...names.filter((name) => CODE_FILE.test(name)).map((name) => `${name} is not read, because checking out a branch must not run its code. Put the settings in .gitswrc.`),
+    ...names
+      .filter((name) => CODE_FILE.test(name))
+      .map(
+        (name) =>
+          `${name} is not read, because checking out a branch must not run its code. Put the settings in .gitswrc.`,
+      ),
     ...shadowed.map((name) => `${name} is not read, because ${file} comes first.`),
   ];
-  return config ? { ...config, file, warnings: [...warnings, ...config.warnings] } : { values: {}, warnings };
+  return config
+    ? { ...config, file, warnings: [...warnings, ...config.warnings] }
+    : { values: {}, warnings };
 }
 
 async function readFile(repo: Repo, name: string): Promise<Checked | undefined> {
   const isManifest = name === 'package.json';
-  const refuse = (reason: string): Checked | undefined => (isManifest ? undefined : { values: {}, warnings: [], problem: `${name}: ${reason}.` });
+  const refuse = (reason: string): Checked | undefined =>
+    isManifest ? undefined : { values: {}, warnings: [], problem: `${name}: ${reason}.` };
   const file = path.join(repo.top, name);
   const stats = fs.existsSync(file) ? fs.statSync(file) : undefined;
   if (!stats?.isFile()) return refuse('it is not a regular file');
@@ -42,7 +50,8 @@ async function readFile(repo: Repo, name: string): Promise<Checked | undefined> 
   const known = cached.find(([other]) => other === key)?.[1];
   if (known) return known;
   const checked = await (await import('./parse-file.ts')).parseFile(repo.top, name, text);
-  if (text.length < 50_000) writeCache(cacheFile, { entries: [[key, checked], ...cached].slice(0, MOST_CACHED) });
+  if (text.length < 50_000)
+    writeCache(cacheFile, { entries: [[key, checked], ...cached].slice(0, MOST_CACHED) });
   return checked;
 }
 
@@ -57,7 +66,12 @@ function hasOwnKey(text: string): boolean {
 function decode(bytes: Buffer): string {
   const even = (): Buffer => Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
   let text: string;
-  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0) text = even().swap16().toString('utf16le');
-  else text = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0 ? even().toString('utf16le') : bytes.toString();
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0)
+    text = even().swap16().toString('utf16le');
+  else
+    text =
+      (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0
+        ? even().toString('utf16le')
+        : bytes.toString();
   return text.replace(/^\ufeff+/, '').replace(/\r+\n|\r/g, '\n');
 }

@@ -10,7 +10,9 @@ export interface Powers {
 
 export function powersOf({ install, watch = [] }: Partial<Settings>): Powers | undefined {
   const commands = watch.flatMap(({ files, run }) => (run === undefined ? [] : { files, run }));
-  return install === 'always' || commands.length > 0 ? { install: install === 'always', watch: commands } : undefined;
+  return install === 'always' || commands.length > 0
+    ? { install: install === 'always', watch: commands }
+    : undefined;
 }
 
 export function isTrusted(repo: Repo, powers: Powers): boolean {

@@ -27,14 +27,19 @@ export function summarize(changes: Change[]): string {
     updated: updated.length,
     removed: changes.filter(({ to }) => to === undefined).length,
   };
-  const text = Object.entries(counts).filter(([, count]) => count > 0).map(([kind, count]) => `${count} ${kind}`).join(', ');
+  const text = Object.entries(counts)
+    .filter(([, count]) => count > 0)
+    .map(([kind, count]) => `${count} ${kind}`)
+    .join(', ');
   const examples = (updated.length > 0 ? updated : changes).slice(0, 2).map(describe);
   return `${text} (${examples.join(', ')}${(updated.length || changes.length) > 2 ? ', …' : ''})`;
 }
 
 /** Joins a package that is only wanted and one of that name that is only installed into an update. */
 export function pairUp(changes: Change[]): Change[] {
-  const removed = new Map(changes.filter(({ to }) => to === undefined).map((change) => [change.name, change]));
+  const removed = new Map(
+    changes.filter(({ to }) => to === undefined).map((change) => [change.name, change]),
+  );
   const paired = new Set<Change>();
   const joined = changes.map((change) => {
     const old = change.from === undefined ? removed.get(change.name) : undefined;
@@ -42,7 +47,11 @@ export function pairUp(changes: Change[]): Change[] {
     paired.add(old);
     return { ...change, from: old.from };
   });
-  return [...new Map(joined.filter((change) => !paired.has(change)).map((change) => [describe(change), change])).values()];
+  return [
+    ...new Map(
+      joined.filter((change) => !paired.has(change)).map((change) => [describe(change), change]),
+    ).values(),
+  ];
 }
 
 /** Splits "@scope/name@reference". */
@@ -61,10 +70,14 @@ export interface Absent extends Change {
 /** Those of the `absent` packages that something installed, or itself needed, depends on. The others serve only packages for other systems. */
 export function neededAmong(absent: Absent[], neededByInstalled: string[]): Change[] {
   const byId = new Map<string, Absent[]>();
-  for (const item of absent) for (const id of item.ids) byId.set(id, [...(byId.get(id) ?? []), item]);
+  for (const item of absent)
+    for (const id of item.ids) byId.set(id, [...(byId.get(id) ?? []), item]);
   const needed = new Set(neededByInstalled);
-  for (const id of needed) for (const { needs } of byId.get(id) ?? []) needs.forEach((need) => needed.add(need));
-  return absent.filter(({ ids }) => ids.some((id) => needed.has(id))).map(({ name, from, to }) => ({ name, from, to }));
+  for (const id of needed)
+    for (const { needs } of byId.get(id) ?? []) needs.forEach((need) => needed.add(need));
+  return absent
+    .filter(({ ids }) => ids.some((id) => needed.has(id)))
+    .map(({ name, from, to }) => ({ name, from, to }));
 }
 
 export function describe({ name, from, to }: Change): string {

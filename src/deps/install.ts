@@ -12,7 +12,9 @@ import type { Project } from './projects.ts';
 /** As it would be typed at the top of the work tree. */
 export function installCommand({ folder, manager }: Project): string {
   const command = manager.install.join(' ');
-  return folder === '.' ? command : `(cd ${shellWord(folder.startsWith('-') ? `./${folder}` : folder)} && ${command})`;
+  return folder === '.'
+    ? command
+    : `(cd ${shellWord(folder.startsWith('-') ? `./${folder}` : folder)} && ${command})`;
 }
 
 export function programOf({ manager }: Project): string | undefined {
@@ -32,11 +34,15 @@ export async function install(repo: Repo, project: Project): Promise<boolean> {
   const lock = fs.readFileSync(lockFile);
   // Corepack would write its choice into package.json.
   const env = { ...(await foreignEnv(repo)), COREPACK_ENABLE_AUTO_PIN: '0' };
-  const code = await withKeyboard((input) => runLive([program, ...args], { cwd: path.dirname(lockFile), env, input }));
+  const code = await withKeyboard((input) =>
+    runLive([program, ...args], { cwd: path.dirname(lockFile), env, input }),
+  );
 
   if (!putLockBack(repo, project, lock)) return false;
   if (code !== 0) {
-    error(`${name} failed with exit code ${code}, so the dependencies are still stale. Try again with: gitsw deps`);
+    error(
+      `${name} failed with exit code ${code}, so the dependencies are still stale. Try again with: gitsw deps`,
+    );
     return false;
   }
   await judge(repo, [project], true);
@@ -53,6 +59,8 @@ function putLockBack(repo: Repo, project: Project, lock: Buffer): boolean {
   writeAtomically(copy, now);
   fs.writeFileSync(file, lock);
   if (now.toString().replaceAll('\r', '') === lock.toString().replaceAll('\r', '')) return true;
-  error(`The install rewrote ${project.lockFile}, so it may be the wrong version of ${project.manager.name}. The file has been put back; the rewritten one is ${copy}`);
+  error(
+    `The install rewrote ${project.lockFile}, so it may be the wrong version of ${project.manager.name}. The file has been put back; the rewritten one is ${copy}`,
+  );
   return false;
 }

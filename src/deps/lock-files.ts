@@ -18,11 +18,20 @@ export async function listLockFiles(repo: Repo, checkout?: Checkout): Promise<st
   const cacheFile = worktreeData(repo, 'lock-files.json');
   const isAsCommitted = checkout !== undefined && !checkout.changed.some(isLockFile);
   const key = `${GITSW_BUILD} ${checkout?.commit} ${identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'))}`;
-  const known = (isAsCommitted && readJson<{ entries: [string, string[]][] }>(cacheFile)?.entries) || [];
+  const known =
+    (isAsCommitted && readJson<{ entries: [string, string[]][] }>(cacheFile)?.entries) || [];
   const remembered = known.find(([other]) => other === key)?.[1];
   if (remembered) return remembered;
-  const files = (await listTracked(repo, LOCK_FILES.map((name) => `*${name}`))).map(shownPath).filter(isLockFile);
-  if (isAsCommitted) writeCache(cacheFile, { entries: [[key, files], ...known].slice(0, MOST_COMMITS) });
+  const files = (
+    await listTracked(
+      repo,
+      LOCK_FILES.map((name) => `*${name}`),
+    )
+  )
+    .map(shownPath)
+    .filter(isLockFile);
+  if (isAsCommitted)
+    writeCache(cacheFile, { entries: [[key, files], ...known].slice(0, MOST_COMMITS) });
   return files;
 }
 

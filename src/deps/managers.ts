@@ -22,7 +22,11 @@ const npm = {
   markers: ['node_modules/.package-lock.json'],
   reader: async () => (await import('./readers/npm.ts')).compareNpm,
 };
-const bun = { name: 'bun', install: ['bun', 'install', '--frozen-lockfile'], markers: ['node_modules'] };
+const bun = {
+  name: 'bun',
+  install: ['bun', 'install', '--frozen-lockfile'],
+  markers: ['node_modules'],
+};
 
 /** Within an ecosystem, in order of preference for when nothing else decides. */
 export const ECOSYSTEMS: Manager[][] = [
@@ -51,15 +55,46 @@ export const ECOSYSTEMS: Manager[][] = [
       markers: ['node_modules/.modules.yaml'],
       reader: async () => (await import('./readers/pnpm.ts')).comparePnpm,
     },
-    { ...bun, lockFile: 'bun.lock', reader: async () => (await import('./readers/bun.ts')).compareBun },
+    {
+      ...bun,
+      lockFile: 'bun.lock',
+      reader: async () => (await import('./readers/bun.ts')).compareBun,
+    },
     { ...bun, lockFile: 'bun.lockb' },
   ],
-  [{ name: 'composer', lockFile: 'composer.lock', install: ['composer', 'install'], markers: ['vendor/composer/installed.json'] }],
-  [{ name: 'bundler', lockFile: 'Gemfile.lock', install: ['bundle', 'install'], markers: ['vendor/bundle', '.bundle'], installsElsewhere: true }],
+  [
+    {
+      name: 'composer',
+      lockFile: 'composer.lock',
+      install: ['composer', 'install'],
+      markers: ['vendor/composer/installed.json'],
+    },
+  ],
+  [
+    {
+      name: 'bundler',
+      lockFile: 'Gemfile.lock',
+      install: ['bundle', 'install'],
+      markers: ['vendor/bundle', '.bundle'],
+      installsElsewhere: true,
+    },
+  ],
   [
     { name: 'uv', lockFile: 'uv.lock', install: ['uv', 'sync', '--frozen'], markers: ['.venv'] },
-    { name: 'poetry', lockFile: 'poetry.lock', install: ['poetry', 'install'], markers: ['.venv'], installsElsewhere: true },
-    { name: 'pipenv', lockFile: 'Pipfile.lock', install: ['pipenv', 'sync', '--dev'], markers: ['.venv'], installsElsewhere: true },
+    {
+      name: 'poetry',
+      lockFile: 'poetry.lock',
+      install: ['poetry', 'install'],
+      markers: ['.venv'],
+      installsElsewhere: true,
+    },
+    {
+      name: 'pipenv',
+      lockFile: 'Pipfile.lock',
+      install: ['pipenv', 'sync', '--dev'],
+      markers: ['.venv'],
+      installsElsewhere: true,
+    },
   ],
 ];
 

@@ -14,15 +14,30 @@ export interface Project {
 }
 
 /** One project for each folder and ecosystem, outermost first. */
-export async function findProjects(repo: Repo, lockFiles: string[], ignored: readonly string[]): Promise<Project[]> {
+export async function findProjects(
+  repo: Repo,
+  lockFiles: string[],
+  ignored: readonly string[],
+): Promise<Project[]> {
   const isIgnored = await globMatcher(ignored);
   // A sparse checkout leaves some out, and a link could lead anywhere.
-  const present = lockFiles.filter((file) => !isIgnored(file) && fs.lstatSync(path.join(repo.top, file), { throwIfNoEntry: false })?.isFile());
-  const folders = [...new Set(present.map((file) => path.posix.dirname(file)))].sort((a, b) => (a === '.' ? 0 : a.length) - (b === '.' ? 0 : b.length));
+  const present = lockFiles.filter(
+    (file) =>
+      !isIgnored(file) &&
+      fs.lstatSync(path.join(repo.top, file), { throwIfNoEntry: false })?.isFile(),
+  );
+  const folders = [...new Set(present.map((file) => path.posix.dirname(file)))].sort(
+    (a, b) => (a === '.' ? 0 : a.length) - (b === '.' ? 0 : b.length),
+  );
   return folders.flatMap((folder) =>
     ECOSYSTEMS.flatMap((managers) => {
-      const manager = chooseManager(path.join(repo.top, folder), managers.filter(({ lockFile }) => present.includes(path.posix.join(folder, lockFile))));
-      return manager ? { folder, lockFile: path.posix.join(folder, manager.lockFile), manager } : [];
+      const manager = chooseManager(
+        path.join(repo.top, folder),
+        managers.filter(({ lockFile }) => present.includes(path.posix.join(folder, lockFile))),
+      );
+      return manager
+        ? { folder, lockFile: path.posix.join(folder, manager.lockFile), manager }
+        : [];
     }),
   );
 }
@@ -32,16 +47,26 @@ export function markerOf(folder: string, { markers }: Manager): string | undefin
 }
 
 function chooseManager(folder: string, candidates: Manager[]): Manager | undefined {
-  const fitting = candidates.filter(({ lockFile, lockMatches }) => lockMatches?.test(openingOf(path.join(folder, lockFile))) ?? true);
-  const managers = fitting.filter((manager) => manager === fitting.find(({ name }) => name === manager.name));
+  const fitting = candidates.filter(
+    ({ lockFile, lockMatches }) =>
+      lockMatches?.test(openingOf(path.join(folder, lockFile))) ?? true,
+  );
+  const managers = fitting.filter(
+    (manager) => manager === fitting.find(({ name }) => name === manager.name),
+  );
   if (managers.length <= 1) return managers[0];
-  const declared = String(parseManifest(readText(path.join(folder, 'package.json')))?.packageManager).split('@')[0];
+  const declared = String(
+    parseManifest(readText(path.join(folder, 'package.json')))?.packageManager,
+  ).split('@')[0];
   const installedAt = (manager: Manager): number => {
     const marker = markerOf(folder, manager);
     // bun's only marker is the folder that all of them make.
     return marker === undefined ? 0 : manager.name === 'bun' ? 1 : fs.statSync(marker).mtimeMs;
   };
-  return managers.find(({ name }) => name === declared) ?? managers.toSorted((a, b) => installedAt(b) - installedAt(a))[0];
+  return (
+    managers.find(({ name }) => name === declared) ??
+    managers.toSorted((a, b) => installedAt(b) - installedAt(a))[0]
+  );
 }
 
 function openingOf(file: string): string {

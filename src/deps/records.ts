@@ -21,7 +21,10 @@ export interface Records {
   topLock?: { identity: string; hash: string };
 }
 
-export async function withRecords<T>(repo: Repo, work: (records: Records) => Promise<T>): Promise<T> {
+export async function withRecords<T>(
+  repo: Repo,
+  work: (records: Records) => Promise<T>,
+): Promise<T> {
   const file = worktreeData(repo, 'dependencies.json');
   const records = { projects: {}, ...readJson<Records>(file) };
   const before = JSON.stringify(records);

@@ -11,7 +11,13 @@ import { someOf } from '../ui/text.ts';
 import type { Outcome } from './offer.ts';
 
 /** Applies the `watch` rules whose files differ between two commits. With `mayRun` off, commands are only named. */
-export async function applyWatchRules(repo: Repo, config: Config, before: string, after: string, mayRun: boolean): Promise<Outcome> {
+export async function applyWatchRules(
+  repo: Repo,
+  config: Config,
+  before: string,
+  after: string,
+  mayRun: boolean,
+): Promise<Outcome> {
   const outcome = { ran: false, failed: false };
   if (config.watch.length === 0) return outcome;
   const changed = (await diffTrees(repo, before, after)).map(({ path }) => shownPath(path));
@@ -21,13 +27,21 @@ export async function applyWatchRules(repo: Repo, config: Config, before: string
     info(`${someOf(matches)} changed${message ? `: ${message}` : '.'}`);
     if (run === undefined) continue;
     if (!mayRun || (!config.trusted && !canAsk())) {
-      warning(`Not run: ${run}${config.trusted ? '' : " (to approve this config's commands: gitsw trust)"}`);
+      warning(
+        `Not run: ${run}${config.trusted ? '' : " (to approve this config's commands: gitsw trust)"}`,
+      );
       continue;
     }
-    if (!config.trusted && !(await confirm(`This branch's config asks to run: ${run}  Run it?`, false))) continue;
+    if (
+      !config.trusted &&
+      !(await confirm(`This branch's config asks to run: ${run}  Run it?`, false))
+    )
+      continue;
     info(`Running ${run}`);
     const env = await foreignEnv(repo);
-    const code = await withKeyboard((input) => runLive([run], { cwd: repo.top, env, input, shell: true }));
+    const code = await withKeyboard((input) =>
+      runLive([run], { cwd: repo.top, env, input, shell: true }),
+    );
     if (code !== 0) error(`The command failed with exit code ${code}: ${run}`);
     outcome.ran = true;
     outcome.failed ||= code !== 0;

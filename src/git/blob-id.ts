@@ -16,7 +16,8 @@ export async function blobHasher(sampleOid: string): Promise<BlobHasher> {
     const descriptor = fs.openSync(file, 'r');
     try {
       hash.update(`blob ${fs.fstatSync(descriptor).size}\0`);
-      for (let size; (size = fs.readSync(descriptor, chunk)) > 0; ) hash.update(chunk.subarray(0, size));
+      for (let size; (size = fs.readSync(descriptor, chunk)) > 0;)
+        hash.update(chunk.subarray(0, size));
       return hash.digest('hex');
     } finally {
       fs.closeSync(descriptor);

@@ -8,7 +8,11 @@ import { git, gitLines, gitRecords } from './run.ts';
 /** The ids after git's filters and line-end conversion. Fewer than asked for if a required filter fails. */
 export async function hashFiltered(repo: Repo, files: RepoPath[]): Promise<string[]> {
   if (files.length === 0) return [];
-  return gitLines(repo, ['hash-object', '--stdin-paths'], { input: pathLines(files), config: ['core.safecrlf=false'], expect: [128] });
+  return gitLines(repo, ['hash-object', '--stdin-paths'], {
+    input: pathLines(files),
+    config: ['core.safecrlf=false'],
+    expect: [128],
+  });
 }
 
 /**
@@ -19,7 +23,11 @@ export async function storeAsAdded(repo: Repo, staged: IndexEdits): Promise<Map<
   const files = [...staged.keys()];
   if (files.length === 0) return new Map();
   return withTemporaryIndex(repo, staged, async (options) => {
-    const { code } = await git(repo, ['update-index', '--add', '--replace', '-z', '--stdin'], { ...options, input: nulTerminated(files), expect: [128] });
+    const { code } = await git(repo, ['update-index', '--add', '--replace', '-z', '--stdin'], {
+      ...options,
+      input: nulTerminated(files),
+      expect: [128],
+    });
     const added = code === 0 ? await readIndex(repo, files, options) : [];
     return new Map([...added].map(([file, { oid }]) => [file, oid]));
   });
@@ -31,7 +39,10 @@ export async function readBlob(repo: Repo, name: string): Promise<Buffer | undef
 }
 
 /** Writes blobs to new files, byte for byte, never holding a whole one in memory. */
-export async function extractBlobs(repo: Repo, blobs: { oid: string; file: string; permissions: number }[]): Promise<void> {
+export async function extractBlobs(
+  repo: Repo,
+  blobs: { oid: string; file: string; permissions: number }[],
+): Promise<void> {
   if (blobs.length === 0) return;
   let next = 0;
   let header = '';
@@ -40,18 +51,24 @@ export async function extractBlobs(repo: Repo, blobs: { oid: string; file: strin
   const startFile = (): void => {
     const blob = blobs[next++];
     const size = /^\w+ blob (\d+)$/.exec(header)?.[1];
-    if (!blob || size === undefined) throw new Failure(`The stored file ${blob?.oid} is missing from the repository.`);
+    if (!blob || size === undefined)
+      throw new Failure(`The stored file ${blob?.oid} is missing from the repository.`);
     open = { descriptor: fs.openSync(blob.file, 'wx', blob.permissions), left: Number(size) };
     header = '';
   };
   const onData = (chunk: Buffer): void => {
-    for (let at = 0; at < chunk.length; ) {
+    for (let at = 0; at < chunk.length;) {
       if (!open) {
         const byte = chunk[at++] ?? 0;
         if (byte === 0x0a) startFile();
         else header += String.fromCharCode(byte);
       } else if (open.left > 0) {
-        const written = fs.writeSync(open.descriptor, chunk, at, Math.min(open.left, chunk.length - at));
+        const written = fs.writeSync(
+          open.descriptor,
+          chunk,
+          at,
+          Math.min(open.left, chunk.length - at),
+        );
         at += written;
         open.left -= written;
       } else {
@@ -63,35 +80,56 @@ export async function extractBlobs(repo: Repo, blobs: { oid: string; file: strin
     }
   };
   try {
-    await git(repo, ['cat-file', '--batch', '--buffer'], { input: blobs.map(({ oid }) => `${oid}\n`).join(''), onData });
+    await git(repo, ['cat-file', '--batch', '--buffer'], {
+      input: blobs.map(({ oid }) => `${oid}\n`).join(''),
+      onData,
+    });
   } finally {
     if (open) fs.closeSync(open.descriptor);
   }
 }
 
 /** Writes files under `folder` as a checkout would, through filters and line-end conversion. */
-export async function checkOutInto(repo: Repo, folder: string, files: IndexEdits, changedAttributes: IndexEdits): Promise<void> {
+export async function checkOutInto(
+  repo: Repo,
+  folder: string,
+  files: IndexEdits,
+  changedAttributes: IndexEdits,
+): Promise<void> {
   if (files.size === 0) return;
   fs.mkdirSync(folder, { recursive: true });
   // Git prefers the work tree's .gitattributes to the index's. Where those are about to change, it is shown an empty work tree.
   const elsewhere = changedAttributes.size > 0;
-  const attributes = elsewhere ? await readIndex(repo, await listTracked(repo, [':(glob)**/.gitattributes'])) : [];
-  await withTemporaryIndex(repo, new Map([...attributes, ...changedAttributes, ...files]), async (options) => {
-    const place = elsewhere ? asWorkTree(repo, folder) : undefined;
-    await git(repo, ['checkout-index', ...(elsewhere ? [] : [`--prefix=${folder}/`]), '-z', '--stdin'], {
-      ...options,
-      cwd: place?.cwd,
-      env: { ...options.env, ...place?.env },
-      input: nulTerminated(files.keys()),
-    });
-  });
+  const attributes = elsewhere
+    ? await readIndex(repo, await listTracked(repo, [':(glob)**/.gitattributes']))
+    : [];
+  await withTemporaryIndex(
+    repo,
+    new Map([...attributes, ...changedAttributes, ...files]),
+    async (options) => {
+      const place = elsewhere ? asWorkTree(repo, folder) : undefined;
+      await git(
+        repo,
+        ['checkout-index', ...(elsewhere ? [] : [`--prefix=${folder}/`]), '-z', '--stdin'],
+        {
+          ...options,
+          cwd: place?.cwd,
+          env: { ...options.env, ...place?.env },
+          input: nulTerminated(files.keys()),
+        },
+      );
+    },
+  );
 }
 
 /** The `filter` attribute of each file. */
 export async function filtersOf(repo: Repo, files: RepoPath[]): Promise<Map<RepoPath, string>> {
-  const records = await gitRecords(repo, ['check-attr', '-z', '--stdin', 'filter'], { input: nulTerminated(files) });
+  const records = await gitRecords(repo, ['check-attr', '-z', '--stdin', 'filter'], {
+    input: nulTerminated(files),
+  });
   const filters = new Map<RepoPath, string>();
-  for (let at = 0; at < records.length; at += 3) filters.set(records[at] ?? '', records[at + 2] ?? '');
+  for (let at = 0; at < records.length; at += 3)
+    filters.set(records[at] ?? '', records[at + 2] ?? '');
   return filters;
 }
 

@@ -25,24 +25,55 @@ const CHUNK_SIZE = 1 << 20;
  * and flushed to disk. fast-import reads only the trees that change, needs no index and no identity,
  * and signs nothing.
  */
-export async function writeCommits(repo: Repo, commits: NewCommit[], storedFiles: RepoPath[] = []): Promise<string[]> {
-  const config = [...NO_HOOKS, 'core.ignoreCase=false', 'core.fsync=objects', 'core.fsyncMethod=batch', 'pack.compression=1'];
-  const args = ['fast-import', '--quiet', '--done', '--force', '--depth=0', '--big-file-threshold=16m'];
+export async function writeCommits(
+  repo: Repo,
+  commits: NewCommit[],
+  storedFiles: RepoPath[] = [],
+): Promise<string[]> {
+  const config = [
+    ...NO_HOOKS,
+    'core.ignoreCase=false',
+    'core.fsync=objects',
+    'core.fsyncMethod=batch',
+    'pack.compression=1',
+  ];
+  const args = [
+    'fast-import',
+    '--quiet',
+    '--done',
+    '--force',
+    '--depth=0',
+    '--big-file-threshold=16m',
+  ];
   try {
-    return await gitLines(repo, args, { config, input: inChunks(importStream(repo, commits, storedFiles)) });
+    return await gitLines(repo, args, {
+      config,
+      input: inChunks(importStream(repo, commits, storedFiles)),
+    });
   } catch (error) {
-    if (error instanceof GitFailure) remove(path.join(repo.gitDir, `fast_import_crash_${error.pid}`));
+    if (error instanceof GitFailure)
+      remove(path.join(repo.gitDir, `fast_import_crash_${error.pid}`));
     throw error;
   }
 }
 
-function* importStream(repo: Repo, commits: NewCommit[], storedFiles: RepoPath[]): Generator<string | Buffer> {
+function* importStream(
+  repo: Repo,
+  commits: NewCommit[],
+  storedFiles: RepoPath[],
+): Generator<string | Buffer> {
   for (const file of storedFiles) yield* blobCommand(onDisk(repo.top, file));
-  const name = (parent: string | number): string => (typeof parent === 'number' ? `:${parent + 1}` : parent);
-  for (const [position, { ref = SCRATCH_REF, message, parents, tree, files }] of commits.entries()) {
+  const name = (parent: string | number): string =>
+    typeof parent === 'number' ? `:${parent + 1}` : parent;
+  for (const [
+    position,
+    { ref = SCRATCH_REF, message, parents, tree, files },
+  ] of commits.entries()) {
     yield `reset ${ref}\ncommit ${ref}\nmark ${name(position)}\ncommitter gitsw <gitsw@localhost> ${Math.floor(Date.now() / 1000)} +0000\n`;
     yield* data(Buffer.from(`${message}\n`));
-    yield parents.map((parent, order) => `${order === 0 ? 'from' : 'merge'} ${name(parent)}\n`).join('');
+    yield parents
+      .map((parent, order) => `${order === 0 ? 'from' : 'merge'} ${name(parent)}\n`)
+      .join('');
     if (tree) yield `M 040000 ${tree} ""\n`;
     const edits = [...files];
     // Deletions come first, or deleting a file would take the folder that replaces it.

@@ -41,7 +41,11 @@ export async function addConfig(repo: Repo, key: string, value: string): Promise
 export async function removeConfig(repo: Repo, key: string, value: string): Promise<void> {
   await editConfig(repo, ['--unset-all', '--fixed-value', key, value]);
   const known = await cache.get(repo);
-  if (known) cache.set(repo, Promise.resolve(known.filter((entry) => entry.key !== key || entry.value !== value)));
+  if (known)
+    cache.set(
+      repo,
+      Promise.resolve(known.filter((entry) => entry.key !== key || entry.value !== value)),
+    );
 }
 
 async function editConfig(repo: Repo, args: string[]): Promise<void> {
@@ -49,7 +53,9 @@ async function editConfig(repo: Repo, args: string[]): Promise<void> {
   const LOCKED = 255;
   // Git does not wait for config.lock, which any other git may hold for a moment.
   for (let triesLeft = 10; ; triesLeft--) {
-    const { code } = await git(repo, ['config', '--local', ...args], { expect: triesLeft > 0 ? [NO_SUCH_KEY, LOCKED] : [NO_SUCH_KEY] });
+    const { code } = await git(repo, ['config', '--local', ...args], {
+      expect: triesLeft > 0 ? [NO_SUCH_KEY, LOCKED] : [NO_SUCH_KEY],
+    });
     if (code !== LOCKED) return;
     await new Promise((resolve) => setTimeout(resolve, 30));
   }

@@ -8,7 +8,8 @@ import { plainEntry } from './trees.ts';
 export function pickHunks(repo: Repo, entries: IndexEdits): Promise<IndexEdits> {
   return withTemporaryIndex(repo, entries, async (options) => {
     const settings = (options.config ?? []).flatMap((setting) => ['-c', setting]);
-    if ((await gitLive(repo, [...settings, 'add', '--patch'], { env: options.env })) !== 0) throw new Failure('No hunks were picked. Nothing was changed.');
+    if ((await gitLive(repo, [...settings, 'add', '--patch'], { env: options.env })) !== 0)
+      throw new Failure('No hunks were picked. Nothing was changed.');
     const picked = await readIndex(repo, [...entries.keys()], options);
     return new Map([...entries.keys()].map((file) => [file, plainEntry(picked.get(file) ?? null)]));
   });

@@ -11,28 +11,45 @@ export function isIgnoreFile(file: RepoPath): boolean {
 }
 
 /** Those of `files` that the work tree's rules ignore. */
-export async function ignoredNow(repo: Repo, files: RepoPath[], options?: GitOptions): Promise<RepoPath[]> {
+export async function ignoredNow(
+  repo: Repo,
+  files: RepoPath[],
+  options?: GitOptions,
+): Promise<RepoPath[]> {
   if (files.length === 0) return [];
   // check-ignore reads pathspec magic, yet refuses ":(literal)".
   const input = nulTerminated(files.map((file) => `./${file}`));
-  const ignored = await gitRecords(repo, ['check-ignore', '--no-index', '-z', '--stdin'], { ...options, input, expect: [1] });
+  const ignored = await gitRecords(repo, ['check-ignore', '--no-index', '-z', '--stdin'], {
+    ...options,
+    input,
+    expect: [1],
+  });
   return ignored.map((file) => file.slice(2));
 }
 
 /** The outermost files and folders, among `files` and those above them, that the rules in `trees` ignore. */
-export async function ignoredBy(repo: Repo, trees: string[], files: RepoPath[]): Promise<RepoPath[]> {
+export async function ignoredBy(
+  repo: Repo,
+  trees: string[],
+  files: RepoPath[],
+): Promise<RepoPath[]> {
   if (files.length === 0) return [];
   const folders = [...new Set(files.flatMap(ancestorsOf))];
   const candidates = ['.gitignore', ...folders.map((folder) => `${folder}/.gitignore`)];
   const found = await Promise.all(trees.map((tree) => readTree(repo, tree, candidates)));
-  const rules = [...new Map(found.flatMap((entries) => [...entries]))].filter(([, { mode }]) => mode !== SYMLINK);
+  const rules = [...new Map(found.flatMap((entries) => [...entries]))].filter(
+    ([, { mode }]) => mode !== SYMLINK,
+  );
   if (rules.length === 0) return [];
 
   return withScratch(repo, async (scratch) => {
     const tree = path.join(scratch, 'tree');
     for (const folder of ['', ...folders]) fs.mkdirSync(onDisk(tree, folder), { recursive: true });
     const copy = (position: number): string => path.join(scratch, String(position));
-    await extractBlobs(repo, rules.map(([, { oid }], position) => ({ oid, file: copy(position), permissions: 0o600 })));
+    await extractBlobs(
+      repo,
+      rules.map(([, { oid }], position) => ({ oid, file: copy(position), permissions: 0o600 })),
+    );
     rules.forEach(([file], position) => fs.renameSync(copy(position), onDisk(tree, file)));
     const ignored = new Set(await ignoredNow(repo, [...folders, ...files], asWorkTree(repo, tree)));
     return [...ignored].filter((file) => !ancestorsOf(file).some((folder) => ignored.has(folder)));

@@ -16,18 +16,34 @@ export interface IndexEntry extends TreeEntry {
 
 export type IndexEdits = Map<RepoPath, IndexEntry | null>;
 
-const EMPTY_BLOBS = ['e69de29bb2d1d6434b8b29ae775ad8c2e48c5391', '473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813'];
+const EMPTY_BLOBS = [
+  'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391',
+  '473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813',
+];
 
 export function sameIndexEntry(a: IndexEntry | null, b: IndexEntry | null): boolean {
   if (a?.stages || b?.stages) return JSON.stringify(a?.stages) === JSON.stringify(b?.stages);
-  return sameEntry(a, b) && a?.intentToAdd === b?.intentToAdd && a?.assumeUnchanged === b?.assumeUnchanged && a?.skipWorktree === b?.skipWorktree;
+  return (
+    sameEntry(a, b) &&
+    a?.intentToAdd === b?.intentToAdd &&
+    a?.assumeUnchanged === b?.assumeUnchanged &&
+    a?.skipWorktree === b?.skipWorktree
+  );
 }
 
-export async function readIndex(repo: Repo, files: readonly RepoPath[], options?: GitOptions): Promise<Map<RepoPath, IndexEntry>> {
+export async function readIndex(
+  repo: Repo,
+  files: readonly RepoPath[],
+  options?: GitOptions,
+): Promise<Map<RepoPath, IndexEntry>> {
   const entries = new Map<RepoPath, IndexEntry>();
   if (files.length === 0) return entries;
   const wanted = new Set(files);
-  for (const record of await gitRecords(repo, ['ls-files', '--stage', '-v', '-z', ...narrowedTo(files)], options)) {
+  for (const record of await gitRecords(
+    repo,
+    ['ls-files', '--stage', '-v', '-z', ...narrowedTo(files)],
+    options,
+  )) {
     const [[tag = '', mode = '', oid = '', stage = ''], file] = splitRecord(record);
     if (!wanted.has(file)) continue;
     const entry: IndexEntry = { mode, oid };
@@ -47,9 +63,16 @@ export async function listTracked(repo: Repo, pathspecs: string[]): Promise<Repo
 }
 
 /** Those of `entries` that match pathspecs, which are relative to the user's folder. */
-export function matchPathspecs(repo: Repo, entries: IndexEdits, pathspecs: string[]): Promise<RepoPath[]> {
+export function matchPathspecs(
+  repo: Repo,
+  entries: IndexEdits,
+  pathspecs: string[],
+): Promise<RepoPath[]> {
   return withTemporaryIndex(repo, entries, (options) =>
-    gitRecords(repo, ['ls-files', '-z', '--full-name', '--', ...pathspecs], { ...options, cwd: repo.userFolder }),
+    gitRecords(repo, ['ls-files', '-z', '--full-name', '--', ...pathspecs], {
+      ...options,
+      cwd: repo.userFolder,
+    }),
   );
 }
 
@@ -58,27 +81,53 @@ export async function writeIndex(repo: Repo, edits: IndexEdits, oidLength: numbe
   if (edits.size === 0) return;
   // Removals come first: they clear every stage and flag, and make room where a file becomes a folder.
   const removals = [...edits.keys()].map((file) => `0 ${'0'.repeat(oidLength)}\t${file}`);
-  const flagged = (flag: keyof IndexEntry): RepoPath[] => [...edits].filter(([, entry]) => entry?.[flag]).map(([file]) => file);
-  await editIndex(repo, ['update-index', '-z', '--index-info'], { input: nulTerminated([...removals, ...indexInfo(edits)]) });
+  const flagged = (flag: keyof IndexEntry): RepoPath[] =>
+    [...edits].filter(([, entry]) => entry?.[flag]).map(([file]) => file);
+  await editIndex(repo, ['update-index', '-z', '--index-info'], {
+    input: nulTerminated([...removals, ...indexInfo(edits)]),
+  });
   await addIntents(repo, edits, flagged('intentToAdd'));
-  for (const [flag, option] of [['assumeUnchanged', '--assume-unchanged'], ['skipWorktree', '--skip-worktree']] as const) {
+  for (const [flag, option] of [
+    ['assumeUnchanged', '--assume-unchanged'],
+    ['skipWorktree', '--skip-worktree'],
+  ] as const) {
     const files = flagged(flag);
-    if (files.length > 0) await editIndex(repo, ['update-index', option, '-z', '--stdin'], { input: nulTerminated(files) });
+    if (files.length > 0)
+      await editIndex(repo, ['update-index', option, '-z', '--stdin'], {
+        input: nulTerminated(files),
+      });
   }
 }
 
 /** Brings the index's record of file times up to date, which plumbing commands rely on. */
 export async function refreshIndex(repo: Repo): Promise<void> {
-  await git(repo, ['update-index', '-q', '--unmerged', '--refresh'], { config: NO_HOOKS, expect: [1, 128] });
+  await git(repo, ['update-index', '-q', '--unmerged', '--refresh'], {
+    config: NO_HOOKS,
+    expect: [1, 128],
+  });
 }
 
 /** Lends `work` an index that holds only `entries`, as the options that make git use it. */
-export function withTemporaryIndex<T>(repo: Repo, entries: IndexEdits, work: (options: GitOptions) => Promise<T>): Promise<T> {
+export function withTemporaryIndex<T>(
+  repo: Repo,
+  entries: IndexEdits,
+  work: (options: GitOptions) => Promise<T>,
+): Promise<T> {
   return withScratch(repo, async (folder) => {
     // A split index would leave its shared half behind in the git directory.
-    const config = [...NO_HOOKS, 'core.splitIndex=false', 'core.sparseCheckout=false', 'core.fsmonitor=false', 'core.safecrlf=false'];
+    const config = [
+      ...NO_HOOKS,
+      'core.splitIndex=false',
+      'core.sparseCheckout=false',
+      'core.fsmonitor=false',
+      'core.safecrlf=false',
+    ];
     const options = { env: { GIT_INDEX_FILE: path.join(folder, 'index') }, config };
-    if (entries.size > 0) await git(repo, ['update-index', '-z', '--index-info'], { ...options, input: nulTerminated(indexInfo(entries)) });
+    if (entries.size > 0)
+      await git(repo, ['update-index', '-z', '--index-info'], {
+        ...options,
+        input: nulTerminated(indexInfo(entries)),
+      });
     return work(options);
   });
 }
@@ -86,7 +135,9 @@ export function withTemporaryIndex<T>(repo: Repo, entries: IndexEdits, work: (op
 function indexInfo(edits: IndexEdits): string[] {
   return [...edits].flatMap(([file, entry]) => {
     if (!entry || entry.intentToAdd) return [];
-    return Object.entries(entry.stages ?? { 0: entry }).map(([stage, { mode, oid }]) => `${mode} ${oid} ${stage}\t${file}`);
+    return Object.entries(entry.stages ?? { 0: entry }).map(
+      ([stage, { mode, oid }]) => `${mode} ${oid} ${stage}\t${file}`,
+    );
   });
 }
 
@@ -96,7 +147,8 @@ async function editIndex(repo: Repo, args: string[], options: GitOptions): Promi
       await git(repo, args, { ...options, config: [...NO_HOOKS, 'core.ignoreStat=false'] });
       return;
     } catch (error) {
-      if (triesLeft === 0 || !(error instanceof GitFailure) || !error.stderr.includes('index.lock')) throw error;
+      if (triesLeft === 0 || !(error instanceof GitFailure) || !error.stderr.includes('index.lock'))
+        throw error;
       await requireFreeIndex(repo);
     }
   }
@@ -112,17 +164,42 @@ async function addIntents(repo: Repo, edits: IndexEdits, files: RepoPath[]): Pro
       if (mode === SYMLINK) fs.symlinkSync('.', onDisk(folder, file));
       else fs.writeFileSync(onDisk(folder, file), '', { mode: mode === '100755' ? 0o755 : 0o644 });
     }
-    const args = ['add', '--intent-to-add', '--force', '--sparse', '--pathspec-from-file=-', '--pathspec-file-nul'];
-    await editIndex(repo, args, { ...asWorkTree(repo, folder), input: nulTerminated(files.map((file) => `:(literal)${file}`)) });
+    const args = [
+      'add',
+      '--intent-to-add',
+      '--force',
+      '--sparse',
+      '--pathspec-from-file=-',
+      '--pathspec-file-nul',
+    ];
+    await editIndex(repo, args, {
+      ...asWorkTree(repo, folder),
+      input: nulTerminated(files.map((file) => `:(literal)${file}`)),
+    });
   });
 }
 
 /** ls-files shows an intent to add as an empty file. Only a diff can be told to leave it out. */
-async function markIntentToAdd(repo: Repo, entries: Map<RepoPath, IndexEntry>, options?: GitOptions): Promise<void> {
-  const empty = [...entries].filter(([, entry]) => EMPTY_BLOBS.includes(entry.oid) && !entry.stages);
+async function markIntentToAdd(
+  repo: Repo,
+  entries: Map<RepoPath, IndexEntry>,
+  options?: GitOptions,
+): Promise<void> {
+  const empty = [...entries].filter(
+    ([, entry]) => EMPTY_BLOBS.includes(entry.oid) && !entry.stages,
+  );
   if (empty.length === 0) return;
   const emptyTree = await gitText(repo, ['hash-object', '-t', 'tree', '--stdin'], { input: '' });
-  const query = ['diff-index', '--cached', '--ita-invisible-in-index', '--name-only', '-z', emptyTree];
-  const staged = new Set(await gitRecords(repo, [...query, ...narrowedTo(empty.map(([file]) => file))], options));
+  const query = [
+    'diff-index',
+    '--cached',
+    '--ita-invisible-in-index',
+    '--name-only',
+    '-z',
+    emptyTree,
+  ];
+  const staged = new Set(
+    await gitRecords(repo, [...query, ...narrowedTo(empty.map(([file]) => file))], options),
+  );
   for (const [file, entry] of empty) if (!staged.has(file)) entry.intentToAdd = true;
 }

@@ -17,8 +17,18 @@ export interface Merge {
  */
 export async function mergeSiblings(repo: Repo, current: string, stashed: string): Promise<Merge> {
   // Markers are labelled with the arguments, and git reads "<word>-0-g<oid>" as that commit.
-  const args = ['merge-tree', '--write-tree', '-z', '--no-messages', `current-0-g${current.slice(0, 16)}`, `stashed-0-g${stashed.slice(0, 16)}`];
-  const { code, stdout, stderr } = await git(repo, args, { expect: [1], config: ['merge.directoryRenames=false'] });
+  const args = [
+    'merge-tree',
+    '--write-tree',
+    '-z',
+    '--no-messages',
+    `current-0-g${current.slice(0, 16)}`,
+    `stashed-0-g${stashed.slice(0, 16)}`,
+  ];
+  const { code, stdout, stderr } = await git(repo, args, {
+    expect: [1],
+    config: ['merge.directoryRenames=false'],
+  });
   const [tree, ...records] = stdout.toString('latin1').split('\0');
   if (!tree) throw new GitFailure('merge-tree', stderr);
   const conflicts: Merge['conflicts'] = new Map();

@@ -38,7 +38,10 @@ export async function operationInProgress(repo: Repo): Promise<Operation | undef
 
 export async function requireNoOperation(repo: Repo): Promise<void> {
   const operation = await operationInProgress(repo);
-  if (operation) throw new Failure(`A ${operation.name} is in progress. Finish it, or give it up with: ${operation.abort}`);
+  if (operation)
+    throw new Failure(
+      `A ${operation.name} is in progress. Finish it, or give it up with: ${operation.abort}`,
+    );
   await requireFreeIndex(repo);
 }
 
@@ -46,7 +49,10 @@ export async function requireNoOperation(repo: Repo): Promise<void> {
 export async function requireFreeIndex(repo: Repo): Promise<void> {
   const lock = path.join(repo.gitDir, 'index.lock');
   for (let triesLeft = 20; fs.existsSync(lock); triesLeft--) {
-    if (triesLeft === 0) throw new Failure(`The index is locked. If no other git is running, remove the lock with: rm ${shellWord(lock)}`);
+    if (triesLeft === 0)
+      throw new Failure(
+        `The index is locked. If no other git is running, remove the lock with: rm ${shellWord(lock)}`,
+      );
     await new Promise((resolve) => setTimeout(resolve, 50));
   }
 }

@@ -36,7 +36,8 @@ export function quoted(file: RepoPath): string {
 /** The folders above a path, outermost first. */
 export function ancestorsOf(file: RepoPath): RepoPath[] {
   const folders: RepoPath[] = [];
-  for (let end = file.indexOf('/'); end !== -1; end = file.indexOf('/', end + 1)) folders.push(file.slice(0, end));
+  for (let end = file.indexOf('/'); end !== -1; end = file.indexOf('/', end + 1))
+    folders.push(file.slice(0, end));
   return folders;
 }
 
@@ -46,6 +47,9 @@ export function userFolderPath(repo: Repo): RepoPath {
 
 /** Pathspecs that narrow a listing to `files`; none, and so everything, where arguments cannot carry them. */
 export function narrowedTo(files: readonly RepoPath[]): string[] {
-  const fits = files.length <= 100 && files.join().length < 16_000 && files.every((file) => toRepoPath(shownPath(file)) === file);
+  const fits =
+    files.length <= 100 &&
+    files.join().length < 16_000 &&
+    files.every((file) => toRepoPath(shownPath(file)) === file);
   return fits ? ['--', ...files.map((file) => `:(literal)${shownPath(file)}`)] : [];
 }

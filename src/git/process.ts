@@ -23,15 +23,31 @@ export interface Launch {
 export class NoGit extends Failure {}
 
 /** Blocks until git has ended, which spares setting up three streams. */
-export async function runAlone({ args, cwd, env }: Launch, input: Buffer | string | undefined): Promise<GitResult> {
-  const { status, signal, error, stdout, stderr, pid } = spawnSync('git', args, { cwd, env, input, maxBuffer: Infinity });
+export async function runAlone(
+  { args, cwd, env }: Launch,
+  input: Buffer | string | undefined,
+): Promise<GitResult> {
+  const { status, signal, error, stdout, stderr, pid } = spawnSync('git', args, {
+    cwd,
+    env,
+    input,
+    maxBuffer: Infinity,
+  });
   // If git stops reading, its exit code tells why.
   if (error && !hasCode(error, 'EPIPE', 'EOF')) throw explained(error);
   return { code: await exitCode(status, signal), stdout, stderr: stderr.toString(), pid };
 }
 
-export async function runStreaming({ args, cwd, env }: Launch, input: Input | undefined, onData?: (chunk: Buffer) => void): Promise<GitResult> {
-  const child = spawn('git', args, { cwd, env, stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'] });
+export async function runStreaming(
+  { args, cwd, env }: Launch,
+  input: Input | undefined,
+  onData?: (chunk: Buffer) => void,
+): Promise<GitResult> {
+  const child = spawn('git', args, {
+    cwd,
+    env,
+    stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
+  });
   const stdout: Buffer[] = [];
   let stderr = '';
   let ownFault: Error | undefined;
@@ -60,11 +76,18 @@ export async function runInBackground(launch: Launch, folder: string): Promise<G
   const file = openNameless(folder);
   if (file === undefined) return runStreaming(launch, undefined);
   try {
-    const code = await exitOf(spawn('git', launch.args, { cwd: launch.cwd, env: launch.env, stdio: ['ignore', file, 'ignore'] }));
+    const code = await exitOf(
+      spawn('git', launch.args, {
+        cwd: launch.cwd,
+        env: launch.env,
+        stdio: ['ignore', file, 'ignore'],
+      }),
+    );
     // The second run tells why, and gets by without the file if the disk is full.
     if (code !== 0) return await runStreaming(launch, undefined);
     const stdout = Buffer.alloc(fs.fstatSync(file).size);
-    for (let at = 0; at < stdout.length; ) at += fs.readSync(file, stdout, at, stdout.length - at, at);
+    for (let at = 0; at < stdout.length;)
+      at += fs.readSync(file, stdout, at, stdout.length - at, at);
     return { code, stdout, stderr: '' };
   } finally {
     fs.closeSync(file);

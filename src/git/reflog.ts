@@ -10,13 +10,30 @@ export interface ReflogEntry {
 }
 
 /** Settings that would add lines to, or recode, what `git log` prints. */
-export const PLAIN_LOG = ['log', '--walk-reflogs', '--no-show-signature', '--no-decorate', '--no-mailmap', '--encoding=UTF-8'];
+export const PLAIN_LOG = [
+  'log',
+  '--walk-reflogs',
+  '--no-show-signature',
+  '--no-decorate',
+  '--no-mailmap',
+  '--encoding=UTF-8',
+];
 
 /** Newest first. Empty where the ref has no reflog. */
 export async function readReflog(repo: Repo, ref: string, count: number): Promise<ReflogEntry[]> {
-  const quick = ref === 'HEAD' && count <= 2 && keepsRefsInFiles(repo) ? readEndOf(path.join(repo.gitDir, 'logs', 'HEAD'), count) : undefined;
+  const quick =
+    ref === 'HEAD' && count <= 2 && keepsRefsInFiles(repo)
+      ? readEndOf(path.join(repo.gitDir, 'logs', 'HEAD'), count)
+      : undefined;
   if (quick) return quick;
-  const args = [...PLAIN_LOG, `--max-count=${count}`, '--date=unix', '--format=%H %gd %gs', ref, '--'];
+  const args = [
+    ...PLAIN_LOG,
+    `--max-count=${count}`,
+    '--date=unix',
+    '--format=%H %gd %gs',
+    ref,
+    '--',
+  ];
   return (await gitLines(repo, args, { expect: [128] })).map((line) => {
     const [, commit = '', seconds, subject = ''] = /^(\w+) \S*@\{(\d+)\} (.*)$/s.exec(line) ?? [];
     return { commit, time: Number(seconds) * 1000, subject };
@@ -36,9 +53,15 @@ function readEndOf(file: string, count: number): ReflogEntry[] | undefined {
   const [descriptor, end] = [fs.openSync(file, 'r'), Buffer.alloc(Math.min(size, 4096))];
   fs.readSync(descriptor, end, 0, end.length, size - end.length);
   fs.closeSync(descriptor);
-  const lines = end.toString().split('\n').slice(end.length < size ? 1 : 0, -1).slice(-count).reverse();
+  const lines = end
+    .toString()
+    .split('\n')
+    .slice(end.length < size ? 1 : 0, -1)
+    .slice(-count)
+    .reverse();
   const entries = lines.flatMap((line) => {
-    const [, commit, seconds, subject = ''] = /^\w+ (\w+) [^\t]*> (\d+) \S+(?:\t(.*))?$/s.exec(line) ?? [];
+    const [, commit, seconds, subject = ''] =
+      /^\w+ (\w+) [^\t]*> (\d+) \S+(?:\t(.*))?$/s.exec(line) ?? [];
     return commit === undefined ? [] : { commit, time: Number(seconds) * 1000, subject };
   });
   return entries.length === count ? entries : undefined;

@@ -2,10 +2,18 @@ import type { Repo } from './repo.ts';
 import { type GitOptions, NO_HOOKS, git, gitText } from './run.ts';
 
 /** The given format fields of each ref that matches a pattern. */
-export async function listRefs(repo: Repo, fields: string[], patterns: string[], options?: GitOptions): Promise<string[][]> {
+export async function listRefs(
+  repo: Repo,
+  fields: string[],
+  patterns: string[],
+  options?: GitOptions,
+): Promise<string[][]> {
   const format = `${fields.map((field) => `%(${field})`).join('%00')}%00%00%01`;
   const listing = await gitText(repo, ['for-each-ref', `--format=${format}`, ...patterns], options);
-  return `${listing}\n`.split('\0\0\x01\n').slice(0, -1).map((record) => record.split('\0'));
+  return `${listing}\n`
+    .split('\0\0\x01\n')
+    .slice(0, -1)
+    .map((record) => record.split('\0'));
 }
 
 export async function setRef(repo: Repo, ref: string, oid: string): Promise<void> {
@@ -14,5 +22,8 @@ export async function setRef(repo: Repo, ref: string, oid: string): Promise<void
 
 export async function deleteRefs(repo: Repo, refs: string[]): Promise<void> {
   if (refs.length === 0) return;
-  await git(repo, ['update-ref', '--stdin'], { config: NO_HOOKS, input: refs.map((ref) => `delete ${ref}\n`).join('') });
+  await git(repo, ['update-ref', '--stdin'], {
+    config: NO_HOOKS,
+    input: refs.map((ref) => `delete ${ref}\n`).join(''),
+  });
 }

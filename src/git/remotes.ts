@@ -14,7 +14,9 @@ export interface RemoteBranch {
 }
 
 export async function listRemotes(repo: Repo): Promise<string[]> {
-  const names = (await readGitConfig(repo)).flatMap(({ key }) => /^remote\.(.+)\.(?:url|fetch)$/.exec(key)?.[1] ?? []);
+  const names = (await readGitConfig(repo)).flatMap(
+    ({ key }) => /^remote\.(.+)\.(?:url|fetch)$/.exec(key)?.[1] ?? [],
+  );
   return [...new Set(names)];
 }
 
@@ -30,7 +32,8 @@ export function readingsOf(spec: string, remotes: string[]): RemoteBranch[] {
 export async function listRemoteBranches(repo: Repo, name?: string): Promise<RemoteBranch[]> {
   const remotes = await listRemotes(repo);
   if (remotes.length === 0) return [];
-  const patterns = name === undefined ? [REMOTES] : remotes.map((remote) => `${REMOTES}${remote}/${name}`);
+  const patterns =
+    name === undefined ? [REMOTES] : remotes.map((remote) => `${REMOTES}${remote}/${name}`);
   return (await listRefs(repo, ['refname'], patterns))
     .flatMap(([ref = '']) => readingsOf(ref.slice(REMOTES.length), remotes).slice(0, 1))
     .filter((branch) => branch.name !== 'HEAD' && (name === undefined || branch.name === name));
@@ -41,12 +44,19 @@ export function fetchRefspec({ name, ref }: RemoteBranch): string {
 }
 
 /** A single-branch clone fetches other branches only by name, and git refuses to track those. */
-export async function isFetchedByDefault(repo: Repo, { remote, name }: RemoteBranch): Promise<boolean> {
+export async function isFetchedByDefault(
+  repo: Repo,
+  { remote, name }: RemoteBranch,
+): Promise<boolean> {
   const covers = (refspec: string): boolean => {
     const [prefix = '', suffix] = (refspec.replace(/^\+/, '').split(':')[0] ?? '').split('*');
-    return suffix === undefined ? prefix === HEADS + name : (HEADS + name).startsWith(prefix) && name.endsWith(suffix);
+    return suffix === undefined
+      ? prefix === HEADS + name
+      : (HEADS + name).startsWith(prefix) && name.endsWith(suffix);
   };
-  return (await readGitConfig(repo)).some(({ key, value }) => key === `remote.${remote}.fetch` && covers(value));
+  return (await readGitConfig(repo)).some(
+    ({ key, value }) => key === `remote.${remote}.fetch` && covers(value),
+  );
 }
 
 export function fetchBranch(repo: Repo, branch: RemoteBranch): Promise<boolean> {
@@ -61,7 +71,16 @@ export function pull(repo: Repo): Promise<boolean> {
 function overNetwork(repo: Repo, args: string[]): Promise<boolean> {
   debug(`git ${args.join(' ')}`);
   return withKeyboard(async (input) => {
-    const unattended = input === undefined && { GIT_TERMINAL_PROMPT: '0', GIT_MERGE_AUTOEDIT: 'no' };
-    return (await runLive(['git', ...args], { cwd: repo.top, env: { ...repo.env, ...unattended }, input })) === 0;
+    const unattended = input === undefined && {
+      GIT_TERMINAL_PROMPT: '0',
+      GIT_MERGE_AUTOEDIT: 'no',
+    };
+    return (
+      (await runLive(['git', ...args], {
+        cwd: repo.top,
+        env: { ...repo.env, ...unattended },
+        input,
+      })) === 0
+    );
   });
 }

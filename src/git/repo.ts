@@ -16,7 +16,9 @@ export interface Repo extends Place {
 export class NoRepository extends Failure {}
 
 // Editors set these for their own calls, and they would change what our pathspecs mean.
-const PATHSPEC_VARIABLES = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((kind) => `GIT_${kind}_PATHSPECS`);
+const PATHSPEC_VARIABLES = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map(
+  (kind) => `GIT_${kind}_PATHSPECS`,
+);
 
 /** `calledByGit`: git starts hooks and aliases at the top of the work tree, with the user's folder in GIT_PREFIX. */
 export async function openRepo(calledByGit: boolean): Promise<Repo> {
@@ -29,7 +31,9 @@ export async function openRepo(calledByGit: boolean): Promise<Repo> {
 /** Another worktree of the same repository, if it is still there. */
 export function openWorktree(top: string): Repo | undefined {
   const gitDir = linkedGitDir(top);
-  return gitDir === undefined ? undefined : describeRepo({ top, gitDir, commonDir: commonDirOf(gitDir) }, top);
+  return gitDir === undefined
+    ? undefined
+    : describeRepo({ top, gitDir, commonDir: commonDirOf(gitDir) }, top);
 }
 
 /** The environment for programs other than git, which must not take our repository for their own. */
@@ -73,8 +77,14 @@ export function asWorkTree(repo: Repo, folder: string): { cwd: string; env: Node
 type Folders = Pick<Repo, 'top' | 'gitDir' | 'commonDir'>;
 
 function describeRepo(folders: Folders, userFolder: string): Repo {
-  const env = without(process.env, [...PATHSPEC_VARIABLES, 'GIT_DIR', 'GIT_WORK_TREE', 'GIT_PREFIX']);
-  if (linkedGitDir(folders.top) !== folders.gitDir) Object.assign(env, { GIT_DIR: folders.gitDir, GIT_WORK_TREE: folders.top });
+  const env = without(process.env, [
+    ...PATHSPEC_VARIABLES,
+    'GIT_DIR',
+    'GIT_WORK_TREE',
+    'GIT_PREFIX',
+  ]);
+  if (linkedGitDir(folders.top) !== folders.gitDir)
+    Object.assign(env, { GIT_DIR: folders.gitDir, GIT_WORK_TREE: folders.top });
   return { ...folders, userFolder, env };
 }
 
@@ -91,7 +101,9 @@ function linkedGitDir(top: string): string | undefined {
   const dotGit = path.join(top, '.git');
   const stats = fs.lstatSync(dotGit, { throwIfNoEntry: false });
   if (stats?.isDirectory()) return dotGit;
-  const link = stats?.isFile() ? /^gitdir: (.*?)\r?$/m.exec(readText(dotGit) ?? '')?.[1] : undefined;
+  const link = stats?.isFile()
+    ? /^gitdir: (.*?)\r?$/m.exec(readText(dotGit) ?? '')?.[1]
+    : undefined;
   return link === undefined ? undefined : path.resolve(top, link);
 }
 
@@ -101,14 +113,34 @@ function commonDirOf(gitDir: string): string {
 }
 
 async function askForFolders(cwd: string): Promise<Folders> {
-  const query = ['rev-parse', '--is-bare-repository', '--path-format=absolute', '--git-dir', '--git-common-dir', '--show-toplevel'];
-  const { stdout, stderr } = await git({ top: cwd, env: process.env }, query, { expect: [128], env: { LC_ALL: 'C' } });
+  const query = [
+    'rev-parse',
+    '--is-bare-repository',
+    '--path-format=absolute',
+    '--git-dir',
+    '--git-common-dir',
+    '--show-toplevel',
+  ];
+  const { stdout, stderr } = await git({ top: cwd, env: process.env }, query, {
+    expect: [128],
+    env: { LC_ALL: 'C' },
+  });
   const [bare, gitDir, commonDir, top] = stdout.toString().split('\n');
-  if (gitDir && commonDir && top) return { top: path.resolve(top), gitDir: path.resolve(gitDir), commonDir: path.resolve(commonDir) };
-  if (bare === 'true') throw new NoRepository('This is a bare repository. Run gitsw in one of its worktrees.');
+  if (gitDir && commonDir && top)
+    return {
+      top: path.resolve(top),
+      gitDir: path.resolve(gitDir),
+      commonDir: path.resolve(commonDir),
+    };
+  if (bare === 'true')
+    throw new NoRepository('This is a bare repository. Run gitsw in one of its worktrees.');
   if (gitDir) throw new NoRepository('This is the git directory. Run gitsw in the work tree.');
   const reason = stderr.split('\n')[0]?.replace(/^fatal: /, '') ?? '';
-  throw new NoRepository(reason.startsWith('not a git repository') ? 'Not inside a git repository.' : `git cannot open this repository: ${reason}`);
+  throw new NoRepository(
+    reason.startsWith('not a git repository')
+      ? 'Not inside a git repository.'
+      : `git cannot open this repository: ${reason}`,
+  );
 }
 
 function without(env: NodeJS.ProcessEnv, names: string[]): NodeJS.ProcessEnv {

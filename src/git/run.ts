@@ -1,7 +1,15 @@
 import { RUNNING } from '../system/commands.ts';
 import { Failure } from '../system/errors.ts';
 import { debug } from '../ui/output.ts';
-import { type GitResult, type Input, type Launch, runAlone, runAttached, runInBackground, runStreaming } from './process.ts';
+import {
+  type GitResult,
+  type Input,
+  type Launch,
+  runAlone,
+  runAttached,
+  runInBackground,
+  runStreaming,
+} from './process.ts';
 
 /** Where git runs: a repository, or just a folder while looking for one. */
 export interface Place {
@@ -28,54 +36,96 @@ export class GitFailure extends Failure {
     readonly stderr: string,
     readonly pid?: number,
   ) {
-    super(`git ${command} failed: ${stderr.trim().split(/\s*\n\s*/).slice(0, 4).join(' ') || 'it gave no reason.'}`);
+    super(
+      `git ${command} failed: ${
+        stderr
+          .trim()
+          .split(/\s*\n\s*/)
+          .slice(0, 4)
+          .join(' ') || 'it gave no reason.'
+      }`,
+    );
   }
 }
 
 let callsUnderWay = 0;
 
 /** Plumbing: silent, with nobody's hooks, and taking no lock that it can do without. */
-export async function git(place: Place, args: string[], options: GitOptions = {}): Promise<GitResult> {
+export async function git(
+  place: Place,
+  args: string[],
+  options: GitOptions = {},
+): Promise<GitResult> {
   const { input, expect = [], config = [], onData, backgroundIn } = options;
   const env = { ...place.env, ...RUNNING, GIT_OPTIONAL_LOCKS: '0', ...options.env };
-  const launch = { args: [...config.flatMap((setting) => ['-c', setting]), ...args], cwd: options.cwd ?? place.top, env };
+  const launch = {
+    args: [...config.flatMap((setting) => ['-c', setting]), ...args],
+    cwd: options.cwd ?? place.top,
+    env,
+  };
   debug(`git ${args.join(' ')}`);
   callsUnderWay++;
   try {
-    const result = await (backgroundIn === undefined ? runInTurn(launch, input, onData) : runInBackground(launch, backgroundIn));
-    if (result.code !== 0 && !expect.includes(result.code)) throw new GitFailure(args[0] ?? '', result.stderr, result.pid);
+    const result = await (backgroundIn === undefined
+      ? runInTurn(launch, input, onData)
+      : runInBackground(launch, backgroundIn));
+    if (result.code !== 0 && !expect.includes(result.code))
+      throw new GitFailure(args[0] ?? '', result.stderr, result.pid);
     return result;
   } finally {
     callsUnderWay--;
   }
 }
 
-async function runInTurn(launch: Launch, input: Input | undefined, onData: GitOptions['onData']): Promise<GitResult> {
+async function runInTurn(
+  launch: Launch,
+  input: Input | undefined,
+  onData: GitOptions['onData'],
+): Promise<GitResult> {
   // This lets signals in, and calls that are to run together show themselves.
   await new Promise(setImmediate);
-  const canWait = callsUnderWay === 1 && !onData && (input === undefined || typeof input === 'string' || Buffer.isBuffer(input));
+  const canWait =
+    callsUnderWay === 1 &&
+    !onData &&
+    (input === undefined || typeof input === 'string' || Buffer.isBuffer(input));
   return canWait ? runAlone(launch, input) : runStreaming(launch, input, onData);
 }
 
 /** For the calls that write refs or an index, which would fire these hooks. From git 2.54, config can define hooks too. */
-export const NO_HOOKS = ['core.hooksPath=/dev/null', 'hook.reference-transaction.enabled=false', 'hook.post-index-change.enabled=false'];
+export const NO_HOOKS = [
+  'core.hooksPath=/dev/null',
+  'hook.reference-transaction.enabled=false',
+  'hook.post-index-change.enabled=false',
+];
 
 export async function gitText(place: Place, args: string[], options?: GitOptions): Promise<string> {
   return (await git(place, args, options)).stdout.toString().replace(/\n$/, '');
 }
 
-export async function gitLines(place: Place, args: string[], options?: GitOptions): Promise<string[]> {
+export async function gitLines(
+  place: Place,
+  args: string[],
+  options?: GitOptions,
+): Promise<string[]> {
   const text = await gitText(place, args, options);
   return text === '' ? [] : text.split('\n');
 }
 
 /** NUL-terminated records, one character per byte (see RepoPath). */
-export async function gitRecords(place: Place, args: string[], options?: GitOptions): Promise<string[]> {
+export async function gitRecords(
+  place: Place,
+  args: string[],
+  options?: GitOptions,
+): Promise<string[]> {
   return (await git(place, args, options)).stdout.toString('latin1').split('\0').slice(0, -1);
 }
 
 /** Porcelain, as if the user had typed it: other people's hooks run, and the output is theirs to see. */
-export function gitLive(place: Place, args: string[], options: Pick<GitOptions, 'cwd' | 'env'> & { data?: boolean } = {}): Promise<number> {
+export function gitLive(
+  place: Place,
+  args: string[],
+  options: Pick<GitOptions, 'cwd' | 'env'> & { data?: boolean } = {},
+): Promise<number> {
   debug(`git ${args.join(' ')}`);
   const env = { ...place.env, ...RUNNING, ...options.env };
   return runAttached({ args, cwd: options.cwd ?? place.top, env }, options.data ? 1 : 2);

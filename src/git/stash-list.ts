@@ -14,7 +14,13 @@ export interface StashCommit {
   body: string;
 }
 
-export function parseStashCommit([oid = '', parents = '', seconds, message = '', body = '']: string[]): StashCommit {
+export function parseStashCommit([
+  oid = '',
+  parents = '',
+  seconds,
+  message = '',
+  body = '',
+]: string[]): StashCommit {
   return { oid, parents: parents.split(' '), time: Number(seconds) * 1000, message, body };
 }
 
@@ -29,23 +35,46 @@ export async function readStashList(repo: Repo): Promise<StashCommit[]> {
   if (known?.log === log) return known.list;
   const list = await askForStashList(repo);
   // Another worktree may have stashed between the two looks.
-  if (list.map(({ oid }) => oid).reverse().join() === [...log.matchAll(/^\w+ (\w+)/gm)].map(([, oid]) => oid).join()) writeCache(cacheFile, { log, list });
+  if (
+    list
+      .map(({ oid }) => oid)
+      .reverse()
+      .join() === [...log.matchAll(/^\w+ (\w+)/gm)].map(([, oid]) => oid).join()
+  )
+    writeCache(cacheFile, { log, list });
   return list;
 }
 
 async function askForStashList(repo: Repo): Promise<StashCommit[]> {
-  const args = [...PLAIN_LOG, '--ignore-missing', '--format=%H%x00%P%x00%ct%x00%gs%x00%b%x01', 'refs/stash', '--'];
+  const args = [
+    ...PLAIN_LOG,
+    '--ignore-missing',
+    '--format=%H%x00%P%x00%ct%x00%gs%x00%b%x01',
+    'refs/stash',
+    '--',
+  ];
   const listing = await gitText(repo, args);
-  return `${listing}\n`.split('\x01\n').slice(0, -1).map((record) => parseStashCommit(record.split('\0')));
+  return `${listing}\n`
+    .split('\x01\n')
+    .slice(0, -1)
+    .map((record) => parseStashCommit(record.split('\0')));
 }
 
 /** Prints a stash's files or its patch, untracked files included. Returns whether git managed. */
 export async function showStash(repo: Repo, oid: string, patch: boolean): Promise<boolean> {
-  return (await gitLive(repo, ['stash', 'show', '--include-untracked', patch ? '--patch' : '--stat', oid], { data: true })) === 0;
+  return (
+    (await gitLive(
+      repo,
+      ['stash', 'show', '--include-untracked', patch ? '--patch' : '--stat', oid],
+      { data: true },
+    )) === 0
+  );
 }
 
 export async function addToStashList(repo: Repo, oid: string, message: string): Promise<void> {
-  await git(repo, ['update-ref', '--create-reflog', '-m', message, 'refs/stash', oid], { config: NO_HOOKS });
+  await git(repo, ['update-ref', '--create-reflog', '-m', message, 'refs/stash', oid], {
+    config: NO_HOOKS,
+  });
 }
 
 /**
@@ -57,10 +86,14 @@ export async function removeFromStashList(repo: Repo, oid: string): Promise<Stas
     const list = await readStashList(repo);
     const position = list.findIndex((entry) => entry.oid === oid);
     if (position === -1) return list;
-    const report = await gitText(repo, ['stash', 'drop', `refs/stash@{${position}}`], { config: NO_HOOKS });
+    const report = await gitText(repo, ['stash', 'drop', `refs/stash@{${position}}`], {
+      config: NO_HOOKS,
+    });
     const dropped = /[\da-f]{40,}/.exec(report)?.[0] ?? oid;
     if (dropped === oid) return list.toSpliced(position, 1);
-    const message = list.find((entry) => entry.oid === dropped)?.message ?? (await gitText(repo, ['log', '-1', '--no-show-signature', '--format=%s', dropped]));
+    const message =
+      list.find((entry) => entry.oid === dropped)?.message ??
+      (await gitText(repo, ['log', '-1', '--no-show-signature', '--format=%s', dropped]));
     await addToStashList(repo, dropped, message);
   }
 }

@@ -33,19 +33,46 @@ interface StatusOptions {
 
 const FIELDS_BEFORE_PATH: Record<string, number> = { 1: 8, u: 10, '?': 1, '!': 1 };
 
-export async function readStatus(repo: Repo, { untracked = true, ignored = false, pathspecs = [], background }: StatusOptions = {}): Promise<Status> {
-  const args = ['status', '--porcelain=v2', '-z', '--branch', '--no-ahead-behind', '--no-renames', '--ignore-submodules=dirty'];
+export async function readStatus(
+  repo: Repo,
+  { untracked = true, ignored = false, pathspecs = [], background }: StatusOptions = {},
+): Promise<Status> {
+  const args = [
+    'status',
+    '--porcelain=v2',
+    '-z',
+    '--branch',
+    '--no-ahead-behind',
+    '--no-renames',
+    '--ignore-submodules=dirty',
+  ];
   const cwd = pathspecs.length > 0 ? repo.userFolder : repo.top;
-  const records = await gitRecords(repo, [...args, untracked ? '-uall' : '-uno', ...(ignored ? ['--ignored'] : []), '--', ...pathspecs], { cwd, backgroundIn: background ? repo.gitDir : undefined });
-  const status: Status = { branch: null, commit: null, changed: [], staged: new Set(), untracked: [], unmerged: [], submodules: [], nestedRepositories: [] };
+  const records = await gitRecords(
+    repo,
+    [...args, untracked ? '-uall' : '-uno', ...(ignored ? ['--ignored'] : []), '--', ...pathspecs],
+    { cwd, backgroundIn: background ? repo.gitDir : undefined },
+  );
+  const status: Status = {
+    branch: null,
+    commit: null,
+    changed: [],
+    staged: new Set(),
+    untracked: [],
+    unmerged: [],
+    submodules: [],
+    nestedRepositories: [],
+  };
   for (const record of records) {
     const fields = record.split(' ');
     const [kind = '', code = '', detail = ''] = fields;
     const file = fields.slice(FIELDS_BEFORE_PATH[kind]).join(' ');
-    if (code === 'branch.oid' && kind === '#') status.commit = detail === '(initial)' ? null : detail;
-    else if (code === 'branch.head' && kind === '#') status.branch = detail === '(detached)' ? null : shownPath(detail);
+    if (code === 'branch.oid' && kind === '#')
+      status.commit = detail === '(initial)' ? null : detail;
+    else if (code === 'branch.head' && kind === '#')
+      status.branch = detail === '(detached)' ? null : shownPath(detail);
     else if (kind === 'u') status.unmerged.push(file);
-    else if (kind === '?' || kind === '!') (file.endsWith('/') ? status.nestedRepositories : status.untracked).push(file);
+    else if (kind === '?' || kind === '!')
+      (file.endsWith('/') ? status.nestedRepositories : status.untracked).push(file);
     else if (kind === '1') {
       (detail.startsWith('S') ? status.submodules : status.changed).push(file);
       if (!code.startsWith('.')) status.staged.add(file);
@@ -57,14 +84,23 @@ export async function readStatus(repo: Repo, { untracked = true, ignored = false
 }
 
 export async function readHead(repo: Repo): Promise<Head> {
-  const { code, stdout } = await git(repo, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'], { expect: [128] });
-  const [commit = null, ref = ''] = code === 0 ? stdout.toString().split('\n') : [null, await gitText(repo, ['symbolic-ref', 'HEAD'])];
+  const { code, stdout } = await git(
+    repo,
+    ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'],
+    { expect: [128] },
+  );
+  const [commit = null, ref = ''] =
+    code === 0
+      ? stdout.toString().split('\n')
+      : [null, await gitText(repo, ['symbolic-ref', 'HEAD'])];
   return { commit, branch: ref.startsWith('refs/heads/') ? ref.slice('refs/heads/'.length) : null };
 }
 
 /** Where refs are files, it needs no process. */
 export async function currentBranch(repo: Repo): Promise<string | null> {
-  const name = /^ref: refs\/heads\/(.+)\n$/s.exec(readText(path.join(repo.gitDir, 'HEAD')) ?? '')?.[1];
+  const name = /^ref: refs\/heads\/(.+)\n$/s.exec(
+    readText(path.join(repo.gitDir, 'HEAD')) ?? '',
+  )?.[1];
   // A reftable repository keeps a dummy there.
   return name !== undefined && name !== '.invalid' ? name : (await readHead(repo)).branch;
 }

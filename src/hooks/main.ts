@@ -31,7 +31,11 @@ export async function main([name = '', ...args]: string[]): Promise<void> {
   try {
     await HOOKS[name]?.(await openRepo(true), args);
   } catch (error) {
-    warning(error instanceof Failure ? error.message : `gitsw's ${name} hook stopped: ${messageOf(error)}. For more, run: gitsw doctor`);
+    warning(
+      error instanceof Failure
+        ? error.message
+        : `gitsw's ${name} hook stopped: ${messageOf(error)}. For more, run: gitsw doctor`,
+    );
     if (error instanceof Failure && error.hint) info(error.hint);
     debug(String((error as Error).stack));
   }
@@ -42,8 +46,15 @@ async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Prom
   // It takes longer than all the rest of a quiet switch, most of which can do without it.
   const pendingStatus = readStatus(repo, { background: true });
   pendingStatus.catch(() => undefined);
-  const [branch, [entry], config] = await Promise.all([currentBranch(repo), readReflog(repo, 'HEAD', 1), configOnArrival(repo)]);
-  const to = entry?.commit === commit && parseMove(entry.subject)?.to === branch ? { branch, commit } : await pendingStatus;
+  const [branch, [entry], config] = await Promise.all([
+    currentBranch(repo),
+    readReflog(repo, 'HEAD', 1),
+    configOnArrival(repo),
+  ]);
+  const to =
+    entry?.commit === commit && parseMove(entry.subject)?.to === branch
+      ? { branch, commit }
+      : await pendingStatus;
   const event = await classifyCheckout(repo, old, to, entry);
   if (event.kind === 'other') return;
   await rejoinHooks(repo);
@@ -51,12 +62,25 @@ async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Prom
   if (event.kind !== 'switch') return void (await followUp(repo, config, { noticeOnly: true }));
   if (await operationInProgress(repo)) return stampVisit(repo, event.from.branch, to.branch);
 
-  const meansToBring = (): Promise<boolean> => isMadeForTheChanges(repo, old, to, entry?.time ?? Date.now());
-  await afterCheckout(repo, config, { from: event.from, to: { branch: to.branch, commit: to.commit }, pendingStatus, meansToBring });
+  const meansToBring = (): Promise<boolean> =>
+    isMadeForTheChanges(repo, old, to, entry?.time ?? Date.now());
+  await afterCheckout(repo, config, {
+    from: event.from,
+    to: { branch: to.branch, commit: to.commit },
+    pendingStatus,
+    meansToBring,
+  });
 }
 
 async function postMerge(repo: Repo, [squashed]: string[]): Promise<void> {
-  const [config, [after, before]] = await Promise.all([configOnArrival(repo), readReflog(repo, 'HEAD', 2)]);
+  const [config, [after, before]] = await Promise.all([
+    configOnArrival(repo),
+    readReflog(repo, 'HEAD', 2),
+  ]);
   await rejoinHooks(repo);
-  await followUp(repo, config, squashed === '1' ? {} : { before: before?.commit, after: after?.commit });
+  await followUp(
+    repo,
+    config,
+    squashed === '1' ? {} : { before: before?.commit, after: after?.commit },
+  );
 }

@@ -1,7 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { ConfigEntry } from '../git/config-listing.ts';
-import { forgetGitConfig, isRepositoryScope, readGitConfig, removeConfig, setConfig } from '../git/config.ts';
+import {
+  forgetGitConfig,
+  isRepositoryScope,
+  readGitConfig,
+  removeConfig,
+  setConfig,
+} from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
 import { amendRecord, readRecord } from './record.ts';
 
@@ -20,7 +26,11 @@ export interface AliasState {
 export async function readAlias(repo: Repo): Promise<AliasState> {
   const entries = (await readGitConfig(repo)).filter(({ key }) => key === KEY);
   const local = entries.findLast(isRepositoryScope)?.value;
-  return { isOurs: local === ALIAS, local: local === ALIAS ? undefined : local, outer: entries.findLast((entry) => !isRepositoryScope(entry)) };
+  return {
+    isOurs: local === ALIAS,
+    local: local === ALIAS ? undefined : local,
+    outer: entries.findLast((entry) => !isRepositoryScope(entry)),
+  };
 }
 
 export async function setAlias(repo: Repo, { local }: AliasState): Promise<void> {
@@ -34,7 +44,8 @@ export async function removeAlias(repo: Repo): Promise<void> {
   if (!(await readAlias(repo)).isOurs) return;
   const { alias, config } = readRecord(repo);
   // Git tidies what it edits, so an otherwise unchanged file gets its own bytes back.
-  if (config?.after.trimEnd() === readConfigFile(repo).trimEnd()) writeConfigFile(repo, config.before);
+  if (config?.after.trimEnd() === readConfigFile(repo).trimEnd())
+    writeConfigFile(repo, config.before);
   else if (alias === undefined) await removeConfig(repo, KEY, ALIAS);
   else await setConfig(repo, KEY, alias);
 }

@@ -15,7 +15,10 @@ const SHELL_SHEBANG = /^#! ?(\S*\/)?(env +(-S +)?)?(a|ba|da|k|z)?sh( [^\r\n]*)?\
 const LFS_HOOK = /^#!\/bin\/sh\ncommand -v git-lfs .*\ngit lfs [\w-]+ "\$@"\n$/;
 const LFS_READS = 1024;
 
-export function blockFor(hook: string, { honourHusky = false }: { honourHusky?: boolean } = {}): string {
+export function blockFor(
+  hook: string,
+  { honourHusky = false }: { honourHusky?: boolean } = {},
+): string {
   const lines = filled(hook === GUARD ? 'guard-lines.sh' : 'hook-lines.sh', hook);
   return START + (honourHusky ? `if [ "\${HUSKY-}" != 0 ]; then\n${lines}fi\n` : lines) + END;
 }
@@ -40,9 +43,13 @@ export function isShellScript(text: string): boolean {
 /** The block goes first, since lines at the end never run after an `exit` or `exec`. */
 export function withBlock(text: string, block: string): string {
   // Git LFS refuses a hook that is not its own, but compares only the beginning, and not trailing blanks.
-  if (LFS_HOOK.test(text)) return `${text.padEnd(LFS_READS + 64)}\n${block.replace(START, '$&gitsw_status=$?\n').replace(END, '(exit "$gitsw_status")\n$&')}`;
+  if (LFS_HOOK.test(text))
+    return `${text.padEnd(LFS_READS + 64)}\n${block.replace(START, '$&gitsw_status=$?\n').replace(END, '(exit "$gitsw_status")\n$&')}`;
   // husky 8 runs the hook again from its own line, which is also where HUSKY=0 takes effect.
-  const opening = /^[^]*?^\. .*\/husky\.sh"?\r?\n/m.exec(text)?.[0] ?? (text.startsWith(HEADER) ? HEADER : /^#!.*\r?\n/.exec(text)?.[0]) ?? '';
+  const opening =
+    /^[^]*?^\. .*\/husky\.sh"?\r?\n/m.exec(text)?.[0] ??
+    (text.startsWith(HEADER) ? HEADER : /^#!.*\r?\n/.exec(text)?.[0]) ??
+    '';
   return opening + block + text.slice(opening.length);
 }
 

@@ -9,7 +9,9 @@ const NOTE = '# Written by gitsw:';
 
 /** Keeps a file that gitsw puts in the work tree out of `git status`, and so out of commits and stashes. */
 export function exclude(repo: Repo, file: string): void {
-  const lines = Buffer.from(`${NOTE}\n/${repoPathOf(repo, file).replace(/[\\*?[ ]/g, '\\$&')}\n`).toString('latin1');
+  const lines = Buffer.from(
+    `${NOTE}\n/${repoPathOf(repo, file).replace(/[\\*?[ ]/g, '\\$&')}\n`,
+  ).toString('latin1');
   const text = readText(excludeFile(repo), 'latin1');
   if (text?.includes(lines)) return;
   makeFolder(repo, path.dirname(excludeFile(repo)));
@@ -23,7 +25,9 @@ export function removeExclusions(repo: Repo): void {
 }
 
 function write(repo: Repo, text: string): void {
-  const file = fs.existsSync(excludeFile(repo)) ? fs.realpathSync(excludeFile(repo)) : excludeFile(repo);
+  const file = fs.existsSync(excludeFile(repo))
+    ? fs.realpathSync(excludeFile(repo))
+    : excludeFile(repo);
   writeAtomically(file, Buffer.from(text, 'latin1'));
 }
 

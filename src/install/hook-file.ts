@@ -15,7 +15,8 @@ export function takesBlock(file: string): boolean {
 
 /** Puts the block into a hook, or into a new one that goes on to run it. */
 export function addToHook(file: string, block: string): void {
-  if (takesBlock(file)) return writeHook(file, withBlock(withoutBlock(readHook(file) ?? HEADER), block));
+  if (takesBlock(file))
+    return writeHook(file, withBlock(withoutBlock(readHook(file) ?? HEADER), block));
   moveAside(file);
   writeHook(file, HEADER + block + handOver(file));
 }
@@ -25,7 +26,8 @@ export function takeFromHook(file: string): void {
   const text = fs.lstatSync(file, { throwIfNoEntry: false })?.isFile() ? readHook(file) : undefined;
   if (!hasBlock(text)) return;
   const rest = withoutBlock(text);
-  if (rest === HEADER + handOver(file) && fs.lstatSync(asideOf(file), { throwIfNoEntry: false })) fs.renameSync(asideOf(file), file);
+  if (rest === HEADER + handOver(file) && fs.lstatSync(asideOf(file), { throwIfNoEntry: false }))
+    fs.renameSync(asideOf(file), file);
   else if (rest === HEADER || rest === HEADER + handOver(file)) remove(file);
   else writeHook(file, rest);
 }
@@ -38,22 +40,34 @@ export function asideFolderOf(folder: string): string {
 /** Removes the aside folder, unless it holds a hook that could not go back. Returns whether it is gone. */
 export function clearAsideFolder(folder: string): boolean {
   const aside = asideFolderOf(folder);
-  const isStandIn = (name: string): boolean => fs.lstatSync(path.join(aside, name)).isSymbolicLink() && fs.readlinkSync(path.join(aside, name)) === standInTarget(folder, name);
+  const isStandIn = (name: string): boolean =>
+    fs.lstatSync(path.join(aside, name)).isSymbolicLink() &&
+    fs.readlinkSync(path.join(aside, name)) === standInTarget(folder, name);
   if (!listFolder(aside).every(isStandIn)) return false;
   remove(aside);
   return true;
 }
 
 export function writeHook(file: string, text: string): void {
-  if (readHook(file) !== text) writeAtomically(file, Buffer.from(text, 'latin1'), fs.statSync(file, { throwIfNoEntry: false })?.mode ?? 0o755);
+  if (readHook(file) !== text)
+    writeAtomically(
+      file,
+      Buffer.from(text, 'latin1'),
+      fs.statSync(file, { throwIfNoEntry: false })?.mode ?? 0o755,
+    );
 }
 
 function asideOf(file: string): string {
-  return path.join(asideFolderOf(path.dirname(file)), path.basename(file).replace(/\.(legacy|old)$/, ''));
+  return path.join(
+    asideFolderOf(path.dirname(file)),
+    path.basename(file).replace(/\.(legacy|old)$/, ''),
+  );
 }
 
 function handOver(file: string): string {
-  const relative = Buffer.from(shellWord(path.relative(path.dirname(file), asideOf(file)).split(path.sep).join('/'))).toString('latin1');
+  const relative = Buffer.from(
+    shellWord(path.relative(path.dirname(file), asideOf(file)).split(path.sep).join('/')),
+  ).toString('latin1');
   return `# The hook that was here before.\nearlier="\${0%/*}"/${relative}\n[ ! -x "$earlier" ] || exec "$earlier" "$@"\n`;
 }
 
@@ -65,12 +79,16 @@ function moveAside(file: string): void {
   const [folder, aside] = [path.dirname(file), asideOf(file)];
   fs.mkdirSync(path.dirname(aside), { recursive: true });
   const occupant = fs.lstatSync(aside, { throwIfNoEntry: false });
-  const isStandIn = occupant?.isSymbolicLink() && fs.readlinkSync(aside) === standInTarget(folder, path.basename(aside));
-  if (occupant && !isStandIn && !sameContent(aside, file)) fs.renameSync(aside, `${aside}.${Date.now()}`);
+  const isStandIn =
+    occupant?.isSymbolicLink() &&
+    fs.readlinkSync(aside) === standInTarget(folder, path.basename(aside));
+  if (occupant && !isStandIn && !sameContent(aside, file))
+    fs.renameSync(aside, `${aside}.${Date.now()}`);
   fs.renameSync(file, aside);
   // The hook may look for helpers beside itself.
   for (const name of process.platform === 'win32' ? [] : listFolder(folder)) {
     const standIn = path.join(path.dirname(aside), name);
-    if (!name.endsWith('.sample') && !fs.lstatSync(standIn, { throwIfNoEntry: false })) fs.symlinkSync(standInTarget(folder, name), standIn);
+    if (!name.endsWith('.sample') && !fs.lstatSync(standIn, { throwIfNoEntry: false }))
+      fs.symlinkSync(standInTarget(folder, name), standIn);
   }
 }

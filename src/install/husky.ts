@@ -20,10 +20,17 @@ export async function addTeamLines(repo: Repo, folder: HookFolder): Promise<stri
   const changed: string[] = [];
   for (const file of teamFiles(folder)) {
     const [text, name] = [readHook(file), repoPathOf(repo, file)];
-    if (hasBlock(text) || fs.lstatSync(file, { throwIfNoEntry: false })?.isFile() === false) continue;
+    if (hasBlock(text) || fs.lstatSync(file, { throwIfNoEntry: false })?.isFile() === false)
+      continue;
     // While it is untracked here, the file would stop git from switching to a branch that has it.
     if (text === undefined && (await isOnAnyBranch(repo, name))) continue;
-    writeHook(file, withBlock(text ?? (folder.kind === 'husky 8' ? OPENINGS['husky 8'] : OPENINGS['husky 9']), teamBlockFor(path.basename(file))));
+    writeHook(
+      file,
+      withBlock(
+        text ?? (folder.kind === 'husky 8' ? OPENINGS['husky 8'] : OPENINGS['husky 9']),
+        teamBlockFor(path.basename(file)),
+      ),
+    );
     if (text === undefined) addGuests(repo, [toRepoPath(name)]);
     changed.push(name);
   }
@@ -34,7 +41,11 @@ export async function addTeamLines(repo: Repo, folder: HookFolder): Promise<stri
 export async function removeTeamLines(repo: Repo, folder: HookFolder): Promise<void> {
   for (const file of teamFiles(folder)) {
     const text = readHook(file);
-    if (!hasBlock(text) || hasBlock((await readBlob(repo, `HEAD:${repoPathOf(repo, file)}`))?.toString('latin1'))) continue;
+    if (
+      !hasBlock(text) ||
+      hasBlock((await readBlob(repo, `HEAD:${repoPathOf(repo, file)}`))?.toString('latin1'))
+    )
+      continue;
     if (Object.values(OPENINGS).includes(withoutBlock(text))) remove(file);
     else writeHook(file, withoutBlock(text));
   }
@@ -42,5 +53,7 @@ export async function removeTeamLines(repo: Repo, folder: HookFolder): Promise<v
 
 function teamFiles({ path: folder, kind }: HookFolder): string[] {
   if (kind !== 'husky 9' && kind !== 'husky 8') return [];
-  return HOOK_NAMES.map((hook) => path.join(kind === 'husky 9' ? path.dirname(folder) : folder, hook));
+  return HOOK_NAMES.map((hook) =>
+    path.join(kind === 'husky 9' ? path.dirname(folder) : folder, hook),
+  );
 }

@@ -44,31 +44,50 @@ export async function install(repo: Repo, request: InstallRequest): Promise<bool
   await takeStock(repo);
 
   const version = readRuntime(repo)?.version;
-  if (version !== GITSW_VERSION) say(`This repository has the newer gitsw ${version}, which stays.`);
+  if (version !== GITSW_VERSION)
+    say(`This repository has the newer gitsw ${version}, which stays.`);
   for (const { problem, fix } of findClashes(repo, folder)) warning(`${problem} ${fix}`);
-  const missing = HOOK_NAMES.filter((hook) => folder.kind === 'off' || !isJoined(folder.path, hook));
+  const missing = HOOK_NAMES.filter(
+    (hook) => folder.kind === 'off' || !isJoined(folder.path, hook),
+  );
   if (missing.length > 0) explainMissing(repo, folder, missing, request);
-  else if (!request.quiet) done(`Installed gitsw ${version}. Switch with ${hasAlias ? 'git sw' : 'npx gitsw'} <branch>, or with git as ever.`);
+  else if (!request.quiet)
+    done(
+      `Installed gitsw ${version}. Switch with ${hasAlias ? 'git sw' : 'npx gitsw'} <branch>, or with git as ever.`,
+    );
   return missing.length === 0;
 }
 
-async function installHooks(repo: Repo, folder: HookFolder, { local, globalHooks }: InstallRequest): Promise<void> {
+async function installHooks(
+  repo: Repo,
+  folder: HookFolder,
+  { local, globalHooks }: InstallRequest,
+): Promise<void> {
   if (folder.kind === 'off' || (folder.kind === 'shared' && !globalHooks)) return;
   if (folder.kind !== 'husky 8') await joinHooks(repo, folder);
   if (folder.kind === 'private') await awaitHusky(repo);
   const changed = local ? [] : await addTeamLines(repo, folder);
-  if (changed.length > 0) info(`Commit these for your team. They do nothing for anyone without gitsw: ${changed.join(' ')}`);
+  if (changed.length > 0)
+    info(
+      `Commit these for your team. They do nothing for anyone without gitsw: ${changed.join(' ')}`,
+    );
 }
 
 async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promise<boolean> {
   const alias = await readAlias(repo);
   if (alias.isOurs) return true;
   if (alias.local !== undefined && !force) {
-    if (!quiet) warning(`This repository has its own 'sw' alias (${alias.local}), which is kept. To replace it: npx gitsw install --force`);
+    if (!quiet)
+      warning(
+        `This repository has its own 'sw' alias (${alias.local}), which is kept. To replace it: npx gitsw install --force`,
+      );
     return false;
   }
   await setAlias(repo, alias);
-  if (alias.outer) warning(`In this repository, git sw is now gitsw instead of your ${alias.outer.scope} alias (${alias.outer.value}).`);
+  if (alias.outer)
+    warning(
+      `In this repository, git sw is now gitsw instead of your ${alias.outer.scope} alias (${alias.outer.value}).`,
+    );
   return true;
 }
 
@@ -76,18 +95,32 @@ async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promi
 async function takeStock(repo: Repo): Promise<void> {
   await importPastVisits(repo);
   await adoptStashes(repo, (await listBranches(repo)).names);
-  if (!readLastMove(repo)) writeLastMove(repo, (await expandShorthand(repo, '@{-1}')) ?? null, await currentBranch(repo));
+  if (!readLastMove(repo))
+    writeLastMove(repo, (await expandShorthand(repo, '@{-1}')) ?? null, await currentBranch(repo));
   await checkDependencies(repo, await loadConfig(repo));
 }
 
-function explainMissing(repo: Repo, { path: folder, kind }: HookFolder, hooks: string[], { quiet }: InstallRequest): void {
+function explainMissing(
+  repo: Repo,
+  { path: folder, kind }: HookFolder,
+  hooks: string[],
+  { quiet }: InstallRequest,
+): void {
   const partly = "git sw works, but plain git does not reach gitsw's hooks";
   if (quiet) return warning(`${partly}. To see why: npx gitsw install`);
-  if (kind === 'off') return error(`${partly}, because core.hooksPath turns all hooks off. To turn them on here: git config core.hooksPath .git/hooks && npx gitsw install`);
-  if (kind === 'shared') error(`${partly}. Your core.hooksPath serves every repository, so nothing was written there. To allow it: npx gitsw install --global-hooks`);
+  if (kind === 'off')
+    return error(
+      `${partly}, because core.hooksPath turns all hooks off. To turn them on here: git config core.hooksPath .git/hooks && npx gitsw install`,
+    );
+  if (kind === 'shared')
+    error(
+      `${partly}. Your core.hooksPath serves every repository, so nothing was written there. To allow it: npx gitsw install --global-hooks`,
+    );
   else error(`${partly}, because these files are not gitsw's to change.`);
   for (const hook of hooks) {
-    info(`${kind === 'shared' ? 'Or add' : 'Add'} these lines to ${shownFile(repo, path.join(folder, hook))}, which must be an executable shell script, below its opening line:`);
+    info(
+      `${kind === 'shared' ? 'Or add' : 'Add'} these lines to ${shownFile(repo, path.join(folder, hook))}, which must be an executable shell script, below its opening line:`,
+    );
     verbatim(kind === 'husky 8' ? teamBlockFor(hook) : blockFor(hook));
   }
 }

@@ -8,13 +8,24 @@ import { debug } from '../ui/output.ts';
 import { GUARD, HOOK_NAMES, blockFor, hasBlock } from './block.ts';
 import { exclude } from './exclude.ts';
 import { addToHook, takeFromHook, takesBlock } from './hook-file.ts';
-import { type HookFolder, fileToJoin, findHookFolder, isJoined, readHook, repoPathOf } from './hook-folder.ts';
+import {
+  type HookFolder,
+  fileToJoin,
+  findHookFolder,
+  isJoined,
+  readHook,
+  repoPathOf,
+} from './hook-folder.ts';
 import { hasLefthookConfig, hooksGetRewritten } from './other-owners.ts';
 import { makeFolder, notePath } from './record.ts';
 import { isInstalled } from './runtime.ts';
 
 /** Puts gitsw's lines into the hooks of a folder. Returns the hooks that are someone else's to edit. */
-export async function joinHooks(repo: Repo, folder: HookFolder, hooks: string[] = HOOK_NAMES): Promise<string[]> {
+export async function joinHooks(
+  repo: Repo,
+  folder: HookFolder,
+  hooks: string[] = HOOK_NAMES,
+): Promise<string[]> {
   const refused: string[] = [];
   prepareFolder(repo, folder);
   for (const hook of hooks) if (!(await joinHook(repo, folder, hook))) refused.push(hook);
@@ -32,7 +43,11 @@ export async function rejoinHooks(repo: Repo): Promise<void> {
     if (folder.kind === 'shared' || folder.kind === 'off' || folder.kind === 'husky 8') return;
     // A hook that has the lines but is not executable was turned off on purpose.
     const lost = HOOK_NAMES.filter((hook) => !hasBlock(readHook(fileToJoin(folder.path, hook))));
-    if (lost.length > 0 || (hasLefthookConfig(repo) && !fs.existsSync(path.join(folder.path, GUARD)))) await joinHooks(repo, folder, lost);
+    if (
+      lost.length > 0 ||
+      (hasLefthookConfig(repo) && !fs.existsSync(path.join(folder.path, GUARD)))
+    )
+      await joinHooks(repo, folder, lost);
     if (folder.kind === 'private') await awaitHusky(repo);
   } catch (error) {
     debug(`The hooks could not be joined again: ${messageOf(error)}`);
@@ -42,7 +57,11 @@ export async function rejoinHooks(repo: Repo): Promise<void> {
 /** In a fresh clone husky has not run yet. When it does, git stops looking where gitsw's hooks are, and finds this guard. */
 export async function awaitHusky(repo: Repo): Promise<void> {
   const folder: HookFolder = { path: path.join(repo.top, '.husky', '_'), kind: 'husky 9' };
-  if (!fs.lstatSync(path.dirname(folder.path), { throwIfNoEntry: false })?.isDirectory() || fs.lstatSync(folder.path, { throwIfNoEntry: false })) return;
+  if (
+    !fs.lstatSync(path.dirname(folder.path), { throwIfNoEntry: false })?.isDirectory() ||
+    fs.lstatSync(folder.path, { throwIfNoEntry: false })
+  )
+    return;
   prepareFolder(repo, folder);
   await joinHook(repo, folder, GUARD);
 }
@@ -52,11 +71,19 @@ function prepareFolder(repo: Repo, folder: HookFolder): void {
   if (folder.kind !== 'shared') notePath(repo, 'folders', folder.path);
 }
 
-async function joinHook(repo: Repo, { path: folder, kind }: HookFolder, hook: string): Promise<boolean> {
+async function joinHook(
+  repo: Repo,
+  { path: folder, kind }: HookFolder,
+  hook: string,
+): Promise<boolean> {
   const file = fileToJoin(folder, hook);
   if (kind === 'work tree' || kind === 'husky 9') {
     const name = repoPathOf(repo, file);
-    if (!takesBlock(file) || (await listTracked(repo, [`:(literal)${name}`])).includes(toRepoPath(name))) return isJoined(folder, hook);
+    if (
+      !takesBlock(file) ||
+      (await listTracked(repo, [`:(literal)${name}`])).includes(toRepoPath(name))
+    )
+      return isJoined(folder, hook);
     if (!fs.existsSync(file)) exclude(repo, file);
   }
   // A link to a script that has the lines already.

@@ -17,7 +17,11 @@ interface Manifest {
 /** husky and lefthook write their hooks anew at every install. The guard against that costs a shell at each write of the index, so only they get it. */
 export function hooksGetRewritten(repo: Repo, { kind }: HookFolder): boolean {
   if (kind === 'husky 9' || kind === 'shared') return kind === 'husky 9';
-  return hasLefthookConfig(repo) || findProgram('lefthook') !== undefined || JSON.stringify(readManifest(repo) ?? {}).includes('lefthook');
+  return (
+    hasLefthookConfig(repo) ||
+    findProgram('lefthook') !== undefined ||
+    JSON.stringify(readManifest(repo) ?? {}).includes('lefthook')
+  );
 }
 
 export function hasLefthookConfig(repo: Repo): boolean {
@@ -30,14 +34,24 @@ export function findClashes(repo: Repo, folder: HookFolder): Clash[] {
   const manifest = readManifest(repo);
   const scripts = Object.values(manifest?.scripts ?? {}).join('\n');
   const clashes: Clash[] = [];
-  if ((manifest?.['simple-git-hooks'] !== undefined || scripts.includes('simple-git-hooks')) && !/simple-git-hooks.*gitsw install/.test(scripts)) {
+  if (
+    (manifest?.['simple-git-hooks'] !== undefined || scripts.includes('simple-git-hooks')) &&
+    !/simple-git-hooks.*gitsw install/.test(scripts)
+  ) {
     clashes.push({
       problem: "simple-git-hooks erases gitsw's hooks each time it runs, until the next git sw.",
       fix: 'Put this in the scripts of package.json: "prepare": "simple-git-hooks && gitsw install"',
     });
   }
-  if (folder.kind === 'private' && hook('pre-push').includes('git lfs pre-push') && !/git[ -]lfs|lefthook/.test(hook('post-checkout'))) {
-    clashes.push({ problem: "Git LFS found gitsw's hooks, and did not install its own post-checkout.", fix: 'Run: git lfs update --force && npx gitsw install' });
+  if (
+    folder.kind === 'private' &&
+    hook('pre-push').includes('git lfs pre-push') &&
+    !/git[ -]lfs|lefthook/.test(hook('post-checkout'))
+  ) {
+    clashes.push({
+      problem: "Git LFS found gitsw's hooks, and did not install its own post-checkout.",
+      fix: 'Run: git lfs update --force && npx gitsw install',
+    });
   }
   return clashes;
 }

@@ -22,7 +22,11 @@ export function readRecord(repo: Repo): InstallRecord {
 export function amendRecord(repo: Repo, fields: Partial<InstallRecord>): void {
   // A config file can hold credentials, so its copy is no more readable than it is.
   const { mode } = fs.statSync(path.join(repo.commonDir, 'config'));
-  writeAtomically(sharedData(repo, 'install.json'), JSON.stringify({ ...readRecord(repo), ...fields }), mode & 0o666);
+  writeAtomically(
+    sharedData(repo, 'install.json'),
+    JSON.stringify({ ...readRecord(repo), ...fields }),
+    mode & 0o666,
+  );
 }
 
 export function notePath(repo: Repo, list: 'folders' | 'made', target: string): void {

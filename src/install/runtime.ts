@@ -23,8 +23,20 @@ export function isInstalled(repo: Repo): boolean {
 export function readRuntime(repo: Repo): Runtime | undefined {
   const [name, node = ''] = readText(sharedData(repo, 'current'))?.split('\n') ?? [];
   if (!name) return undefined;
-  const files = [`runtime/${name}/gitsw.cjs`, `runtime/${name}/cli.cjs`, `runtime/${name}/hook.cjs`, 'hooks/run-node', 'hooks/pre-checkout', 'hooks/post-checkout'];
-  return { name, version: name.split('+')[0] ?? '', node, isWhole: files.every((file) => fs.existsSync(sharedData(repo, file))) };
+  const files = [
+    `runtime/${name}/gitsw.cjs`,
+    `runtime/${name}/cli.cjs`,
+    `runtime/${name}/hook.cjs`,
+    'hooks/run-node',
+    'hooks/pre-checkout',
+    'hooks/post-checkout',
+  ];
+  return {
+    name,
+    version: name.split('+')[0] ?? '',
+    node,
+    isWhole: files.every((file) => fs.existsSync(sharedData(repo, file))),
+  };
 }
 
 /** Copies this gitsw into the git directory, unless a newer one is there. A hook that starts meanwhile finds the old or the new, whole. */
@@ -32,30 +44,46 @@ export function installRuntime(repo: Repo): void {
   const earlier = readRuntime(repo);
   if (earlier?.isWhole && compareVersions(earlier.version, GITSW_VERSION) > 0) return;
   const folder = sharedData(repo, 'runtime', OWN_NAME);
-  if (!listFiles(__dirname).every((file) => sizeOf(path.join(folder, file)) === sizeOf(path.join(__dirname, file)))) {
+  if (
+    !listFiles(__dirname).every(
+      (file) => sizeOf(path.join(folder, file)) === sizeOf(path.join(__dirname, file)),
+    )
+  ) {
     const draft = `${folder}.draft`;
     remove(draft);
-    for (const file of listFiles(__dirname)) writeAtomically(path.join(draft, file), fs.readFileSync(path.join(__dirname, file)));
+    for (const file of listFiles(__dirname))
+      writeAtomically(path.join(draft, file), fs.readFileSync(path.join(__dirname, file)));
     remove(folder);
     fs.renameSync(draft, folder);
   }
-  for (const [file, text] of Object.entries(texts())) if (file.startsWith('hooks/')) writeAtomically(sharedData(repo, file), text, 0o755);
-  writeAtomically(sharedData(repo, 'current'), `${OWN_NAME}\n${process.execPath.split(path.sep).join('/')}\n`);
+  for (const [file, text] of Object.entries(texts()))
+    if (file.startsWith('hooks/')) writeAtomically(sharedData(repo, file), text, 0o755);
+  writeAtomically(
+    sharedData(repo, 'current'),
+    `${OWN_NAME}\n${process.execPath.split(path.sep).join('/')}\n`,
+  );
 
   // The one before stays: it may be the gitsw that started this install, with parts yet to load.
   if (earlier?.name === OWN_NAME) return;
-  for (const name of listFolder(sharedData(repo, 'runtime'))) if (name !== OWN_NAME && name !== earlier?.name) remove(sharedData(repo, 'runtime', name));
+  for (const name of listFolder(sharedData(repo, 'runtime')))
+    if (name !== OWN_NAME && name !== earlier?.name) remove(sharedData(repo, 'runtime', name));
 }
 
 /** Positive if `a` is the later one. A pre-release comes before its release. */
 export function compareVersions(a: string, b: string): number {
   const [[releaseA = '', ...preA], [releaseB = '', ...preB]] = [a.split('-'), b.split('-')];
   const compare = (x: string, y: string): number => x.localeCompare(y, 'en', { numeric: true });
-  return compare(releaseA, releaseB) || Math.sign(preB.length) - Math.sign(preA.length) || compare(preA.join('-'), preB.join('-'));
+  return (
+    compare(releaseA, releaseB) ||
+    Math.sign(preB.length) - Math.sign(preA.length) ||
+    compare(preA.join('-'), preB.join('-'))
+  );
 }
 
 function listFiles(folder: string): string[] {
-  return fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) => /\.(cjs|json|md)$/.test(file));
+  return fs
+    .readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => /\.(cjs|json|md)$/.test(file));
 }
 
 function sizeOf(file: string): number | undefined {

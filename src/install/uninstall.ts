@@ -17,16 +17,28 @@ import { removeTeamLines } from './husky.ts';
 import { readRecord } from './record.ts';
 
 /** Puts hooks and config back as they were. Stashes, recovery refs and the state file stay. */
-export async function uninstall(repo: Repo, { globalHooks }: { globalHooks?: boolean }): Promise<void> {
+export async function uninstall(
+  repo: Repo,
+  { globalHooks }: { globalHooks?: boolean },
+): Promise<void> {
   const current = await findHookFolder(repo);
-  const wasInstalled = fs.existsSync(sharedData(repo)) || (await readAlias(repo)).isOurs || (current.kind === 'private' && isJoined(current.path, 'post-checkout'));
+  const wasInstalled =
+    fs.existsSync(sharedData(repo)) ||
+    (await readAlias(repo)).isOurs ||
+    (current.kind === 'private' && isJoined(current.path, 'post-checkout'));
   if (!wasInstalled && !globalHooks) return info('gitsw is not installed in this repository.');
-  const others = (await listWorktrees(repo)).filter((top) => path.resolve(top) !== repo.top).flatMap((top) => openWorktree(top) ?? []);
+  const others = (await listWorktrees(repo))
+    .filter((top) => path.resolve(top) !== repo.top)
+    .flatMap((top) => openWorktree(top) ?? []);
   const worktrees = [repo, ...others];
   const record = readRecord(repo);
 
-  const folders = new Set([path.join(repo.commonDir, 'hooks'), ...record.folders.map((folder) => path.resolve(repo.commonDir, folder))]);
-  if (current.kind === 'private' || (current.kind === 'shared' && globalHooks)) folders.add(current.path);
+  const folders = new Set([
+    path.join(repo.commonDir, 'hooks'),
+    ...record.folders.map((folder) => path.resolve(repo.commonDir, folder)),
+  ]);
+  if (current.kind === 'private' || (current.kind === 'shared' && globalHooks))
+    folders.add(current.path);
   for (const folder of folders) await leaveFolder(worktrees, folder);
   for (const worktree of worktrees) await removeTeamLines(worktree, await findHookFolder(worktree));
   removeExclusions(repo);
@@ -37,21 +49,35 @@ export async function uninstall(repo: Repo, { globalHooks }: { globalHooks?: boo
   await removeAlias(repo);
   for (const worktree of worktrees) if (!hasJournal(worktree)) remove(worktreeData(worktree));
   remove(sharedData(repo));
-  if (current.kind === 'shared' && isJoined(current.path, 'post-checkout')) info(`gitsw's lines stay in ${current.path}, which other repositories use. To remove them: npx gitsw uninstall --global-hooks`);
-  if (stashes.length > 0) info(`Kept ${counted(stashes.length, 'stash', 'stashes')}. See: git stash list`);
+  if (current.kind === 'shared' && isJoined(current.path, 'post-checkout'))
+    info(
+      `gitsw's lines stay in ${current.path}, which other repositories use. To remove them: npx gitsw uninstall --global-hooks`,
+    );
+  if (stashes.length > 0)
+    info(`Kept ${counted(stashes.length, 'stash', 'stashes')}. See: git stash list`);
   done('Uninstalled gitsw.');
 }
 
 async function leaveFolder(worktrees: Repo[], named: string): Promise<void> {
   if (!fs.existsSync(named)) return;
   const folder = fs.realpathSync.native(named);
-  const worktree = worktrees.find(({ top, commonDir }) => isInside(top, folder) && !isInside(commonDir, folder));
+  const worktree = worktrees.find(
+    ({ top, commonDir }) => isInside(top, folder) && !isInside(commonDir, folder),
+  );
   // pre-commit and lefthook rename the hooks that they find.
-  for (const file of [...HOOK_NAMES, GUARD].flatMap((hook) => ['', '.legacy', '.old'].map((ending) => path.join(folder, hook + ending)))) {
-    const isTracked = worktree && fs.existsSync(file) && (await listTracked(worktree, [`:(literal)${repoPathOf(worktree, file)}`])).length > 0;
+  for (const file of [...HOOK_NAMES, GUARD].flatMap((hook) =>
+    ['', '.legacy', '.old'].map((ending) => path.join(folder, hook + ending)),
+  )) {
+    const isTracked =
+      worktree &&
+      fs.existsSync(file) &&
+      (await listTracked(worktree, [`:(literal)${repoPathOf(worktree, file)}`])).length > 0;
     if (!isTracked) takeFromHook(file);
   }
-  if (!clearAsideFolder(folder)) warning(`An earlier hook stays in ${asideFolderOf(folder)}, because its place has been taken since.`);
+  if (!clearAsideFolder(folder))
+    warning(
+      `An earlier hook stays in ${asideFolderOf(folder)}, because its place has been taken since.`,
+    );
 }
 
 function removeIfEmpty(target: string): void {

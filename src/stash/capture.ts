@@ -22,13 +22,21 @@ export async function capture(repo: Repo, base: string, files: RepoPath[]): Prom
   for (const file of files) {
     const stats = look(file);
     if (!stats || stats.isDirectory()) continue;
-    if (!stats.isFile() && !stats.isSymbolicLink()) throw new Failure(`${shownPath(file)} is a pipe, socket or device, which git cannot store. Move it away first.`);
+    if (!stats.isFile() && !stats.isSymbolicLink())
+      throw new Failure(
+        `${shownPath(file)} is a pipe, socket or device, which git cannot store. Move it away first.`,
+      );
     present.set(file, stats);
   }
   const regular = [...present].filter(([, stats]) => stats.isFile()).map(([file]) => file);
   const hashRaw = async (): Promise<Map<RepoPath, string>> => {
     const hash = await blobHasher(base);
-    return new Map([...present].map(([file, stats]) => [file, hash(onDisk(repo.top, file), stats.isSymbolicLink())]));
+    return new Map(
+      [...present].map(([file, stats]) => [
+        file,
+        hash(onDisk(repo.top, file), stats.isSymbolicLink()),
+      ]),
+    );
   };
   const [baseEntries, index, filtered, raw, modeOf] = await Promise.all([
     readTree(repo, base, files),
@@ -38,15 +46,26 @@ export async function capture(repo: Repo, base: string, files: RepoPath[]): Prom
     modeReader(repo),
   ]);
   const converted = regular.filter((file, position) => filtered[position] !== raw.get(file));
-  const added = await storeAsAdded(repo, new Map(converted.map((file) => [file, plainEntry(index.get(file) ?? null)])));
+  const added = await storeAsAdded(
+    repo,
+    new Map(converted.map((file) => [file, plainEntry(index.get(file) ?? null)])),
+  );
 
   const workEntry = (file: RepoPath): WorkEntry | null => {
     const [stats, bytes] = [present.get(file), raw.get(file)];
     if (!stats || !bytes) return null;
-    const entry = { mode: modeOf(stats, index.get(file)), oid: added.get(file) ?? bytes, raw: bytes };
+    const entry = {
+      mode: modeOf(stats, index.get(file)),
+      oid: added.get(file) ?? bytes,
+      raw: bytes,
+    };
     return stats.isFile() ? { ...entry, permissions: permissionsOf(stats) } : entry;
   };
-  const entryOf = (file: RepoPath): SnapshotEntry => ({ base: baseEntries.get(file) ?? null, index: index.get(file) ?? null, work: workEntry(file) });
+  const entryOf = (file: RepoPath): SnapshotEntry => ({
+    base: baseEntries.get(file) ?? null,
+    index: index.get(file) ?? null,
+    work: workEntry(file),
+  });
   return {
     base,
     paths: new Map(files.map((file) => [file, entryOf(file)])),
@@ -56,7 +75,11 @@ export async function capture(repo: Repo, base: string, files: RepoPath[]): Prom
 }
 
 /** Adds to a capture those of `files` that it lacks. */
-export async function widen(repo: Repo, current: Capture, files: Iterable<RepoPath>): Promise<Capture> {
+export async function widen(
+  repo: Repo,
+  current: Capture,
+  files: Iterable<RepoPath>,
+): Promise<Capture> {
   const missing = [...new Set(files)].filter((file) => !current.paths.has(file));
   if (missing.length === 0) return current;
   const more = await capture(repo, current.base, missing);
@@ -69,8 +92,13 @@ export async function widen(repo: Repo, current: Capture, files: Iterable<RepoPa
 }
 
 /** Where the file system has no executable bit or no symbolic links, git keeps the staged mode. */
-async function modeReader(repo: Repo): Promise<(stats: BigIntStats, staged: TreeEntry | undefined) => string> {
-  const [hasModes, hasLinks] = await Promise.all([configFlag(repo, 'core.filemode', true), configFlag(repo, 'core.symlinks', true)]);
+async function modeReader(
+  repo: Repo,
+): Promise<(stats: BigIntStats, staged: TreeEntry | undefined) => string> {
+  const [hasModes, hasLinks] = await Promise.all([
+    configFlag(repo, 'core.filemode', true),
+    configFlag(repo, 'core.symlinks', true),
+  ]);
   return (stats, staged) => {
     if (stats.isSymbolicLink() || (!hasLinks && staged?.mode === SYMLINK)) return SYMLINK;
     const executable = hasModes ? (permissionsOf(stats) & 0o100) !== 0 : staged?.mode === '100755';
@@ -79,7 +107,9 @@ async function modeReader(repo: Repo): Promise<(stats: BigIntStats, staged: Tree
 }
 
 function foldersAround(repo: Repo, look: Look, files: RepoPath[]): Map<RepoPath, number> {
-  const inPlace = files.filter((file) => look(file)?.isDirectory()).flatMap((file) => walk(repo.top, file).folders);
+  const inPlace = files
+    .filter((file) => look(file)?.isDirectory())
+    .flatMap((file) => walk(repo.top, file).folders);
   const folders = new Map<RepoPath, number>();
   for (const folder of new Set([...files.flatMap(ancestorsOf), ...inPlace])) {
     const stats = look(folder);

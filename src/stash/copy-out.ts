@@ -14,19 +14,40 @@ import { mapPaths, matchesIndex } from './snapshot.ts';
 import { loadSnapshot } from './storage.ts';
 
 /** Writes a stash's version of some files to the work tree. The index and the stash stay as they are. */
-export async function copyOut(repo: Repo, head: Head, stash: Stash, pathspecs: string[]): Promise<RepoPath[]> {
+export async function copyOut(
+  repo: Repo,
+  head: Head,
+  stash: Stash,
+  pathspecs: string[],
+): Promise<RepoPath[]> {
   const { paths } = await loadSnapshot(repo, stash);
-  const files = await matchPathspecs(repo, mapPaths(paths, ({ work }) => plainEntry(work)), pathspecs);
-  if (files.length === 0) throw new Failure(`The stash has no file that matches ${someOf(pathspecs)}. See what it has with: gitsw stash show ${stash.id}`);
+  const files = await matchPathspecs(
+    repo,
+    mapPaths(paths, ({ work }) => plainEntry(work)),
+    pathspecs,
+  );
+  if (files.length === 0)
+    throw new Failure(
+      `The stash has no file that matches ${someOf(pathspecs)}. See what it has with: gitsw stash show ${stash.id}`,
+    );
   const current = await capture(repo, head.commit ?? stash.parents[0] ?? '', files);
-  const target = mapPaths(current.paths, ({ index }, file) => ({ index, work: paths.get(file)?.work ?? null }));
+  const target = mapPaths(current.paths, ({ index }, file) => ({
+    index,
+    work: paths.get(file)?.work ?? null,
+  }));
 
-  const edited = [...current.paths].filter(([file, state]) => state.work && !matchesIndex(state) && !sameEntry(state.work, target.get(file)?.work ?? null));
+  const edited = [...current.paths].filter(
+    ([file, state]) =>
+      state.work && !matchesIndex(state) && !sameEntry(state.work, target.get(file)?.work ?? null),
+  );
   if (edited.length > 0) {
-    throw new Failure(`That would overwrite your changes to ${someOf(edited.map(([file]) => shownPath(file)))}. Nothing was changed. Stash or commit them first.`);
+    throw new Failure(
+      `That would overwrite your changes to ${someOf(edited.map(([file]) => shownPath(file)))}. Nothing was changed. Stash or commit them first.`,
+    );
   }
   const obstacles = findObstacles(repo, files, () => false);
-  if (obstacles.length > 0) throw new Failure(`Cannot copy: ${describeObstacles(obstacles, 'file')}. Nothing was changed.`);
+  if (obstacles.length > 0)
+    throw new Failure(`Cannot copy: ${describeObstacles(obstacles, 'file')}. Nothing was changed.`);
   await backUp(repo, current, files, head.branch);
   await rewrite(repo, current, { paths: target, folders: new Map() }, { kind: 'copy' });
   return files;

@@ -8,7 +8,8 @@ export type Look = (file: RepoPath) => BigIntStats | undefined;
 export function lookInto(top: string): Look {
   const folders = new Map<RepoPath, boolean>();
   const isFolder = (folder: RepoPath): boolean => {
-    if (!folders.has(folder)) folders.set(folder, statsOf(onDisk(top, folder))?.isDirectory() ?? false);
+    if (!folders.has(folder))
+      folders.set(folder, statsOf(onDisk(top, folder))?.isDirectory() ?? false);
     return folders.get(folder) === true;
   };
   return (file) => (ancestorsOf(file).every(isFolder) ? statsOf(onDisk(top, file)) : undefined);
@@ -25,7 +26,9 @@ export function statsOf(file: Buffer | string): BigIntStats | undefined {
 
 /** Changes when a file is written or replaced, but not when it is moved. Empty where there is no file. */
 export function stampOf(stats: BigIntStats | undefined): string {
-  return stats && !stats.isDirectory() ? `${stats.ino}:${stats.size}:${stats.mtimeNs}:${stats.mode}` : '';
+  return stats && !stats.isDirectory()
+    ? `${stats.ino}:${stats.size}:${stats.mtimeNs}:${stats.mode}`
+    : '';
 }
 
 export function permissionsOf(stats: BigIntStats): number {
@@ -38,7 +41,10 @@ export function walk(top: string, folder: RepoPath): { files: RepoPath[]; folder
   for (const parent of found.folders) {
     for (const name of fs.readdirSync(onDisk(top, parent), 'latin1')) {
       const file = `${parent}/${name}`;
-      (name !== '.git' && statsOf(onDisk(top, file))?.isDirectory() ? found.folders : found.files).push(file);
+      (name !== '.git' && statsOf(onDisk(top, file))?.isDirectory()
+        ? found.folders
+        : found.files
+      ).push(file);
     }
   }
   return found;
@@ -46,7 +52,8 @@ export function walk(top: string, folder: RepoPath): { files: RepoPath[]; folder
 
 /** Gives `source` a second name, and fails rather than overwrite. */
 export function placeFile(source: Buffer | string, destination: Buffer | string): void {
-  if (statsOf(source)?.isSymbolicLink()) return fs.symlinkSync(fs.readlinkSync(source, 'buffer'), destination);
+  if (statsOf(source)?.isSymbolicLink())
+    return fs.symlinkSync(fs.readlinkSync(source, 'buffer'), destination);
   try {
     fs.linkSync(source, destination);
   } catch (error) {
@@ -58,12 +65,24 @@ export function placeFile(source: Buffer | string, destination: Buffer | string)
 
 export function sameContent(a: Buffer | string, b: Buffer | string): boolean {
   const [first, second] = [statsOf(a), statsOf(b)];
-  if (!first || !second || first.size !== second.size || first.mode !== second.mode || first.isDirectory()) return false;
+  if (
+    !first ||
+    !second ||
+    first.size !== second.size ||
+    first.mode !== second.mode ||
+    first.isDirectory()
+  )
+    return false;
   if (first.isSymbolicLink()) return fs.readlinkSync(a, 'latin1') === fs.readlinkSync(b, 'latin1');
-  const sides = [a, b].map((file) => ({ descriptor: fs.openSync(file, 'r'), chunk: Buffer.allocUnsafe(1 << 16) }));
+  const sides = [a, b].map((file) => ({
+    descriptor: fs.openSync(file, 'r'),
+    chunk: Buffer.allocUnsafe(1 << 16),
+  }));
   try {
     for (;;) {
-      const [left, right] = sides.map(({ descriptor, chunk }) => chunk.subarray(0, fs.readSync(descriptor, chunk)));
+      const [left, right] = sides.map(({ descriptor, chunk }) =>
+        chunk.subarray(0, fs.readSync(descriptor, chunk)),
+      );
       if (!left || !right?.equals(left)) return false;
       if (left.length === 0) return true;
     }

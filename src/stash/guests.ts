@@ -15,18 +15,25 @@ export function readGuests(repo: Repo): RepoPath[] {
 export function addGuests(repo: Repo, paths: RepoPath[]): void {
   if (paths.length === 0) return;
   const look = lookInto(repo.top);
-  writeJson(guestFile(repo), { paths: [...new Set([...readGuests(repo), ...paths])].filter((file) => look(file)) });
+  writeJson(guestFile(repo), {
+    paths: [...new Set([...readGuests(repo), ...paths])].filter((file) => look(file)),
+  });
 }
 
 /** Notes which of the `untracked` files the rules in `trees`, which were in force until now, ignore. */
-export async function noteGuests(repo: Repo, trees: string[], untracked: RepoPath[]): Promise<void> {
+export async function noteGuests(
+  repo: Repo,
+  trees: string[],
+  untracked: RepoPath[],
+): Promise<void> {
   addGuests(repo, await ignoredBy(repo, trees, untracked));
 }
 
 /** Tests for being one of `paths`, or under one. */
 export function within(paths: RepoPath[]): (file: RepoPath) => boolean {
   const known = new Set(paths);
-  return (file) => known.size > 0 && (known.has(file) || ancestorsOf(file).some((folder) => known.has(folder)));
+  return (file) =>
+    known.size > 0 && (known.has(file) || ancestorsOf(file).some((folder) => known.has(folder)));
 }
 
 function guestFile(repo: Repo): string {

@@ -16,10 +16,15 @@ export function requireWithinLimits(repo: Repo, untracked: RepoPath[]): void {
         'Ignore it, or leave untracked files in place with: git config gitsw.untracked false',
     );
   };
-  if (untracked.length > MOST_FILES) refuse(`${counted(untracked.length, 'untracked file')} (the limit is 100,000)`, untracked.map(() => 1));
+  if (untracked.length > MOST_FILES)
+    refuse(
+      `${counted(untracked.length, 'untracked file')} (the limit is 100,000)`,
+      untracked.map(() => 1),
+    );
   const sizes = untracked.map((file) => Number(statsOf(onDisk(repo.top, file))?.size ?? 0));
   const total = sizes.reduce((sum, size) => sum + size, 0);
-  if (total > MOST_BYTES) refuse(`${(total / GIB).toFixed(1)} GiB of untracked files (the limit is 2)`, sizes);
+  if (total > MOST_BYTES)
+    refuse(`${(total / GIB).toFixed(1)} GiB of untracked files (the limit is 2)`, sizes);
 }
 
 /** The deepest folder that holds nearly as much as the largest one at the top. */
@@ -30,6 +35,9 @@ function largestPart(files: RepoPath[], weights: number[]): string {
     for (const part of parts) totals.set(part, (totals.get(part) ?? 0) + (weights[position] ?? 0));
   });
   const most = [...totals.values()].reduce((a, b) => Math.max(a, b));
-  const heavy = [...totals].filter(([, total]) => total > most * 0.9).sort(([, a], [, b]) => b - a).map(([part]) => part);
+  const heavy = [...totals]
+    .filter(([, total]) => total > most * 0.9)
+    .sort(([, a], [, b]) => b - a)
+    .map(([part]) => part);
   return shownPath(heavy.findLast((part) => part.startsWith(heavy[0] ?? '')) ?? '');
 }

@@ -4,7 +4,15 @@ import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type TreeEntry, diffTrees, resolveRevision, sameEntry } from '../git/trees.ts';
 import { type Capture, widen } from './capture.ts';
-import { ABSENT, type PathState, type Snapshot, type WorkEntry, mapPaths, matchesIndex, stagedEntry } from './snapshot.ts';
+import {
+  ABSENT,
+  type PathState,
+  type Snapshot,
+  type WorkEntry,
+  mapPaths,
+  matchesIndex,
+  stagedEntry,
+} from './snapshot.ts';
 
 export interface MergedWork {
   current: Capture;
@@ -16,45 +24,94 @@ export interface MergedWork {
  * Merges a snapshot into the present state, which `current` must cover wherever it differs from HEAD.
  * The index and the work tree are merged apart, which keeps what was staged staged.
  */
-export async function mergeWork(repo: Repo, known: Capture, stashed: Snapshot): Promise<MergedWork> {
+export async function mergeWork(
+  repo: Repo,
+  known: Capture,
+  stashed: Snapshot,
+): Promise<MergedWork> {
   const tree = await resolveRevision(repo, known.base, 'tree');
-  const side = ({ paths }: Snapshot, pick: (state: PathState) => TreeEntry | null, startFrom?: string): NewCommit => ({
+  const side = (
+    { paths }: Snapshot,
+    pick: (state: PathState) => TreeEntry | null,
+    startFrom?: string,
+  ): NewCommit => ({
     message: 'merge side',
     parents: [stashed.base],
     tree: startFrom,
     files: mapPaths(paths, pick),
   });
-  const inWorkTree = (state: PathState): TreeEntry | null => (matchesIndex(state) ? stagedEntry(state) : state.work);
-  const unstored = [...known.paths].filter(([, state]) => state.work && !matchesIndex(state)).map(([file]) => file);
-  const sides = [side(known, stagedEntry, tree), side(stashed, stagedEntry), side(known, inWorkTree, tree), side(stashed, inWorkTree)];
-  const [ourIndex = '', theirIndex = '', ourWork = '', theirWork = ''] = await writeCommits(repo, sides, unstored);
-  const [index, work] = await Promise.all([mergeSiblings(repo, ourIndex, theirIndex), mergeSiblings(repo, ourWork, theirWork)]);
-  const changesOf = async (before: string, after: string): Promise<Map<RepoPath, TreeEntry | null>> =>
+  const inWorkTree = (state: PathState): TreeEntry | null =>
+    matchesIndex(state) ? stagedEntry(state) : state.work;
+  const unstored = [...known.paths]
+    .filter(([, state]) => state.work && !matchesIndex(state))
+    .map(([file]) => file);
+  const sides = [
+    side(known, stagedEntry, tree),
+    side(stashed, stagedEntry),
+    side(known, inWorkTree, tree),
+    side(stashed, inWorkTree),
+  ];
+  const [ourIndex = '', theirIndex = '', ourWork = '', theirWork = ''] = await writeCommits(
+    repo,
+    sides,
+    unstored,
+  );
+  const [index, work] = await Promise.all([
+    mergeSiblings(repo, ourIndex, theirIndex),
+    mergeSiblings(repo, ourWork, theirWork),
+  ]);
+  const changesOf = async (
+    before: string,
+    after: string,
+  ): Promise<Map<RepoPath, TreeEntry | null>> =>
     new Map((await diffTrees(repo, before, after)).map((change) => [change.path, change.after]));
-  const [indexChanges, workChanges] = await Promise.all([changesOf(ourIndex, index.tree), changesOf(ourWork, work.tree)]);
+  const [indexChanges, workChanges] = await Promise.all([
+    changesOf(ourIndex, index.tree),
+    changesOf(ourWork, work.tree),
+  ]);
 
-  const files = new Set([...stashed.paths.keys(), ...indexChanges.keys(), ...workChanges.keys(), ...work.conflicts.keys()]);
+  const files = new Set([
+    ...stashed.paths.keys(),
+    ...indexChanges.keys(),
+    ...workChanges.keys(),
+    ...work.conflicts.keys(),
+  ]);
   const current = await widen(repo, known, files);
   const paths = new Map<RepoPath, PathState>();
   for (const file of files) {
     const [ours, theirs] = [current.paths.get(file) ?? ABSENT, stashed.paths.get(file) ?? ABSENT];
-    const [staged, merged, stages] = [indexChanges.get(file), workChanges.get(file), work.conflicts.get(file)];
+    const [staged, merged, stages] = [
+      indexChanges.get(file),
+      workChanges.get(file),
+      work.conflicts.get(file),
+    ];
     const state: PathState = {
       index: staged === undefined || index.conflicts.has(file) ? ours.index : staged,
       work: merged === undefined ? ours.work : withDetailsOf(theirs.work, merged),
     };
-    if (theirs.index && (state.index ? sameEntry(state.index, theirs.index) : theirs.index.intentToAdd)) state.index = theirs.index;
+    if (
+      theirs.index &&
+      (state.index ? sameEntry(state.index, theirs.index) : theirs.index.intentToAdd)
+    )
+      state.index = theirs.index;
     const [anyStage] = Object.values(stages ?? {});
     if (anyStage) state.index = { ...anyStage, stages };
     paths.set(file, state);
   }
   const conflicts = [...new Set([...work.conflicts.keys(), ...index.conflicts.keys()])];
   // Some conflicts, such as those between folder renames, name no file.
-  return { current, paths, conflicts: conflicts.length > 0 || (index.clean && work.clean) ? conflicts : [...stashed.paths.keys()] };
+  return {
+    current,
+    paths,
+    conflicts:
+      conflicts.length > 0 || (index.clean && work.clean) ? conflicts : [...stashed.paths.keys()],
+  };
 }
 
 /** A merged file keeps the stashed one's permissions, and its very bytes if the merge did not change it. */
 function withDetailsOf(stashed: WorkEntry | null, merged: TreeEntry | null): WorkEntry | null {
   if (sameEntry(stashed, merged)) return stashed;
-  return merged && merged.mode === stashed?.mode ? { ...merged, permissions: stashed.permissions } : merged;
+  return merged && merged.mode === stashed?.mode
+    ? { ...merged, permissions: stashed.permissions }
+    : merged;
 }

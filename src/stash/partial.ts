@@ -11,46 +11,98 @@ import { type Capture, capture } from './capture.ts';
 import { requireWithinLimits } from './limits.ts';
 import { type PutAway, backUp, moveIntoStash } from './put-away.ts';
 import { type Work, filesOf } from './selection.ts';
-import { ABSENT, type PathState, type Snapshot, type WorkEntry, cleanState, mapPaths, stagedEntry } from './snapshot.ts';
+import {
+  ABSENT,
+  type PathState,
+  type Snapshot,
+  type WorkEntry,
+  cleanState,
+  mapPaths,
+  stagedEntry,
+} from './snapshot.ts';
 
 /** As git stash's flags of the same names. */
 export type Part = 'keep-index' | 'staged' | 'patch';
 
 /** Stashes a part of the work. Undefined if that part is empty. */
-export async function stashPart(repo: Repo, work: Work, part: Part, request: PutAway): Promise<Stash | undefined> {
+export async function stashPart(
+  repo: Repo,
+  work: Work,
+  part: Part,
+  request: PutAway,
+): Promise<Stash | undefined> {
   requireWithinLimits(repo, work.untracked);
   const current = await capture(repo, request.head, filesOf(work));
-  if (part === 'keep-index') return moveIntoStash(repo, current, current, mapPaths(current.paths, (entry) => cleanState(stagedEntry(entry))), request);
+  if (part === 'keep-index')
+    return moveIntoStash(
+      repo,
+      current,
+      current,
+      mapPaths(current.paths, (entry) => cleanState(stagedEntry(entry))),
+      request,
+    );
 
-  const chosen = part === 'staged' ? mapPaths(current.paths, stagedEntry) : await pickHunks(repo, mapPaths(current.paths, ({ base }) => base));
-  const taken = new Map([...chosen].filter(([file, entry]) => !sameEntry(entry, current.paths.get(file)?.base ?? null)));
+  const chosen =
+    part === 'staged'
+      ? mapPaths(current.paths, stagedEntry)
+      : await pickHunks(
+          repo,
+          mapPaths(current.paths, ({ base }) => base),
+        );
+  const taken = new Map(
+    [...chosen].filter(([file, entry]) => !sameEntry(entry, current.paths.get(file)?.base ?? null)),
+  );
   if (taken.size === 0) return undefined;
   const left = await subtract(repo, current, taken);
   const paths: Snapshot['paths'] = new Map();
   const remainder = new Map<RepoPath, PathState>();
   for (const [file, entry] of taken) {
     const { base, index, work: onDisk } = current.paths.get(file) ?? ABSENT;
-    paths.set(file, { base, index: part === 'staged' ? index : base, work: sameEntry(entry, onDisk) ? onDisk : entry });
+    paths.set(file, {
+      base,
+      index: part === 'staged' ? index : base,
+      work: sameEntry(entry, onDisk) ? onDisk : entry,
+    });
     remainder.set(file, { index: part === 'staged' ? base : index, work: left.get(file) ?? null });
   }
-  await backUp(repo, current, [...taken].filter(([file, entry]) => !sameEntry(entry, current.paths.get(file)?.work ?? null)).map(([file]) => file), request.branch);
+  await backUp(
+    repo,
+    current,
+    [...taken]
+      .filter(([file, entry]) => !sameEntry(entry, current.paths.get(file)?.work ?? null))
+      .map(([file]) => file),
+    request.branch,
+  );
   return moveIntoStash(repo, current, { ...current, paths }, remainder, request);
 }
 
 /** The files as they are without the changes that `taken` has over HEAD. */
-async function subtract(repo: Repo, current: Capture, taken: Map<RepoPath, TreeEntry | null>): Promise<Map<RepoPath, WorkEntry | null>> {
+async function subtract(
+  repo: Repo,
+  current: Capture,
+  taken: Map<RepoPath, TreeEntry | null>,
+): Promise<Map<RepoPath, WorkEntry | null>> {
   const entries = mapPaths(taken, (_entry, file) => current.paths.get(file) ?? ABSENT);
   const commits = [
     { message: 'taken', parents: [current.base], files: taken },
     { message: 'all', parents: [0], files: mapPaths(entries, ({ work }) => plainEntry(work)) },
     { message: 'none', parents: [0], files: mapPaths(entries, ({ base }) => base) },
   ];
-  const [, all = '', none = ''] = await writeCommits(repo, commits, [...entries].filter(([, { work }]) => work).map(([file]) => file));
+  const [, all = '', none = ''] = await writeCommits(
+    repo,
+    commits,
+    [...entries].filter(([, { work }]) => work).map(([file]) => file),
+  );
   const { tree, clean, conflicts } = await mergeSiblings(repo, all, none);
-  if (!clean) throw new Failure(`The changes to stash overlap with those that stay, in ${someOf([...conflicts.keys()].map(shownPath))}. Nothing was changed.`);
+  if (!clean)
+    throw new Failure(
+      `The changes to stash overlap with those that stay, in ${someOf([...conflicts.keys()].map(shownPath))}. Nothing was changed.`,
+    );
   const left = await readTree(repo, tree, [...taken.keys()]);
   return mapPaths(entries, ({ work }, file) => {
     const entry = left.get(file);
-    return entry ? { ...entry, permissions: entry.mode === work?.mode ? work.permissions : undefined } : null;
+    return entry
+      ? { ...entry, permissions: entry.mode === work?.mode ? work.permissions : undefined }
+      : null;
   });
 }

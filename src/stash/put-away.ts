@@ -30,42 +30,80 @@ export async function putAway(repo: Repo, work: Work, request: PutAway): Promise
   requireWithinLimits(repo, work.untracked);
   const files = filesOf(work);
   const { head, base = head } = request;
-  const [current, baseEntries] = await Promise.all([capture(repo, head, files), base === head ? undefined : readTree(repo, base, files)]);
-  const paths = baseEntries ? mapPaths(current.paths, (entry, file) => ({ ...entry, base: baseEntries.get(file) ?? null })) : current.paths;
-  return moveIntoStash(repo, current, { base, paths, folders: current.folders }, mapPaths(current.paths, (entry) => cleanState(entry.base)), request);
+  const [current, baseEntries] = await Promise.all([
+    capture(repo, head, files),
+    base === head ? undefined : readTree(repo, base, files),
+  ]);
+  const paths = baseEntries
+    ? mapPaths(current.paths, (entry, file) => ({ ...entry, base: baseEntries.get(file) ?? null }))
+    : current.paths;
+  return moveIntoStash(
+    repo,
+    current,
+    { base, paths, folders: current.folders },
+    mapPaths(current.paths, (entry) => cleanState(entry.base)),
+    request,
+  );
 }
 
 /** Stores `snapshot` as a stash, and leaves `remainder` in the work tree. */
-export async function moveIntoStash(repo: Repo, current: Capture, snapshot: Snapshot, remainder: Map<RepoPath, PathState>, request: PutAway): Promise<Stash> {
+export async function moveIntoStash(
+  repo: Repo,
+  current: Capture,
+  snapshot: Snapshot,
+  remainder: Map<RepoPath, PathState>,
+  request: PutAway,
+): Promise<Stash> {
   const arriving = [...remainder].filter(([, { work }]) => work).map(([file]) => file);
   const obstacles = findObstacles(repo, arriving, (file) => remainder.has(file));
   if (obstacles.length > 0) {
-    throw new Failure(`Cannot ${request.kind}: ${describeObstacles(obstacles, 'ignored file')} of a tracked file. Nothing was changed. Move it away first.`);
+    throw new Failure(
+      `Cannot ${request.kind}: ${describeObstacles(obstacles, 'ignored file')} of a tracked file. Nothing was changed. Move it away first.`,
+    );
   }
   const stash = await store(repo, current, snapshot, request.branch, request.note);
   const { move } = readJournal(repo);
   if (move) amendJournal(repo, { move: { ...move, putAway: stash } });
-  await rewrite(repo, current, { paths: remainder, folders: new Map() }, { kind: request.kind, stash });
+  await rewrite(
+    repo,
+    current,
+    { paths: remainder, folders: new Map() },
+    { kind: request.kind, stash },
+  );
   return stash;
 }
 
 /** Keeps, among the recoverable stashes, those of the files about to be replaced that git has no copy of. */
-export async function backUp(repo: Repo, current: Capture, replaced: Iterable<RepoPath>, branch: string | null): Promise<void> {
+export async function backUp(
+  repo: Repo,
+  current: Capture,
+  replaced: Iterable<RepoPath>,
+  branch: string | null,
+): Promise<void> {
   const paths: Snapshot['paths'] = new Map();
   for (const file of replaced) {
     const entry = current.paths.get(file);
     const held = [entry?.work?.raw, entry?.index?.oid];
-    if (entry && held.some((oid) => oid !== undefined && oid !== entry.base?.oid)) paths.set(file, entry);
+    if (entry && held.some((oid) => oid !== undefined && oid !== entry.base?.oid))
+      paths.set(file, entry);
   }
-  if (paths.size > 0) await retire(repo, await store(repo, current, { ...current, paths }, branch), 'replaced');
+  if (paths.size > 0)
+    await retire(repo, await store(repo, current, { ...current, paths }, branch), 'replaced');
 }
 
-async function store(repo: Repo, current: Capture, snapshot: Snapshot, branch: string | null, note?: string): Promise<Stash> {
+async function store(
+  repo: Repo,
+  current: Capture,
+  snapshot: Snapshot,
+  branch: string | null,
+  note?: string,
+): Promise<Stash> {
   try {
     return await storeSnapshot(repo, snapshot, branch, note);
   } catch (error) {
     const look = lookInto(repo.top);
-    const [written] = [...current.stamps].find(([file, stamp]) => stampOf(look(file)) !== stamp) ?? [];
+    const [written] =
+      [...current.stamps].find(([file, stamp]) => stampOf(look(file)) !== stamp) ?? [];
     throw written === undefined ? error : new ChangedMeanwhile(written);
   }
 }

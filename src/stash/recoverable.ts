@@ -16,22 +16,43 @@ export interface Recoverable extends Stash {
 /** The stashes that have left the list and can still be had, latest first. */
 export async function listRecoverable(repo: Repo): Promise<Recoverable[]> {
   const state = await readState(repo);
-  const fields = ['objectname', 'parent', 'committerdate:unix', 'contents:subject', 'contents:body'];
-  const [stored, listed] = await Promise.all([listRefs(repo, fields, [STASH_REFS]), listOwnedStashes(repo, state)]);
+  const fields = [
+    'objectname',
+    'parent',
+    'committerdate:unix',
+    'contents:subject',
+    'contents:body',
+  ];
+  const [stored, listed] = await Promise.all([
+    listRefs(repo, fields, [STASH_REFS]),
+    listOwnedStashes(repo, state),
+  ]);
   const listedIds = new Set(listed.map(({ id }) => id));
   return stored
     .flatMap((record) => describeStash(parseStashCommit(record)) ?? [])
     .filter(({ id }) => !listedIds.has(id))
-    .map((stash) => ({ ...stash, retirement: state.retired.get(stash.id) ?? removedWithGit(stash.time) }))
+    .map((stash) => ({
+      ...stash,
+      retirement: state.retired.get(stash.id) ?? removedWithGit(stash.time),
+    }))
     .sort((a, b) => Date.parse(b.retirement.at) - Date.parse(a.retirement.at));
 }
 
 /** The branches that gitsw deleted and whose commits it still holds, latest first. */
-export async function listDeletedBranches(repo: Repo): Promise<{ branch: string; commit: string; time: number }[]> {
-  const [{ retired }, refs] = await Promise.all([readState(repo), listRefs(repo, ['refname', 'objectname'], [BRANCH_REFS])]);
+export async function listDeletedBranches(
+  repo: Repo,
+): Promise<{ branch: string; commit: string; time: number }[]> {
+  const [{ retired }, refs] = await Promise.all([
+    readState(repo),
+    listRefs(repo, ['refname', 'objectname'], [BRANCH_REFS]),
+  ]);
   return refs.toReversed().map(([ref = '', commit = '']) => {
     const retirement = retired.get(ref.slice(BRANCH_REFS.length));
-    return { branch: retirement?.branch ?? '(name unknown)', commit, time: Date.parse(retirement?.at ?? '') || Date.now() };
+    return {
+      branch: retirement?.branch ?? '(name unknown)',
+      commit,
+      time: Date.parse(retirement?.at ?? '') || Date.now(),
+    };
   });
 }
 
@@ -40,13 +61,25 @@ export async function pruneIfDue(repo: Repo, { prunedAt }: State): Promise<void>
   const now = Date.now();
   if (Math.abs(now - prunedAt) < DAY_MS) return;
   await updateState(repo, async (state) => {
-    const [refs, listed] = await Promise.all([listRefs(repo, ['refname'], [STASH_REFS, MANIFEST_REFS, BRANCH_REFS]), listOwnedStashes(repo, state)]);
+    const [refs, listed] = await Promise.all([
+      listRefs(repo, ['refname'], [STASH_REFS, MANIFEST_REFS, BRANCH_REFS]),
+      listOwnedStashes(repo, state),
+    ]);
     const listedIds = new Set(listed.map(({ id }) => id));
-    const unlisted = refs.map(([ref = '']) => ({ ref, id: ref.slice(ref.lastIndexOf('/') + 1) })).filter(({ id }) => !listedIds.has(id));
+    const unlisted = refs
+      .map(([ref = '']) => ({ ref, id: ref.slice(ref.lastIndexOf('/') + 1) }))
+      .filter(({ id }) => !listedIds.has(id));
     // Nothing says when git dropped an entry, so its time starts when that is noticed.
-    state.retired = new Map(unlisted.map(({ id }) => [id, state.retired.get(id) ?? removedWithGit(now)]));
-    const expired = unlisted.filter(({ id }) => now - Date.parse(state.retired.get(id)?.at ?? '') > RECOVERY_MS);
-    await deleteRefs(repo, expired.map(({ ref }) => ref));
+    state.retired = new Map(
+      unlisted.map(({ id }) => [id, state.retired.get(id) ?? removedWithGit(now)]),
+    );
+    const expired = unlisted.filter(
+      ({ id }) => now - Date.parse(state.retired.get(id)?.at ?? '') > RECOVERY_MS,
+    );
+    await deleteRefs(
+      repo,
+      expired.map(({ ref }) => ref),
+    );
     for (const { id } of expired) state.retired.delete(id);
     state.held = new Set(listed.filter(({ held }) => held).map(({ oid }) => oid));
     state.prunedAt = now;

@@ -8,7 +8,15 @@ import type { Stash } from '../state/ownership.ts';
 import { type Capture, capture, widen } from './capture.ts';
 import { mergeWork } from './merge-work.ts';
 import { describeObstacles, findObstacles } from './obstacles.ts';
-import { ABSENT, type PathState, type Snapshot, type SnapshotEntry, matchesIndex, sameWork, stagedEntry } from './snapshot.ts';
+import {
+  ABSENT,
+  type PathState,
+  type Snapshot,
+  type SnapshotEntry,
+  matchesIndex,
+  sameWork,
+  stagedEntry,
+} from './snapshot.ts';
 import { loadSnapshot } from './storage.ts';
 import type { Target } from './swap.ts';
 
@@ -28,7 +36,9 @@ export async function planRestore(repo: Repo, head: string, stash: Stash): Promi
   const stashed = await loadSnapshot(repo, stash);
   let current = await capture(repo, head, [...stashed.paths.keys()]);
   const ours = (file: RepoPath): SnapshotEntry => current.paths.get(file) ?? ABSENT;
-  let paths = new Map<RepoPath, PathState>([...stashed.paths].filter(([file, theirs]) => needsNoMerge(ours(file), theirs)));
+  let paths = new Map<RepoPath, PathState>(
+    [...stashed.paths].filter(([file, theirs]) => needsNoMerge(ours(file), theirs)),
+  );
   let conflicts: RepoPath[] = [];
 
   if (paths.size < stashed.paths.size) {
@@ -38,10 +48,21 @@ export async function planRestore(repo: Repo, head: string, stash: Stash): Promi
     for (const file of conflicts) paths.delete(file);
     paths = new Map([...merged.paths, ...paths]);
   }
-  const plan = { stash, current, target: { paths, folders: stashed.folders }, conflicts, filtered: await filteredAmong(repo, stashed, paths) };
+  const plan = {
+    stash,
+    current,
+    target: { paths, folders: stashed.folders },
+    conflicts,
+    filtered: await filteredAmong(repo, stashed, paths),
+  };
 
-  const untracked = [...paths].filter(([file, { work }]) => !ours(file).index && ours(file).work && !sameWork(ours(file).work, work));
-  const ignored = await ignoredNow(repo, untracked.map(([file]) => file));
+  const untracked = [...paths].filter(
+    ([file, { work }]) => !ours(file).index && ours(file).work && !sameWork(ours(file).work, work),
+  );
+  const ignored = await ignoredNow(
+    repo,
+    untracked.map(([file]) => file),
+  );
   if (ignored.length > 0) return { ...plan, blocked: describeObstacles(ignored, 'ignored file') };
   const arriving = [...paths].filter(([, { work }]) => work).map(([file]) => file);
   const obstacles = findObstacles(repo, arriving, (file) => paths.get(file)?.work === null);
@@ -55,10 +76,20 @@ function needsNoMerge(ours: SnapshotEntry, theirs: SnapshotEntry): boolean {
   return matchesIndex(ours) || sameEntry(ours.work, theirs.work);
 }
 
-async function filteredAmong(repo: Repo, stashed: Snapshot, restored: Map<RepoPath, PathState>): Promise<RepoPath[]> {
-  const rewritten = [...stashed.paths].filter(([file, { work }]) => work?.raw && work.raw !== work.oid && work.raw !== restored.get(file)?.work?.raw);
+async function filteredAmong(
+  repo: Repo,
+  stashed: Snapshot,
+  restored: Map<RepoPath, PathState>,
+): Promise<RepoPath[]> {
+  const rewritten = [...stashed.paths].filter(
+    ([file, { work }]) =>
+      work?.raw && work.raw !== work.oid && work.raw !== restored.get(file)?.work?.raw,
+  );
   if (rewritten.length === 0) return [];
-  const filters = await filtersOf(repo, rewritten.map(([file]) => file));
+  const filters = await filtersOf(
+    repo,
+    rewritten.map(([file]) => file),
+  );
   return [...filters].filter(([, filter]) => mayLoseContent(filter)).map(([file]) => file);
 }
 

@@ -24,36 +24,78 @@ export function restoredPaths(receipts: Receipt[]): RepoPath[] {
 }
 
 /** A stash that does not come back in full is kept whatever `keep` says. */
-export async function restore(repo: Repo, branch: string | null, plan: RestorePlan, keep: boolean = false): Promise<Receipt> {
+export async function restore(
+  repo: Repo,
+  branch: string | null,
+  plan: RestorePlan,
+  keep: boolean = false,
+): Promise<Receipt> {
   const { stash, current, target } = plan;
   const kept = keep || plan.conflicts.length > 0 || plan.filtered.length > 0;
-  const paths = [...target.paths].map(([file, after]): Receipt['paths'][number] => [file, current.paths.get(file) ?? ABSENT, after]);
-  await backUp(repo, current, paths.filter(([, before, after]) => !sameState(before, after)).map(([file]) => file), branch);
-  await rewrite(repo, current, target, { kind: 'restore', stash, keep: kept, hold: kept && stash.branch !== null && stash.branch === branch });
+  const paths = [...target.paths].map(([file, after]): Receipt['paths'][number] => [
+    file,
+    current.paths.get(file) ?? ABSENT,
+    after,
+  ]);
+  await backUp(
+    repo,
+    current,
+    paths.filter(([, before, after]) => !sameState(before, after)).map(([file]) => file),
+    branch,
+  );
+  await rewrite(repo, current, target, {
+    kind: 'restore',
+    stash,
+    keep: kept,
+    hold: kept && stash.branch !== null && stash.branch === branch,
+  });
   return { stash, kept, paths, folders: [...current.folders] };
 }
 
 /** Takes restores back, the last first, and lists their stashes again. Refuses if any of their files has changed since. */
 export async function unrestore(repo: Repo, head: Head, receipts: Receipt[]): Promise<void> {
   if (receipts.length === 0) return;
-  const expected = new Map(receipts.flatMap(({ paths }) => paths.map(([file, , after]) => [file, after] as const)));
+  const expected = new Map(
+    receipts.flatMap(({ paths }) => paths.map(([file, , after]) => [file, after] as const)),
+  );
   const now = await capture(repo, head.commit ?? '', [...expected.keys()]);
-  const edited = [...expected].filter(([file, after]) => !sameState(now.paths.get(file) ?? ABSENT, after)).map(([file]) => file);
-  const returning = receipts.flatMap(({ paths }) => paths.filter(([, before]) => before.work).map(([file]) => file));
+  const edited = [...expected]
+    .filter(([file, after]) => !sameState(now.paths.get(file) ?? ABSENT, after))
+    .map(([file]) => file);
+  const returning = receipts.flatMap(({ paths }) =>
+    paths.filter(([, before]) => before.work).map(([file]) => file),
+  );
   const newer = [...edited, ...findObstacles(repo, returning, (file) => expected.has(file))];
   if (newer.length > 0) throw new NewerWork(newer);
 
   for (const { stash, kept, paths, folders } of receipts.toReversed()) {
-    const current = receipts.length === 1 ? now : await capture(repo, now.base, paths.map(([file]) => file));
+    const current =
+      receipts.length === 1
+        ? now
+        : await capture(
+            repo,
+            now.base,
+            paths.map(([file]) => file),
+          );
     // A merged file is known only as git would add it, so what a filter hides in it is kept as well.
-    await backUp(repo, current, paths.filter(([, , after]) => after.work && !after.work.raw).map(([file]) => file), head.branch);
-    const target = { paths: new Map(paths.map(([file, before]) => [file, before])), folders: new Map(folders) };
+    await backUp(
+      repo,
+      current,
+      paths.filter(([, , after]) => after.work && !after.work.raw).map(([file]) => file),
+      head.branch,
+    );
+    const target = {
+      paths: new Map(paths.map(([file, before]) => [file, before])),
+      folders: new Map(folders),
+    };
     await rewrite(repo, current, target, { kind: 'unrestore', stash, wasKept: kept });
   }
 }
 
 export class NewerWork extends Failure {
   constructor(files: RepoPath[]) {
-    super(`Cannot undo: there is newer work in ${someOf(files.map(shownPath))}. Nothing was changed.`);
+    super(
+      `Cannot undo: there is newer work in ${someOf(files.map(shownPath))}. Nothing was changed.`,
+    );
   }
 }

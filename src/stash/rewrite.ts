@@ -18,20 +18,30 @@ export interface Settled {
 }
 
 /** Rewrites paths, and the stash list to match, wholly or not at all. Whatever it replaces must be stored already. */
-export async function rewrite(repo: Repo, current: Capture, target: Target, purpose: Purpose): Promise<void> {
+export async function rewrite(
+  repo: Repo,
+  current: Capture,
+  target: Target,
+  purpose: Purpose,
+): Promise<void> {
   remove(swapFolder(repo));
   amendJournal(repo, { rewrite: { ...purpose, done: false } });
   try {
     // Work is on the stash list for as long as any of it is out of the work tree.
-    if (purpose.kind === 'stash' || (purpose.kind === 'unrestore' && !purpose.wasKept)) await enlist(repo, purpose.stash);
+    if (purpose.kind === 'stash' || (purpose.kind === 'unrestore' && !purpose.wasKept))
+      await enlist(repo, purpose.stash);
     await swap(repo, current, target);
     amendJournal(repo, { rewrite: { ...purpose, done: true } });
   } catch (error) {
     await settleRewrite(repo).catch((second: unknown) => {
-      throw new Failure(`${messageOf(error)} Nothing is lost, but it could not be rolled back yet (${messageOf(second)}). Fix that, then run: git sw -s`);
+      throw new Failure(
+        `${messageOf(error)} Nothing is lost, but it could not be rolled back yet (${messageOf(second)}). Fix that, then run: git sw -s`,
+      );
     });
     if (isCancellation(error)) throw error;
-    throw new Failure(`${messageOf(error).replace(/(?<=[^.])$/, '.')} Your files are as they were.`);
+    throw new Failure(
+      `${messageOf(error).replace(/(?<=[^.])$/, '.')} Your files are as they were.`,
+    );
   }
   await settleRewrite(repo);
 }
@@ -43,29 +53,45 @@ export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
   if (pending.done) await finish(repo, pending);
   else await rollBack(repo, pending, await unswap(repo));
   remove(path.join(swapFolder(repo), 'plan.json'));
-  const isBack = pending.kind !== 'copy' && pending.stash.oid === move?.putAway?.oid && pending.done === (pending.kind === 'restore');
-  amendJournal(repo, { rewrite: undefined, move: move && isBack ? { ...move, putAway: undefined } : move });
+  const isBack =
+    pending.kind !== 'copy' &&
+    pending.stash.oid === move?.putAway?.oid &&
+    pending.done === (pending.kind === 'restore');
+  amendJournal(repo, {
+    rewrite: undefined,
+    move: move && isBack ? { ...move, putAway: undefined } : move,
+  });
   remove(swapFolder(repo));
   return { kind: pending.kind, finished: pending.done };
 }
 
 async function finish(repo: Repo, purpose: Purpose): Promise<void> {
   if (purpose.kind === 'discard') await retire(repo, purpose.stash, 'discarded');
-  else if (purpose.kind === 'restore' && !purpose.keep) await retire(repo, purpose.stash, 'restored');
+  else if (purpose.kind === 'restore' && !purpose.keep)
+    await retire(repo, purpose.stash, 'restored');
   else if (purpose.kind === 'restore' && purpose.hold) await setHeld(repo, purpose.stash, true);
   else if (purpose.kind === 'unrestore') await setHeld(repo, purpose.stash, purpose.stash.held);
 }
 
 async function rollBack(repo: Repo, purpose: Purpose, leftAlone: RepoPath[]): Promise<void> {
-  const tookWorkAway = purpose.kind === 'stash' || purpose.kind === 'discard' || (purpose.kind === 'unrestore' && !purpose.wasKept);
+  const tookWorkAway =
+    purpose.kind === 'stash' ||
+    purpose.kind === 'discard' ||
+    (purpose.kind === 'unrestore' && !purpose.wasKept);
   const files = someOf(leftAlone.map(shownPath));
   if (!tookWorkAway) {
-    if (leftAlone.length > 0) warning(`${files} changed meanwhile, and was left as it is. Earlier versions are in: gitsw stash list --all`);
+    if (leftAlone.length > 0)
+      warning(
+        `${files} changed meanwhile, and was left as it is. Earlier versions are in: gitsw stash list --all`,
+      );
   } else if (leftAlone.length === 0) await retire(repo, purpose.stash, 'rolled back');
   else {
     const { stash } = purpose;
-    if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid)) await setHeld(repo, stash, true);
+    if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid))
+      await setHeld(repo, stash, true);
     else await enlist(repo, { ...stash, held: true });
-    warning(`${files} changed meanwhile, and was left as it is. The earlier version stays stashed: gitsw stash show ${stash.id} -p`);
+    warning(
+      `${files} changed meanwhile, and was left as it is. The earlier version stays stashed: gitsw stash show ${stash.id} -p`,
+    );
   }
 }

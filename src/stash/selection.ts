@@ -25,13 +25,21 @@ export interface SelectionRules {
   arriving?: RepoPath[];
 }
 
-export async function selectWork(repo: Repo, status: Status, { untracked, carry, guests = [], arriving = [] }: SelectionRules): Promise<Work> {
+export async function selectWork(
+  repo: Repo,
+  status: Status,
+  { untracked, carry, guests = [], arriving = [] }: SelectionRules,
+): Promise<Work> {
   const isCarried = await globMatcher(carry);
   const isGuest = within([...readGuests(repo), ...guests]);
   const changed = status.changed.filter((file) => !isCarried(shownPath(file)));
   const [blocksChanged, blocksArriving] = [collidesWith(changed), collidesWith(arriving)];
-  const isWanted = (file: RepoPath): boolean => untracked && !isCarried(shownPath(file)) && (!isGuest(file) || blocksArriving(file));
-  return { changed, untracked: status.untracked.filter((file) => blocksChanged(file) || isWanted(file)) };
+  const isWanted = (file: RepoPath): boolean =>
+    untracked && !isCarried(shownPath(file)) && (!isGuest(file) || blocksArriving(file));
+  return {
+    changed,
+    untracked: status.untracked.filter((file) => blocksChanged(file) || isWanted(file)),
+  };
 }
 
 /** A file that was unstaged with `git rm --cached` is on both lists. */
@@ -40,23 +48,37 @@ export function filesOf({ changed, untracked }: Work): RepoPath[] {
 }
 
 export function requireCommit(status: Status): string {
-  if (status.commit === null) throw new Failure(`'${status.branch}' has no commit yet, so there is nothing to stash against. Commit first, or bring the changes with --no-stash.`);
+  if (status.commit === null)
+    throw new Failure(
+      `'${status.branch}' has no commit yet, so there is nothing to stash against. Commit first, or bring the changes with --no-stash.`,
+    );
   return status.commit;
 }
 
 export function requireMerged({ unmerged }: Status): void {
-  if (unmerged.length > 0) throw new Failure(`There are unmerged files: ${someOf(unmerged.map(shownPath))}. Resolve the conflicts and 'git add' them first.`);
+  if (unmerged.length > 0)
+    throw new Failure(
+      `There are unmerged files: ${someOf(unmerged.map(shownPath))}. Resolve the conflicts and 'git add' them first.`,
+    );
 }
 
 /** A submodule that merely sits at another commit is left alone, unless git is set to move it. */
-export async function requireStashableSubmodules(repo: Repo, { submodules, staged }: Status): Promise<void> {
+export async function requireStashableSubmodules(
+  repo: Repo,
+  { submodules, staged }: Status,
+): Promise<void> {
   const entries = await readIndex(repo, submodules);
   for (const file of submodules) {
     const entry = entries.get(file);
-    if (entry && entry.mode !== SUBMODULE) throw new Failure(`Cannot stash: ${describeObstacles([`${file}/.git`], 'file')}. Nothing was changed. Move it away first.`);
+    if (entry && entry.mode !== SUBMODULE)
+      throw new Failure(
+        `Cannot stash: ${describeObstacles([`${file}/.git`], 'file')}. Nothing was changed. Move it away first.`,
+      );
     if (!staged.has(file) && !(await configFlag(repo, 'submodule.recurse', false))) continue;
     const name = shellWord(shownPath(file));
-    throw new Failure(`The pointer of the submodule ${name} has moved, which a stash cannot hold. Nothing was changed. Commit it first.`);
+    throw new Failure(
+      `The pointer of the submodule ${name} has moved, which a stash cannot hold. Nothing was changed. Commit it first.`,
+    );
   }
 }
 

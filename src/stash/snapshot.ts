@@ -40,7 +40,10 @@ export function cleanState(entry: TreeEntry | null): PathState {
 
 /** Whether the work tree holds what is staged. A file that a sparse checkout leaves out counts as such. */
 export function matchesIndex(state: PathState): boolean {
-  return sameEntry(state.work, stagedEntry(state)) || (state.work === null && state.index?.skipWorktree === true);
+  return (
+    sameEntry(state.work, stagedEntry(state)) ||
+    (state.work === null && state.index?.skipWorktree === true)
+  );
 }
 
 /** Compares bytes and permissions where both sides know them. */
@@ -52,6 +55,9 @@ export function sameState(a: PathState, b: PathState): boolean {
   return sameIndexEntry(a.index, b.index) && sameWork(a.work, b.work);
 }
 
-export function mapPaths<T, U>(paths: Map<RepoPath, T>, convert: (value: T, file: RepoPath) => U): Map<RepoPath, U> {
+export function mapPaths<T, U>(
+  paths: Map<RepoPath, T>,
+  convert: (value: T, file: RepoPath) => U,
+): Map<RepoPath, U> {
   return new Map([...paths].map(([file, value]) => [file, convert(value, file)]));
 }

@@ -33,13 +33,21 @@ const SWAP_PLAN_FORMAT: StoredFormat<SwapPlan, StoredSwapPlan> = {
   store: ({ head, files, index, folders }) => ({
     head,
     files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
-    index: index.map(({ path, before, after }) => ({ path, before: storeIndexEntry(before), after: storeIndexEntry(after) })),
+    index: index.map(({ path, before, after }) => ({
+      path,
+      before: storeIndexEntry(before),
+      after: storeIndexEntry(after),
+    })),
     folders,
   }),
   load: ({ head, files, index, folders }) => ({
     head,
     files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
-    index: index.map(({ path, before, after }) => ({ path, before: loadIndexEntry(before), after: loadIndexEntry(after) })),
+    index: index.map(({ path, before, after }) => ({
+      path,
+      before: loadIndexEntry(before),
+      after: loadIndexEntry(after),
+    })),
     folders,
   }),
 };

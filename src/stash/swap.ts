@@ -32,7 +32,10 @@ export class ChangedMeanwhile extends Failure {
 export async function swap(repo: Repo, current: Capture, target: Target): Promise<void> {
   const now = (file: RepoPath): PathState => current.paths.get(file) ?? ABSENT;
   const changing = [...target.paths].filter(([file, { work }]) => !isInPlace(now(file).work, work));
-  await prepareFiles(repo, changing.map(([file, { work }]) => [file, work]));
+  await prepareFiles(
+    repo,
+    changing.map(([file, { work }]) => [file, work]),
+  );
   const files = changing.map(([file], position): FileSwap => ({
     path: file,
     oldStamp: current.stamps.get(file) ?? '',
@@ -48,13 +51,26 @@ export async function swap(repo: Repo, current: Capture, target: Target): Promis
   const made = new Set<RepoPath>();
   files.forEach((file, position) => moveIn(repo, file, position, made));
   // An entry that is written anew forgets the old file's size, by which git would call the new one modified.
-  const refreshed = changing.filter(([, state]) => state.index).map(([file, state]) => ({ path: file, after: state.index }));
-  await writeIndex(repo, new Map([...refreshed, ...index].map((edit) => [edit.path, edit.after])), current.base.length);
-  arrangeFolders(repo, files.filter(({ newStamp }) => !newStamp).map((file) => file.path), target.folders);
+  const refreshed = changing
+    .filter(([, state]) => state.index)
+    .map(([file, state]) => ({ path: file, after: state.index }));
+  await writeIndex(
+    repo,
+    new Map([...refreshed, ...index].map((edit) => [edit.path, edit.after])),
+    current.base.length,
+  );
+  arrangeFolders(
+    repo,
+    files.filter(({ newStamp }) => !newStamp).map((file) => file.path),
+    target.folders,
+  );
   stopIfInterrupted();
 
   // A program that had a file open goes on writing to it where it is now.
-  const written = files.find((_file, position) => stampOf(statsOf(waitingFile(repo, 'old', position))) !== asideStamps[position]);
+  const written = files.find(
+    (_file, position) =>
+      stampOf(statsOf(waitingFile(repo, 'old', position))) !== asideStamps[position],
+  );
   if (written) throw new ChangedMeanwhile(written.path);
 }
 
@@ -67,10 +83,22 @@ function isInPlace(present: WorkEntry | null, wanted: WorkEntry | null): boolean
 async function prepareFiles(repo: Repo, files: [RepoPath, WorkEntry | null][]): Promise<void> {
   const checkout = path.join(swapFolder(repo), 'checkout');
   fs.mkdirSync(swapFolder(repo), { recursive: true });
-  const wanted = files.flatMap(([file, work], position) => (work && work.mode !== SUBMODULE ? { file, work, waiting: waitingFile(repo, 'new', position) } : []));
-  const exact = wanted.flatMap(({ work, waiting }) => (work.raw ? { oid: work.raw, file: waiting, permissions: 0o600 } : []));
-  const converted: IndexEdits = new Map(wanted.filter(({ work }) => !work.raw).map(({ file, work }) => [file, plainEntry(work)]));
-  const attributes: IndexEdits = new Map(files.filter(([file]) => path.posix.basename(file) === '.gitattributes').map(([file, work]) => [file, plainEntry(work)]));
+  const wanted = files.flatMap(([file, work], position) =>
+    work && work.mode !== SUBMODULE
+      ? { file, work, waiting: waitingFile(repo, 'new', position) }
+      : [],
+  );
+  const exact = wanted.flatMap(({ work, waiting }) =>
+    work.raw ? { oid: work.raw, file: waiting, permissions: 0o600 } : [],
+  );
+  const converted: IndexEdits = new Map(
+    wanted.filter(({ work }) => !work.raw).map(({ file, work }) => [file, plainEntry(work)]),
+  );
+  const attributes: IndexEdits = new Map(
+    files
+      .filter(([file]) => path.posix.basename(file) === '.gitattributes')
+      .map(([file, work]) => [file, plainEntry(work)]),
+  );
   await extractBlobs(repo, exact);
   await checkOutInto(repo, checkout, converted, attributes);
 
@@ -98,13 +126,19 @@ function moveAside(repo: Repo, { path: file, oldStamp }: FileSwap, position: num
   }
   // The git directory is on another file system. A copy gets its name only when it is whole.
   placeFile(source, `${aside}.part`);
-  if (stampOf(statsOf(source)) !== oldStamp || !sameContent(source, `${aside}.part`)) throw new ChangedMeanwhile(file);
+  if (stampOf(statsOf(source)) !== oldStamp || !sameContent(source, `${aside}.part`))
+    throw new ChangedMeanwhile(file);
   fs.renameSync(`${aside}.part`, aside);
   fs.unlinkSync(source);
   return stampOf(statsOf(aside));
 }
 
-function moveIn(repo: Repo, { path: file, newStamp }: FileSwap, position: number, made: Set<RepoPath>): void {
+function moveIn(
+  repo: Repo,
+  { path: file, newStamp }: FileSwap,
+  position: number,
+  made: Set<RepoPath>,
+): void {
   if (!newStamp) return;
   try {
     makeRoomFor(repo, file, made);

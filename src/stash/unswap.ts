@@ -18,13 +18,16 @@ export async function unswap(repo: Repo): Promise<RepoPath[]> {
   const plan = readSwapPlan(repo);
   if (!plan) return [];
   const { commit } = await readHead(repo);
-  const committed = new Set((await diffTrees(repo, plan.head, commit ?? plan.head)).map(({ path }) => path));
+  const committed = new Set(
+    (await diffTrees(repo, plan.head, commit ?? plan.head)).map(({ path }) => path),
+  );
   const leftAlone = new Set<RepoPath>();
 
   const look = lookInto(repo.top);
   for (const [position, file] of plan.files.entries()) {
     if (committed.has(file.path)) leftAlone.add(file.path);
-    else if (look(file.path) && holdsNewFile(repo, file, position)) fs.unlinkSync(onDisk(repo.top, file.path));
+    else if (look(file.path) && holdsNewFile(repo, file, position))
+      fs.unlinkSync(onDisk(repo.top, file.path));
   }
   for (const [position, file] of plan.files.entries()) {
     const aside = waitingFile(repo, 'old', position);
@@ -32,18 +35,28 @@ export async function unswap(repo: Repo): Promise<RepoPath[]> {
     leftAlone.add(file.path);
     if (stampOf(statsOf(aside)) !== file.oldStamp) rescue(repo, file.path, aside);
   }
-  arrangeFolders(repo, plan.files.map(({ path }) => path), new Map(plan.folders));
+  arrangeFolders(
+    repo,
+    plan.files.map(({ path }) => path),
+    new Map(plan.folders),
+  );
   await putIndexBack(repo, plan, committed, leftAlone);
   return [...leftAlone];
 }
 
-function holdsNewFile(repo: Repo, { path, oldStamp, newStamp }: FileSwap, position: number): boolean {
+function holdsNewFile(
+  repo: Repo,
+  { path, oldStamp, newStamp }: FileSwap,
+  position: number,
+): boolean {
   const [inPlace, prepared] = [onDisk(repo.top, path), waitingFile(repo, 'new', position)];
   // Until the old file has been moved aside, and again once it is back, the one in place is the user's.
   if (!newStamp || (oldStamp && !statsOf(waitingFile(repo, 'old', position)))) return false;
   // A hard link shares every edit with the prepared file, so only its stamp can tell.
   const stats = statsOf(inPlace);
-  return stats?.ino === statsOf(prepared)?.ino ? stampOf(stats) === newStamp : sameContent(inPlace, prepared);
+  return stats?.ino === statsOf(prepared)?.ino
+    ? stampOf(stats) === newStamp
+    : sameContent(inPlace, prepared);
 }
 
 function putBack(repo: Repo, file: RepoPath, aside: string): boolean {
@@ -61,18 +74,33 @@ function putBack(repo: Repo, file: RepoPath, aside: string): boolean {
 /** The file was written after it was stored, so it exists nowhere else. */
 function rescue(repo: Repo, file: RepoPath, aside: string): void {
   const suffix = `.gitsw-${Date.now()}`;
-  const saved = [file + suffix, file.replaceAll('/', '_') + suffix].find((name) => putBack(repo, name, aside));
-  if (saved !== undefined) warning(`${shownPath(file)} was written twice meanwhile. The earlier version is now ${shownPath(saved)}`);
+  const saved = [file + suffix, file.replaceAll('/', '_') + suffix].find((name) =>
+    putBack(repo, name, aside),
+  );
+  if (saved !== undefined)
+    warning(
+      `${shownPath(file)} was written twice meanwhile. The earlier version is now ${shownPath(saved)}`,
+    );
 }
 
-async function putIndexBack(repo: Repo, plan: SwapPlan, committed: Set<RepoPath>, leftAlone: Set<RepoPath>): Promise<void> {
-  const entries = await readIndex(repo, plan.index.map(({ path }) => path));
+async function putIndexBack(
+  repo: Repo,
+  plan: SwapPlan,
+  committed: Set<RepoPath>,
+  leftAlone: Set<RepoPath>,
+): Promise<void> {
+  const entries = await readIndex(
+    repo,
+    plan.index.map(({ path }) => path),
+  );
   const edits: IndexEdits = new Map();
   for (const { path, before, after } of plan.index) {
     const entry = entries.get(path) ?? null;
     if (sameIndexEntry(entry, before)) continue;
     // Flags and intents to add are set by later calls than the entry itself.
-    const isOurs = [after, before].some((planned) => entry?.oid === planned?.oid || (!entry && planned?.intentToAdd));
+    const isOurs = [after, before].some(
+      (planned) => entry?.oid === planned?.oid || (!entry && planned?.intentToAdd),
+    );
     if (isOurs && !committed.has(path)) edits.set(path, before);
     else leftAlone.add(path);
   }

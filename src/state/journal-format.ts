@@ -1,6 +1,13 @@
 import type { StoredFormat } from '../system/stored-file.ts';
 import type { Journal, Purpose } from './journal.ts';
-import { type StoredHead, type StoredStash, loadHead, loadStash, storeHead, storeStash } from './stored-shapes.ts';
+import {
+  type StoredHead,
+  type StoredStash,
+  loadHead,
+  loadStash,
+  storeHead,
+  storeStash,
+} from './stored-shapes.ts';
 
 type StoredPurpose =
   | { kind: 'stash' | 'discard'; stash: StoredStash }
@@ -17,11 +24,19 @@ export const JOURNAL_FORMAT: StoredFormat<Journal, StoredJournal> = {
   version: 1,
   store: ({ rewrite, move }) => ({
     rewrite: rewrite && { ...storePurpose(rewrite), done: rewrite.done },
-    move: move && { from: storeHead(move.from), to: move.to, putAway: move.putAway && storeStash(move.putAway) },
+    move: move && {
+      from: storeHead(move.from),
+      to: move.to,
+      putAway: move.putAway && storeStash(move.putAway),
+    },
   }),
   load: ({ rewrite, move }) => ({
     rewrite: rewrite && { ...loadPurpose(rewrite), done: rewrite.done },
-    move: move && { from: loadHead(move.from), to: move.to, putAway: move.putAway && loadStash(move.putAway) },
+    move: move && {
+      from: loadHead(move.from),
+      to: move.to,
+      putAway: move.putAway && loadStash(move.putAway),
+    },
   }),
 };
 

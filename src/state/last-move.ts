@@ -13,5 +13,9 @@ export function readLastMove(repo: Repo): LastMove | undefined {
 }
 
 export function writeLastMove(repo: Repo, from: string | null, to: string | null): void {
-  writeCache(worktreeData(repo, 'last-move.json'), { from, to, time: Date.now() } satisfies LastMove);
+  writeCache(worktreeData(repo, 'last-move.json'), {
+    from,
+    to,
+    time: Date.now(),
+  } satisfies LastMove);
 }

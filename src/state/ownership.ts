@@ -47,16 +47,28 @@ export function ownedAmong(list: StashCommit[], claims: Claim[], state: State): 
     if (!stash) return [];
     const { oid, id, madeOn } = stash;
     // `git branch -c` copies claims, and the original keeps the stash.
-    const claimant = claimants.get(oid)?.find((branch) => branch === madeOn) ?? claimants.get(oid)?.[0];
+    const claimant =
+      claimants.get(oid)?.find((branch) => branch === madeOn) ?? claimants.get(oid)?.[0];
     const byMessage = id === oid && madeOn !== DETACHED ? madeOn : null;
-    return { ...stash, branch: claimant ?? state.released.get(oid) ?? byMessage, held: state.held.has(oid) };
+    return {
+      ...stash,
+      branch: claimant ?? state.released.get(oid) ?? byMessage,
+      held: state.held.has(oid),
+    };
   });
 }
 
 /** Undefined for the user's own stashes. */
-export function describeStash({ oid, parents, time, message, body }: StashCommit): Stash | undefined {
+export function describeStash({
+  oid,
+  parents,
+  time,
+  message,
+  body,
+}: StashCommit): Stash | undefined {
   // The Rust gitsw goes through `git stash`, which puts "On <branch>: " first.
-  const [, madeOn, note = ''] = /^(?:On [^:]+: )?git-switch: ([^ :]+)(?:: (.*))?$/s.exec(message) ?? [];
+  const [, madeOn, note = ''] =
+    /^(?:On [^:]+: )?git-switch: ([^ :]+)(?:: (.*))?$/s.exec(message) ?? [];
   if (madeOn === undefined || parents.length < 2) return undefined;
   const id = new RegExp(`^${ID_TRAILER}: ([\\w-]+)$`, 'm').exec(body)?.[1] ?? oid;
   return { oid, id, parents, time, message, branch: null, madeOn, note, held: false };
@@ -74,5 +86,6 @@ export function addClaim(repo: Repo, { branch, oid }: Claim): Promise<void> {
 }
 
 export async function removeClaims(repo: Repo, matches: (claim: Claim) => boolean): Promise<void> {
-  for (const { branch, oid } of (await listClaims(repo)).filter(matches)) await removeConfig(repo, `branch.${branch}.gitswstash`, oid);
+  for (const { branch, oid } of (await listClaims(repo)).filter(matches))
+    await removeConfig(repo, `branch.${branch}.gitswstash`, oid);
 }

@@ -36,11 +36,18 @@ export function updateState<T>(repo: Repo, change: (state: State) => T | Promise
 
 async function rebuild(repo: Repo): Promise<State> {
   const state = emptyState();
-  const [visits, stashes] = await Promise.all([readPastVisits(repo), listOwnedStashes(repo, state)]);
-  for (const [branch, time] of visits) amendRecord(state, branch, { last_visited: new Date(time).toISOString() });
-  for (const { branch, oid } of stashes.toReversed()) if (branch !== null) amendRecord(state, branch, { stash_id: oid });
+  const [visits, stashes] = await Promise.all([
+    readPastVisits(repo),
+    listOwnedStashes(repo, state),
+  ]);
+  for (const [branch, time] of visits)
+    amendRecord(state, branch, { last_visited: new Date(time).toISOString() });
+  for (const { branch, oid } of stashes.toReversed())
+    if (branch !== null) amendRecord(state, branch, { stash_id: oid });
   const aside = `${stateFile(repo)}.damaged-${Date.now()}`;
   fs.renameSync(stateFile(repo), aside);
-  warning(`git-switch.json was damaged, and has been rebuilt from git. No stash is affected. The old file is ${aside}`);
+  warning(
+    `git-switch.json was damaged, and has been rebuilt from git. No stash is affected. The old file is ${aside}`,
+  );
   return state;
 }

@@ -7,7 +7,14 @@ export interface BranchRecord {
   last_visited: string;
 }
 
-export type RetirementReason = 'restored' | 'discarded' | 'dropped' | 'deleted' | 'replaced' | 'rolled back' | 'removed with git';
+export type RetirementReason =
+  | 'restored'
+  | 'discarded'
+  | 'dropped'
+  | 'deleted'
+  | 'replaced'
+  | 'rolled back'
+  | 'removed with git';
 
 /** When and why something left the stash list. It stays recoverable for a time. */
 export interface Retirement {
@@ -30,15 +37,34 @@ export interface State {
 }
 
 export function emptyState(): State {
-  return { branches: new Map(), retired: new Map(), held: new Set(), released: new Map(), prunedAt: 0, unknown: {} };
+  return {
+    branches: new Map(),
+    retired: new Map(),
+    held: new Set(),
+    released: new Map(),
+    prunedAt: 0,
+    unknown: {},
+  };
 }
 
 /** Undefined if the text is damaged. */
 export function parseState(text: string): State | undefined {
-  const { branches, retired, held, released, pruned_at: prunedAt, ...unknown } = parseJson<Record<string, unknown>>(text) ?? {};
+  const {
+    branches,
+    retired,
+    held,
+    released,
+    pruned_at: prunedAt,
+    ...unknown
+  } = parseJson<Record<string, unknown>>(text) ?? {};
   if (!isObject(branches) || !Object.values(branches).every(isBranchRecord)) return undefined;
   const entries = <T>(value: unknown, isValid: (item: unknown) => boolean): Map<string, T> =>
-    new Map(Object.entries(isObject(value) ? value : {}).filter(([, item]) => isValid(item)) as [string, T][]);
+    new Map(
+      Object.entries(isObject(value) ? value : {}).filter(([, item]) => isValid(item)) as [
+        string,
+        T,
+      ][],
+    );
   return {
     branches: entries(branches, isObject),
     retired: entries(retired, isObject),
@@ -49,7 +75,14 @@ export function parseState(text: string): State | undefined {
   };
 }
 
-export function formatState({ branches, retired, held, released, prunedAt, unknown }: State): string {
+export function formatState({
+  branches,
+  retired,
+  held,
+  released,
+  prunedAt,
+  unknown,
+}: State): string {
   const fields = {
     branches: Object.fromEntries(branches),
     retired: retired.size > 0 ? Object.fromEntries(retired) : undefined,
@@ -62,7 +95,11 @@ export function formatState({ branches, retired, held, released, prunedAt, unkno
 
 /** Changes a branch's record, making it if there is none. */
 export function amendRecord(state: State, branch: string, fields: Partial<BranchRecord>): void {
-  const blank: BranchRecord = { stash_id: null, lock_file_hash: null, last_visited: new Date().toISOString() };
+  const blank: BranchRecord = {
+    stash_id: null,
+    lock_file_hash: null,
+    last_visited: new Date().toISOString(),
+  };
   state.branches.set(branch, { ...blank, ...state.branches.get(branch), ...fields });
 }
 
@@ -71,5 +108,10 @@ export function visitTime(record: BranchRecord | undefined): number | undefined 
 }
 
 function isBranchRecord(value: unknown): boolean {
-  return isObject(value) && ['stash_id', 'lock_file_hash', 'last_visited'].every((field) => typeof (value[field] ?? '') === 'string');
+  return (
+    isObject(value) &&
+    ['stash_id', 'lock_file_hash', 'last_visited'].every(
+      (field) => typeof (value[field] ?? '') === 'string',
+    )
+  );
 }

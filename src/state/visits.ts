@@ -12,17 +12,29 @@ export interface Visit {
 }
 
 /** Stamps both branches, and forgets the stashes of `to` that were popped or dropped with git. */
-export async function recordVisit(repo: Repo, from: string | null, to: string | null, lockHash: string | null): Promise<State> {
+export async function recordVisit(
+  repo: Repo,
+  from: string | null,
+  to: string | null,
+  lockHash: string | null,
+): Promise<State> {
   return updateState(repo, async (state) => {
     // The branch left must sort below the one arrived at.
     const now = Date.now();
-    if (from !== null && from !== to) amendRecord(state, from, { last_visited: new Date(now - 1).toISOString() });
+    if (from !== null && from !== to)
+      amendRecord(state, from, { last_visited: new Date(now - 1).toISOString() });
     if (to === null) return state;
     amendRecord(state, to, { last_visited: new Date(now).toISOString(), lock_file_hash: lockHash });
     const claims = await listClaims(repo);
-    if (!state.branches.get(to)?.stash_id && !claims.some(({ branch }) => branch === to)) return state;
-    const own = ownedAmong(await readStashList(repo), claims, state).filter(({ branch }) => branch === to);
-    await removeClaims(repo, ({ branch, oid }) => branch === to && !own.some((stash) => stash.oid === oid));
+    if (!state.branches.get(to)?.stash_id && !claims.some(({ branch }) => branch === to))
+      return state;
+    const own = ownedAmong(await readStashList(repo), claims, state).filter(
+      ({ branch }) => branch === to,
+    );
+    await removeClaims(
+      repo,
+      ({ branch, oid }) => branch === to && !own.some((stash) => stash.oid === oid),
+    );
     amendRecord(state, to, { stash_id: own[0]?.oid ?? null });
     return state;
   });
@@ -35,13 +47,18 @@ export async function importPastVisits(repo: Repo): Promise<void> {
   const missing = names.filter((branch) => visits.has(branch) && !known?.has(branch));
   if (missing.length === 0) return;
   await updateState(repo, (state) => {
-    for (const branch of missing) amendRecord(state, branch, { last_visited: new Date(visits.get(branch) ?? 0).toISOString() });
+    for (const branch of missing)
+      amendRecord(state, branch, { last_visited: new Date(visits.get(branch) ?? 0).toISOString() });
   });
 }
 
 /** Latest first. Some may be to branches that are gone. */
 export async function listVisits(repo: Repo, state: State): Promise<Visit[]> {
-  if (state.branches.size === 0) return [...(await readPastVisits(repo))].map(([branch, time]) => ({ branch, time }));
-  const visits = [...state.branches].map(([branch, record]) => ({ branch, time: visitTime(record) ?? 0 }));
+  if (state.branches.size === 0)
+    return [...(await readPastVisits(repo))].map(([branch, time]) => ({ branch, time }));
+  const visits = [...state.branches].map(([branch, record]) => ({
+    branch,
+    time: visitTime(record) ?? 0,
+  }));
   return visits.filter(({ time }) => time > 0).sort((a, b) => b.time - a.time);
 }

@@ -38,25 +38,45 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
   const move: Move = { kind: 'switch', from, to, came: 'all', receipts: [], created: false };
   writeLastMove(repo, from.branch, to.branch);
   await stampVisit(repo, from.branch, to.branch);
-  const hasStashes = (await listStashes(repo)).some(({ branch, madeOn }) => (branch ?? madeOn) === to.branch);
+  const hasStashes = (await listStashes(repo)).some(
+    ({ branch, madeOn }) => (branch ?? madeOn) === to.branch,
+  );
   const status = await pendingStatus;
   if (status.branch !== to.branch || status.commit !== to.commit) return;
   const changed = [...status.changed, ...status.unmerged];
   if (hasStashes || changed.length + status.untracked.length > 0) {
-    if (!(await exclusively(repo, () => stashAndRestore(repo, config, checkout, move), true))) return;
+    if (!(await exclusively(repo, () => stashAndRestore(repo, config, checkout, move), true)))
+      return;
   }
   // Most switches: no file is touched, so no lock is needed.
   else if (from.commit !== null) remember(repo, { ...move, came: 'nothing' });
-  await followUp(repo, config, { before: from.commit, after: to.commit, noticeOnly: status.unmerged.length > 0, changed: [...changed, ...restoredPaths(move.receipts)] });
+  await followUp(repo, config, {
+    before: from.commit,
+    after: to.commit,
+    noticeOnly: status.unmerged.length > 0,
+    changed: [...changed, ...restoredPaths(move.receipts)],
+  });
 }
 
 /** Returns false if the user went back. */
-async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout, move: Move): Promise<boolean> {
+async function stashAndRestore(
+  repo: Repo,
+  config: Config,
+  checkout: Checkout,
+  move: Move,
+): Promise<boolean> {
   const [{ from, to }, status] = [move, await checkout.pendingStatus];
   let returned = false;
   try {
-    if (status.unmerged.length === 0) Object.assign(move, await settleCarried(repo, config, checkout, status));
-    await restoreOnArrival(repo, to, status.unmerged.length > 0 ? 'never' : config.restore, move.receipts, { abortable: from.commit !== null });
+    if (status.unmerged.length === 0)
+      Object.assign(move, await settleCarried(repo, config, checkout, status));
+    await restoreOnArrival(
+      repo,
+      to,
+      status.unmerged.length > 0 ? 'never' : config.restore,
+      move.receipts,
+      { abortable: from.commit !== null },
+    );
   } catch (error) {
     if (error instanceof GoBack) {
       await whileMoving(repo, to, from.branch, () => goBack(repo, to, move));
@@ -64,7 +84,10 @@ async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout, m
       info(`Aborted. You are back on '${headLabel(from)}', as things were.`);
       return false;
     }
-    if (isCancellation(error)) throw new Aborted(`Stopped on '${headLabel(to)}', with nothing more stashed or restored. See what is stashed with: git sw -l`);
+    if (isCancellation(error))
+      throw new Aborted(
+        `Stopped on '${headLabel(to)}', with nothing more stashed or restored. See what is stashed with: git sw -l`,
+      );
     throw error;
   } finally {
     if (!returned && from.commit !== null) remember(repo, move);
@@ -75,17 +98,30 @@ async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout, m
 }
 
 /** Step 2, after the fact: leaves what git carried along on the branch that it came from, or lets it stay. */
-async function settleCarried(repo: Repo, config: Config, { from, meansToBring }: Checkout, status: Status): Promise<Pick<Move, 'came' | 'putAway'>> {
+async function settleCarried(
+  repo: Repo,
+  config: Config,
+  { from, meansToBring }: Checkout,
+  status: Status,
+): Promise<Pick<Move, 'came' | 'putAway'>> {
   if (status.changed.length + status.untracked.length === 0) return { came: 'nothing' };
   if (from.commit === null || status.commit === null) return { came: 'all' };
   const changes = await diffTrees(repo, from.commit, status.commit);
-  if (changes.some(({ path }) => isIgnoreFile(path))) await noteGuests(repo, [from.commit], status.untracked);
+  if (changes.some(({ path }) => isIgnoreFile(path)))
+    await noteGuests(repo, [from.commit], status.untracked);
   let work = await selectWork(repo, status, config);
   if (work.changed.length === 0) return { came: 'untracked' };
-  if (config.stash === 'never' || status.branch === null || (await meansToBring())) return { came: 'all' };
+  if (config.stash === 'never' || status.branch === null || (await meansToBring()))
+    return { came: 'all' };
 
-  if (from.branch === null || wasMerged(changes, work.changed) || (config.stash === 'ask' && !canAsk())) {
-    info(`Your uncommitted changes came along from '${headLabel(from)}'. To leave changes on their branch, switch with: git sw`);
+  if (
+    from.branch === null ||
+    wasMerged(changes, work.changed) ||
+    (config.stash === 'ask' && !canAsk())
+  ) {
+    info(
+      `Your uncommitted changes came along from '${headLabel(from)}'. To leave changes on their branch, switch with: git sw`,
+    );
     return { came: 'all' };
   }
   if (config.stash === 'ask') {
@@ -96,15 +132,24 @@ async function settleCarried(repo: Repo, config: Config, { from, meansToBring }:
     ]);
     if (answer === 'bring') return { came: 'all' };
     const now = await readStatus(repo);
-    if (now.branch !== status.branch || now.commit !== status.commit) throw new Failure('HEAD moved while the question was open, so nothing was stashed.');
+    if (now.branch !== status.branch || now.commit !== status.commit)
+      throw new Failure('HEAD moved while the question was open, so nothing was stashed.');
     work = await selectWork(repo, now, config);
     if (filesOf(work).length === 0) return { came: 'nothing' };
   }
 
   info(`Stashing changes on '${from.branch}'...`);
   try {
-    await requireStashableSubmodules(repo, { ...status, submodules: status.submodules.filter((file) => status.staged.has(file)) });
-    const stash = await putAway(repo, work, { kind: 'stash', head: status.commit, base: from.commit, branch: from.branch });
+    await requireStashableSubmodules(repo, {
+      ...status,
+      submodules: status.submodules.filter((file) => status.staged.has(file)),
+    });
+    const stash = await putAway(repo, work, {
+      kind: 'stash',
+      head: status.commit,
+      base: from.commit,
+      branch: from.branch,
+    });
     await refreshIndex(repo);
     done(`Left the changes on '${from.branch}'.`);
     return { came: 'nothing', putAway: stash };

@@ -11,7 +11,13 @@ import { type Part, stashPart } from '../stash/partial.ts';
 import { type PutAway, putAway } from '../stash/put-away.ts';
 import { planRestore } from '../stash/restore-plan.ts';
 import { restore } from '../stash/restore.ts';
-import { filesOf, requireCommit, requireMerged, requireStashableSubmodules, selectWork } from '../stash/selection.ts';
+import {
+  filesOf,
+  requireCommit,
+  requireMerged,
+  requireStashableSubmodules,
+  selectWork,
+} from '../stash/selection.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { done, info } from '../ui/output.ts';
@@ -30,7 +36,10 @@ export interface PushRequest {
   pathspecs: string[];
 }
 
-export function pushStash(repo: Repo, { note, part, untracked, ignored, pathspecs }: PushRequest): Promise<void> {
+export function pushStash(
+  repo: Repo,
+  { note, part, untracked, ignored, pathspecs }: PushRequest,
+): Promise<void> {
   return exclusively(repo, async () => {
     const config = await requireConfig(repo);
     await requireNoOperation(repo);
@@ -40,12 +49,23 @@ export function pushStash(repo: Repo, { note, part, untracked, ignored, pathspec
     const takesUntracked = part !== 'staged' && part !== 'patch' && (untracked ?? config.untracked);
     // Files that are named are meant, even those that would otherwise come along or stay.
     const named = pathspecs.length > 0 || ignored;
-    const work = await selectWork(repo, status, { untracked: takesUntracked, carry: named ? [] : config.carry, arriving: named ? status.untracked : [] });
-    if (filesOf(work).length === 0 && pathspecs.length > 0) throw new Failure(`There are no changes in ${someOf(pathspecs)}.`);
+    const work = await selectWork(repo, status, {
+      untracked: takesUntracked,
+      carry: named ? [] : config.carry,
+      arriving: named ? status.untracked : [],
+    });
+    if (filesOf(work).length === 0 && pathspecs.length > 0)
+      throw new Failure(`There are no changes in ${someOf(pathspecs)}.`);
     if (filesOf(work).length === 0) return info('There are no changes to stash.');
 
-    const request: PutAway = { kind: 'stash', head: requireCommit(status), branch: status.branch, note };
-    if (!(await (part ? stashPart(repo, work, part, request) : putAway(repo, work, request)))) return info('There are no changes to stash.');
+    const request: PutAway = {
+      kind: 'stash',
+      head: requireCommit(status),
+      branch: status.branch,
+      note,
+    };
+    if (!(await (part ? stashPart(repo, work, part, request) : putAway(repo, work, request))))
+      return info('There are no changes to stash.');
     await refreshIndex(repo);
     done(`Stashed changes on '${headLabel(status)}'. To restore them: gitsw stash pop`);
   });
@@ -66,21 +86,38 @@ export function dropStash(repo: Repo, name: string | undefined): Promise<void> {
 }
 
 /** Restores a stash on a new branch from the commit that it was made on, where it cannot conflict. */
-export async function branchFromStash(repo: Repo, newBranch: string, name: string | undefined): Promise<boolean> {
+export async function branchFromStash(
+  repo: Repo,
+  newBranch: string,
+  name: string | undefined,
+): Promise<boolean> {
   const stash = await findStash(repo, name);
   if (await findBranch(repo, newBranch)) throw new Failure(`Branch '${newBranch}' already exists.`);
   let restored = false;
-  const installed = await switchBranch(repo, { name: newBranch, create: true, startPoint: stash.parents[0], install: true }, async () => {
-    restored = await restoreHere(repo, stash, false);
-  });
+  const installed = await switchBranch(
+    repo,
+    { name: newBranch, create: true, startPoint: stash.parents[0], install: true },
+    async () => {
+      restored = await restoreHere(repo, stash, false);
+    },
+  );
   return restored && installed;
 }
 
-export function copyFromStash(repo: Repo, name: string | undefined, pathspecs: string[]): Promise<void> {
+export function copyFromStash(
+  repo: Repo,
+  name: string | undefined,
+  pathspecs: string[],
+): Promise<void> {
   return exclusively(repo, async () => {
-    const [stash, status] = await Promise.all([findStash(repo, name), readStatus(repo, { untracked: false })]);
+    const [stash, status] = await Promise.all([
+      findStash(repo, name),
+      readStatus(repo, { untracked: false }),
+    ]);
     requireMerged(status);
-    done(`Copied ${counted((await copyOut(repo, status, stash, pathspecs)).length, 'file')} from the stash, which is kept.`);
+    done(
+      `Copied ${counted((await copyOut(repo, status, stash, pathspecs)).length, 'file')} from the stash, which is kept.`,
+    );
   });
 }
 
@@ -88,12 +125,16 @@ async function restoreHere(repo: Repo, stash: Stash, keep: boolean): Promise<boo
   await requireNoOperation(repo);
   const status = await readStatus(repo, { untracked: false });
   requireMerged(status);
-  if (status.commit === null) throw new Failure(`'${status.branch}' has no commit yet. Restore the stash on a branch of its own with: gitsw stash branch <new> ${stash.id}`);
+  if (status.commit === null)
+    throw new Failure(
+      `'${status.branch}' has no commit yet. Restore the stash on a branch of its own with: gitsw stash branch <new> ${stash.id}`,
+    );
   const plan = await planRestore(repo, status.commit, stash);
   if (plan.blocked !== undefined) throw new Failure(blockedMessage(plan));
   await restore(repo, status.branch, plan, keep);
   await refreshIndex(repo);
   explainKept(plan);
-  if (plan.conflicts.length === 0) done(keep ? 'Applied stashed changes. The stash is kept.' : 'Restored stashed changes.');
+  if (plan.conflicts.length === 0)
+    done(keep ? 'Applied stashed changes. The stash is kept.' : 'Restored stashed changes.');
   return plan.conflicts.length === 0;
 }

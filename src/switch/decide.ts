@@ -8,19 +8,34 @@ import { info } from '../ui/output.ts';
 import { choose, confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { counted, someOf } from '../ui/text.ts';
-import { type Handling, type Plan, type SwitchRequest, planSwitch, requireFeasible } from './plan.ts';
+import {
+  type Handling,
+  type Plan,
+  type SwitchRequest,
+  planSwitch,
+  requireFeasible,
+} from './plan.ts';
 
 /** Plans a switch, with the question about changes answered. */
-export async function decide(repo: Repo, request: SwitchRequest): Promise<{ plan: Plan; config: Config }> {
+export async function decide(
+  repo: Repo,
+  request: SwitchRequest,
+): Promise<{ plan: Plan; config: Config }> {
   const config = await requireConfig(repo);
   let plan = await planSwitch(repo, config, request);
   if (plan.open && canAsk()) {
     const [handling, asked] = [await askAboutChanges(plan), plan];
     // The question may have stood open for a long time.
-    plan = await planSwitch(repo, config, { ...request, handling, startPoint: plan.target.creation && request.startPoint, track: plan.target.creation && request.track });
+    plan = await planSwitch(repo, config, {
+      ...request,
+      handling,
+      startPoint: plan.target.creation && request.startPoint,
+      track: plan.target.creation && request.track,
+    });
     const known = new Set(filesOf(asked.work));
     const hasGrown = handling === 'discard' && filesOf(plan.work).some((file) => !known.has(file));
-    if (plan.status.branch !== asked.status.branch || hasGrown) throw new Aborted('The work tree changed while the question was open. Nothing was changed.');
+    if (plan.status.branch !== asked.status.branch || hasGrown)
+      throw new Aborted('The work tree changed while the question was open. Nothing was changed.');
   }
   await requireFeasible(repo, plan);
   return { plan, config };
@@ -35,6 +50,11 @@ async function askAboutChanges({ status, target, work }: Plan): Promise<Handling
     { value: 'discard', title: 'Discard them' },
     { value: 'abort', title: 'Abort' },
   ]);
-  if (answer === 'abort' || (answer === 'discard' && !(await confirm(`Discard the changes to ${counted(files.length, 'file')}?`, false)))) throw new Aborted();
+  if (
+    answer === 'abort' ||
+    (answer === 'discard' &&
+      !(await confirm(`Discard the changes to ${counted(files.length, 'file')}?`, false)))
+  )
+    throw new Aborted();
   return answer;
 }

@@ -30,21 +30,35 @@ export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Pro
   const what = `branch '${name}'${stashes.length > 0 ? ` and its ${counted(stashes.length, 'stash', 'stashes')}` : ''}`;
   if (dryRun) return print(`1. Delete ${printable(what)}`);
   // People whose `sw` used to be `switch` type -d to mean --detach.
-  if (!yes && !canAsk()) throw new Failure(`This would delete ${what}. Without a terminal, confirm it with: git sw -d ${shellWord(name)}${request.force ? ' --force' : ''} --yes`);
-  for (const { message, time } of stashes) info(`The stash "${message}" (${age(time)}) goes with the branch.`);
+  if (!yes && !canAsk())
+    throw new Failure(
+      `This would delete ${what}. Without a terminal, confirm it with: git sw -d ${shellWord(name)}${request.force ? ' --force' : ''} --yes`,
+    );
+  for (const { message, time } of stashes)
+    info(`The stash "${message}" (${age(time)}) goes with the branch.`);
   if (!yes && !(await confirm(`Delete ${what}?`, false))) throw new Aborted();
 
   await exclusively(repo, async () => {
     forgetGitConfig(repo);
     const { branch, stashes: going } = await inspect(repo, request);
-    const isOwn = (key: string): boolean => key.slice(0, key.lastIndexOf('.')) === `branch.${name}` && !key.endsWith('.gitswstash');
-    const config = (await readGitConfig(repo)).filter(({ key, scope }) => scope === 'local' && isOwn(key)).map(({ key, value }): [string, string] => [key, value]);
+    const isOwn = (key: string): boolean =>
+      key.slice(0, key.lastIndexOf('.')) === `branch.${name}` && !key.endsWith('.gitswstash');
+    const config = (await readGitConfig(repo))
+      .filter(({ key, scope }) => scope === 'local' && isOwn(key))
+      .map(({ key, value }): [string, string] => [key, value]);
     const id = newRecoveryId();
     await setRef(repo, BRANCH_REFS + id, branch.commit);
     const record = (await readState(repo)).branches.get(name);
     await deleteBranch(repo, name);
     forgetGitConfig(repo);
-    remember(repo, { kind: 'delete', branch: name, commit: branch.commit, config, record, stashes: going });
+    remember(repo, {
+      kind: 'delete',
+      branch: name,
+      commit: branch.commit,
+      config,
+      record,
+      stashes: going,
+    });
     for (const stash of going) await retire(repo, stash, 'deleted');
     await updateState(repo, (state) => {
       state.branches.delete(name);
@@ -54,11 +68,23 @@ export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Pro
   done(`Deleted branch '${name}'`);
 }
 
-async function inspect(repo: Repo, { name, force }: DeleteRequest): Promise<{ branch: Branch; stashes: Stash[] }> {
-  const [branch, head, stashes] = await Promise.all([findBranch(repo, name), readHead(repo), listStashes(repo)]);
-  if (name === head.branch) throw new Failure(`Cannot delete the current branch '${name}'. Switch to another first.`);
+async function inspect(
+  repo: Repo,
+  { name, force }: DeleteRequest,
+): Promise<{ branch: Branch; stashes: Stash[] }> {
+  const [branch, head, stashes] = await Promise.all([
+    findBranch(repo, name),
+    readHead(repo),
+    listStashes(repo),
+  ]);
+  if (name === head.branch)
+    throw new Failure(`Cannot delete the current branch '${name}'. Switch to another first.`);
   if (!branch) throw await notFound(repo, name, '');
-  if (branch.worktree !== undefined) throw new Failure(`Cannot delete '${name}': it is checked out in ${branch.worktree}`);
-  if (!force && !(await isMerged(repo, branch))) throw new Failure(`Branch '${name}' is not fully merged. To delete it anyway: git sw -d ${shellWord(name)} --force`);
+  if (branch.worktree !== undefined)
+    throw new Failure(`Cannot delete '${name}': it is checked out in ${branch.worktree}`);
+  if (!force && !(await isMerged(repo, branch)))
+    throw new Failure(
+      `Branch '${name}' is not fully merged. To delete it anyway: git sw -d ${shellWord(name)} --force`,
+    );
   return { branch, stashes: stashes.filter((stash) => stash.branch === name) };
 }

@@ -19,18 +19,41 @@ export interface FollowUp {
 }
 
 /** The dependency step and the `watch` rules. Returns false if something was run and failed. */
-export async function followUp(repo: Repo, config: Config, { before, after, yes, noticeOnly, changed }: FollowUp): Promise<boolean> {
+export async function followUp(
+  repo: Repo,
+  config: Config,
+  { before, after, yes, noticeOnly, changed }: FollowUp,
+): Promise<boolean> {
   const outcomes: Outcome[] = [];
   let mayHaveRun = true;
   try {
     if (config.install !== 'never') {
-      const mode = noticeOnly ? 'warn' : yes && config.install === 'ask' ? 'always' : config.install;
-      outcomes.push(await offerInstall(repo, await checkDependencies(repo, config, after && changed ? { commit: after, changed } : undefined), mode));
+      const mode = noticeOnly
+        ? 'warn'
+        : yes && config.install === 'ask'
+          ? 'always'
+          : config.install;
+      outcomes.push(
+        await offerInstall(
+          repo,
+          await checkDependencies(
+            repo,
+            config,
+            after && changed ? { commit: after, changed } : undefined,
+          ),
+          mode,
+        ),
+      );
     }
-    if (before && after) outcomes.push(await applyWatchRules(repo, config, before, after, !noticeOnly && !outcomes[0]?.failed));
+    if (before && after)
+      outcomes.push(
+        await applyWatchRules(repo, config, before, after, !noticeOnly && !outcomes[0]?.failed),
+      );
     mayHaveRun = outcomes.some(({ ran }) => ran);
   } catch (error) {
-    if (isCancellation(error)) (error as Error).message = 'Stopped. The branch and your changes are in place. To install later: gitsw deps';
+    if (isCancellation(error))
+      (error as Error).message =
+        'Stopped. The branch and your changes are in place. To install later: gitsw deps';
     throw error;
   } finally {
     // An install runs `prepare`, where a hook manager may have rewritten the hooks.

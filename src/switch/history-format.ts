@@ -1,7 +1,14 @@
 import type { Receipt } from '../stash/restore.ts';
 import { type StoredPathState, loadPathState, storePathState } from '../stash/stored-entries.ts';
 import type { BranchRecord } from '../state/state.ts';
-import { type StoredHead, type StoredStash, loadHead, loadStash, storeHead, storeStash } from '../state/stored-shapes.ts';
+import {
+  type StoredHead,
+  type StoredStash,
+  loadHead,
+  loadStash,
+  storeHead,
+  storeStash,
+} from '../state/stored-shapes.ts';
 import type { StoredFormat } from '../system/stored-file.ts';
 import type { Action, Move } from './history.ts';
 
@@ -39,7 +46,10 @@ interface StoredDeletion {
 
 type StoredAction = StoredMove | StoredDrop | StoredDeletion;
 
-export const ACTION_FORMAT: StoredFormat<{ action: Action; time: number }, StoredAction & { time: number }> = {
+export const ACTION_FORMAT: StoredFormat<
+  { action: Action; time: number },
+  StoredAction & { time: number }
+> = {
   version: 1,
   store: ({ action, time }) => ({ ...storeAction(action), time }),
   load: (stored) => ({ action: loadAction(stored), time: stored.time }),
@@ -49,7 +59,14 @@ function storeAction(action: Action): StoredAction {
   if (action.kind === 'switch') return storeMove(action);
   if (action.kind === 'drop') return { kind: 'drop', stash: storeStash(action.stash) };
   const { branch, commit, config, record } = action;
-  return { kind: 'delete', branch, commit, config, record, stashes: action.stashes.map(storeStash) };
+  return {
+    kind: 'delete',
+    branch,
+    commit,
+    config,
+    record,
+    stashes: action.stashes.map(storeStash),
+  };
 }
 
 function loadAction(stored: StoredAction): Action {
@@ -87,7 +104,11 @@ function storeRestoration({ stash, kept, paths, folders }: Receipt): StoredResto
   return {
     stash: storeStash(stash),
     kept,
-    paths: paths.map(([file, before, after]) => [file, storePathState(before), storePathState(after)]),
+    paths: paths.map(([file, before, after]) => [
+      file,
+      storePathState(before),
+      storePathState(after),
+    ]),
     folders,
   };
 }
@@ -96,7 +117,11 @@ function loadRestoration({ stash, kept, paths, folders }: StoredRestoration): Re
   return {
     stash: loadStash(stash),
     kept,
-    paths: paths.map(([file, before, after]) => [file, loadPathState(before), loadPathState(after)]),
+    paths: paths.map(([file, before, after]) => [
+      file,
+      loadPathState(before),
+      loadPathState(after),
+    ]),
     folders,
   };
 }

@@ -43,7 +43,10 @@ const MOST_KEPT = 20;
 export function remember(repo: Repo, action: Action): void {
   const files = listActions(repo);
   const number = parseInt(path.basename(files.at(-1) ?? '0')) + 1;
-  writeStored(worktreeData(repo, 'undo', `${number}.json`), ACTION_FORMAT, { action, time: Date.now() });
+  writeStored(worktreeData(repo, 'undo', `${number}.json`), ACTION_FORMAT, {
+    action,
+    time: Date.now(),
+  });
   files.slice(0, 1 - MOST_KEPT).forEach(remove);
 }
 
@@ -59,5 +62,7 @@ export function lastAction(repo: Repo): { action: Action; forget: () => void } |
 
 function listActions(repo: Repo): string[] {
   const names = listFolder(worktreeData(repo, 'undo')).filter((name) => /^\d+\.json$/.test(name));
-  return names.sort((a, b) => parseInt(a) - parseInt(b)).map((name) => worktreeData(repo, 'undo', name));
+  return names
+    .sort((a, b) => parseInt(a) - parseInt(b))
+    .map((name) => worktreeData(repo, 'undo', name));
 }

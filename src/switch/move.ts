@@ -16,7 +16,12 @@ import { takeBack } from './restoring.ts';
 import type { Target } from './target.ts';
 
 /** Journals a move from one branch to another for as long as `work` runs. */
-export async function whileMoving<T>(repo: Repo, from: Head, to: string | null, work: () => Promise<T>): Promise<T> {
+export async function whileMoving<T>(
+  repo: Repo,
+  from: Head,
+  to: string | null,
+  work: () => Promise<T>,
+): Promise<T> {
   amendJournal(repo, { move: { from: { branch: from.branch, commit: from.commit }, to } });
   try {
     return await work();
@@ -29,29 +34,57 @@ export async function whileMoving<T>(repo: Repo, from: Head, to: string | null, 
 /** Has git switch, making the branch if it must. Returns where HEAD is afterwards, which is the only sign of success. */
 export async function checkOut(repo: Repo, from: Head, { name, creation }: Target): Promise<Head> {
   const { track, startPoint } = creation ?? {};
-  const refspec = track && !(await isFetchedByDefault(repo, track)) ? ([`remote.${track.remote}.fetch`, fetchRefspec(track)] as const) : undefined;
+  const refspec =
+    track && !(await isFetchedByDefault(repo, track))
+      ? ([`remote.${track.remote}.fetch`, fetchRefspec(track)] as const)
+      : undefined;
   if (refspec) await addConfig(repo, ...refspec);
-  const origin = track ? ['--track', '--', track.ref] : startPoint === undefined ? [] : ['--', startPoint];
+  const origin = track
+    ? ['--track', '--', track.ref]
+    : startPoint === undefined
+      ? []
+      : ['--', startPoint];
   // Git warns of commits left behind on a detached HEAD, which must not be silenced.
   const quiet = from.branch === null && from.commit !== null ? [] : ['--quiet'];
-  const head = await switchAndLook(repo, from, [...quiet, ...(creation ? ['--create', name, ...origin] : ['--no-guess', '--', name])]);
+  const head = await switchAndLook(repo, from, [
+    ...quiet,
+    ...(creation ? ['--create', name, ...origin] : ['--no-guess', '--', name]),
+  ]);
   if (creation) forgetGitConfig(repo);
   if (refspec && head.branch !== name) await removeConfig(repo, ...refspec);
   return head;
 }
 
 /** Takes a move back: the restored work returns to its stashes, and the work that was put away to its files. */
-export async function goBack(repo: Repo, head: Head, { from, to, putAway, receipts, created }: Move): Promise<void> {
+export async function goBack(
+  repo: Repo,
+  head: Head,
+  { from, to, putAway, receipts, created }: Move,
+): Promise<void> {
   await unrestore(repo, head, receipts);
   amendJournal(repo, { move: { from, to: head.branch, putAway } });
-  const back = await switchAndLook(repo, head, from.branch === null ? ['--quiet', '--detach', from.commit ?? ''] : ['--quiet', '--no-guess', '--', from.branch]);
+  const back = await switchAndLook(
+    repo,
+    head,
+    from.branch === null
+      ? ['--quiet', '--detach', from.commit ?? '']
+      : ['--quiet', '--no-guess', '--', from.branch],
+  );
   if (back.branch !== from.branch) {
     for (const { stash } of receipts) await takeBack(repo, head, stash, { unattended: true });
-    throw new Failure(`Git would not switch back to '${headLabel(from)}', so you are still on '${headLabel(head)}'.`);
+    throw new Failure(
+      `Git would not switch back to '${headLabel(from)}', so you are still on '${headLabel(head)}'.`,
+    );
   }
   await takeBack(repo, back, putAway);
   await refreshIndex(repo);
-  if (!created || to.branch === null || receipts.length > 0 || (await findBranch(repo, to.branch))?.commit !== to.commit) return;
+  if (
+    !created ||
+    to.branch === null ||
+    receipts.length > 0 ||
+    (await findBranch(repo, to.branch))?.commit !== to.commit
+  )
+    return;
   const { branch } = to;
   if ((await listStashes(repo)).some((stash) => stash.branch === branch)) return;
   await deleteBranch(repo, branch);
@@ -65,6 +98,7 @@ async function switchAndLook(repo: Repo, from: Head, args: string[]): Promise<He
     interruptLater();
   });
   const head = await readHead(repo);
-  if (head.branch !== from.branch || head.commit !== from.commit) writeLastMove(repo, from.branch, head.branch);
+  if (head.branch !== from.branch || head.commit !== from.commit)
+    writeLastMove(repo, from.branch, head.branch);
   return head;
 }

@@ -6,7 +6,14 @@ import type { Repo } from '../git/repo.ts';
 import { type Status, headLabel, readStatus } from '../git/status.ts';
 import type { TreeChange } from '../git/trees.ts';
 import { requireWithinLimits } from '../stash/limits.ts';
-import { type Work, filesOf, requireCommit, requireMerged, requireStashableSubmodules, selectWork } from '../stash/selection.ts';
+import {
+  type Work,
+  filesOf,
+  requireCommit,
+  requireMerged,
+  requireStashableSubmodules,
+  selectWork,
+} from '../stash/selection.ts';
 import { counted } from '../ui/text.ts';
 import { preflight } from './preflight.ts';
 import { type Target, type Wanted, findTarget } from './target.ts';
@@ -34,27 +41,52 @@ export interface Plan {
   steps: Step[];
 }
 
-export async function planSwitch(repo: Repo, config: Config, request: SwitchRequest): Promise<Plan> {
+export async function planSwitch(
+  repo: Repo,
+  config: Config,
+  request: SwitchRequest,
+): Promise<Plan> {
   const pendingStatus = readStatus(repo);
-  const [status, target] = await Promise.all([pendingStatus, findTarget(repo, request, pendingStatus)]);
-  const last: Step[] = [...(request.pull ? (['pull'] as const) : []), ...(request.install ? (['dependencies'] as const) : [])];
+  const [status, target] = await Promise.all([
+    pendingStatus,
+    findTarget(repo, request, pendingStatus),
+  ]);
+  const last: Step[] = [
+    ...(request.pull ? (['pull'] as const) : []),
+    ...(request.install ? (['dependencies'] as const) : []),
+  ];
   const nothing: Work = { changed: [], untracked: [] };
-  if (target.name === status.branch && !request.pull) return { status, target, changes: [], work: nothing, open: false, steps: [] };
+  if (target.name === status.branch && !request.pull)
+    return { status, target, changes: [], work: nothing, open: false, steps: [] };
   await requireNoOperation(repo);
   requireMerged(status);
-  if (target.name === status.branch) return { status, target, changes: [], work: nothing, open: false, steps: last };
+  if (target.name === status.branch)
+    return { status, target, changes: [], work: nothing, open: false, steps: last };
 
   const { changes, hidden } = await preflight(repo, status, target);
-  const rulesDiffer = config.untracked && target.commit !== null && changes.some(({ path }) => isIgnoreFile(path));
-  const work = await selectWork(repo, { ...status, changed: [...status.changed, ...hidden] }, {
-    ...config,
-    guests: rulesDiffer ? await ignoredBy(repo, [target.commit ?? ''], status.untracked) : [],
-    arriving: changes.filter(({ after }) => after).map(({ path }) => path),
-  });
-  const hasWork = filesOf(work).length > 0 || status.submodules.some((file) => status.staged.has(file));
+  const rulesDiffer =
+    config.untracked && target.commit !== null && changes.some(({ path }) => isIgnoreFile(path));
+  const work = await selectWork(
+    repo,
+    { ...status, changed: [...status.changed, ...hidden] },
+    {
+      ...config,
+      guests: rulesDiffer ? await ignoredBy(repo, [target.commit ?? ''], status.untracked) : [],
+      arriving: changes.filter(({ after }) => after).map(({ path }) => path),
+    },
+  );
+  const hasWork =
+    filesOf(work).length > 0 || status.submodules.some((file) => status.staged.has(file));
   const handling = request.handling ?? (config.stash === 'never' ? 'bring' : 'stash');
   const open = hasWork && request.handling === undefined && config.stash === 'ask' && !request.yes;
-  return { status, target, changes, work, open, steps: [...(hasWork ? [handling] : []), 'switch', 'restore', ...last] };
+  return {
+    status,
+    target,
+    changes,
+    work,
+    open,
+    steps: [...(hasWork ? [handling] : []), 'switch', 'restore', ...last],
+  };
 }
 
 /** The refusals that apply only if the changes are put away. */
@@ -71,10 +103,15 @@ export function remoteName({ remote, name }: RemoteBranch): string {
 }
 
 /** `stashes` is how many are waiting on the target. */
-export function describePlan({ status, target, work, open, steps }: Plan, stashes: number): string[] {
+export function describePlan(
+  { status, target, work, open, steps }: Plan,
+  stashes: number,
+): string[] {
   const files = counted(filesOf(work).length, 'changed file');
   const { name, creation } = target;
-  const origin = creation?.track ? `, tracking '${remoteName(creation.track)}'` : ` from '${creation?.startPoint ?? headLabel(status)}'`;
+  const origin = creation?.track
+    ? `, tracking '${remoteName(creation.track)}'`
+    : ` from '${creation?.startPoint ?? headLabel(status)}'`;
   const lines: Record<Step, string[]> = {
     stash: [`Stash ${files} on '${headLabel(status)}'${open ? ' (on a terminal, ask first)' : ''}`],
     bring: [`Bring ${files} along`],
@@ -84,5 +121,8 @@ export function describePlan({ status, target, work, open, steps }: Plan, stashe
     pull: ['Pull'],
     dependencies: ['Check the dependencies'],
   };
-  return [...(name === status.branch ? [`Stay on '${name}'`] : []), ...steps.flatMap((step) => lines[step])];
+  return [
+    ...(name === status.branch ? [`Stay on '${name}'`] : []),
+    ...steps.flatMap((step) => lines[step]),
+  ];
 }

@@ -23,30 +23,66 @@ export interface Preflight {
 }
 
 /** Looks for whatever the switch would destroy. Changes nothing. */
-export async function preflight(repo: Repo, status: Status, { name, commit }: Target): Promise<Preflight> {
+export async function preflight(
+  repo: Repo,
+  status: Status,
+  { name, commit }: Target,
+): Promise<Preflight> {
   if (commit === null) return { changes: [], hidden: [] };
-  const changes = status.commit === null
-    ? [...(await readTree(repo, commit))].map(([path, after]) => ({ path, before: null, after }))
-    : await diffTrees(repo, status.commit, commit);
+  const changes =
+    status.commit === null
+      ? [...(await readTree(repo, commit))].map(([path, after]) => ({ path, before: null, after }))
+      : await diffTrees(repo, status.commit, commit);
   const visible = new Set([...status.changed, ...status.untracked]);
   const look = lookInto(repo.top);
-  const present = changes.filter(({ path }) => !visible.has(path) && look(path)?.isDirectory() === false);
+  const present = changes.filter(
+    ({ path }) => !visible.has(path) && look(path)?.isDirectory() === false,
+  );
   const leaving = new Set(changes.filter(({ before }) => before).map(({ path }) => path));
 
-  const arriving = changes.filter(({ after }) => after && after.mode !== SUBMODULE).map(({ path }) => path);
-  const obstacles = [...present.filter(({ before }) => !before).map(({ path }) => path), ...findObstacles(repo, arriving, (file) => visible.has(file) || leaving.has(file))];
+  const arriving = changes
+    .filter(({ after }) => after && after.mode !== SUBMODULE)
+    .map(({ path }) => path);
+  const obstacles = [
+    ...present.filter(({ before }) => !before).map(({ path }) => path),
+    ...findObstacles(repo, arriving, (file) => visible.has(file) || leaving.has(file)),
+  ];
   if (obstacles.length > 0) {
-    const named = obstacles.map((file) => status.nestedRepositories.find((folder) => file.startsWith(folder))?.concat('.git') ?? file);
-    throw new Failure(`Cannot switch to '${name}': ${describeObstacles(named, 'ignored file')}. Nothing was changed. Move it away first.`);
+    const named = obstacles.map(
+      (file) =>
+        status.nestedRepositories.find((folder) => file.startsWith(folder))?.concat('.git') ?? file,
+    );
+    throw new Failure(
+      `Cannot switch to '${name}': ${describeObstacles(named, 'ignored file')}. Nothing was changed. Move it away first.`,
+    );
   }
-  const [hidden] = await Promise.all([findHiddenEdits(repo, status, present), requireFlaggedUnedited(repo, status, present, name)]);
+  const [hidden] = await Promise.all([
+    findHiddenEdits(repo, status, present),
+    requireFlaggedUnedited(repo, status, present, name),
+  ]);
   return { changes, hidden };
 }
 
-async function requireFlaggedUnedited(repo: Repo, { commit }: Status, present: TreeChange[], target: string): Promise<void> {
-  const flagged = [...(await readIndex(repo, present.map(({ path }) => path)))].filter(([, entry]) => entry.assumeUnchanged ?? entry.skipWorktree);
+async function requireFlaggedUnedited(
+  repo: Repo,
+  { commit }: Status,
+  present: TreeChange[],
+  target: string,
+): Promise<void> {
+  const flagged = [
+    ...(await readIndex(
+      repo,
+      present.map(({ path }) => path),
+    )),
+  ].filter(([, entry]) => entry.assumeUnchanged ?? entry.skipWorktree);
   if (flagged.length === 0 || commit === null) return;
-  for (const [file, state] of (await capture(repo, commit, flagged.map(([path]) => path))).paths) {
+  for (const [file, state] of (
+    await capture(
+      repo,
+      commit,
+      flagged.map(([path]) => path),
+    )
+  ).paths) {
     if (matchesIndex(state)) continue;
     const flag = state.index?.assumeUnchanged ? 'assume-unchanged' : 'skip-worktree';
     throw new Failure(
@@ -56,15 +92,33 @@ async function requireFlaggedUnedited(repo: Repo, { commit }: Status, present: T
   }
 }
 
-async function findHiddenEdits(repo: Repo, { commit }: Status, present: TreeChange[]): Promise<RepoPath[]> {
-  const hasFilters = (await readGitConfig(repo)).some(({ key }) => /^filter\.(?!lfs\.).+\.(clean|process)$/.test(key));
+async function findHiddenEdits(
+  repo: Repo,
+  { commit }: Status,
+  present: TreeChange[],
+): Promise<RepoPath[]> {
+  const hasFilters = (await readGitConfig(repo)).some(({ key }) =>
+    /^filter\.(?!lfs\.).+\.(clean|process)$/.test(key),
+  );
   if (!hasFilters || commit === null || present.length === 0) return [];
-  const filters = await filtersOf(repo, present.map(({ path }) => path));
+  const filters = await filtersOf(
+    repo,
+    present.map(({ path }) => path),
+  );
   const look = lookInto(repo.top);
-  const filtered = present.filter(({ path }) => mayLoseContent(filters.get(path) ?? '') && look(path)?.isFile());
+  const filtered = present.filter(
+    ({ path }) => mayLoseContent(filters.get(path) ?? '') && look(path)?.isFile(),
+  );
   return withScratch(repo, async (folder) => {
-    await checkOutInto(repo, folder, new Map(filtered.map(({ path, before }) => [path, before])), new Map());
+    await checkOutInto(
+      repo,
+      folder,
+      new Map(filtered.map(({ path, before }) => [path, before])),
+      new Map(),
+    );
     const hash = await blobHasher(commit);
-    return filtered.map(({ path }) => path).filter((file) => hash(onDisk(folder, file), false) !== hash(onDisk(repo.top, file), false));
+    return filtered
+      .map(({ path }) => path)
+      .filter((file) => hash(onDisk(folder, file), false) !== hash(onDisk(repo.top, file), false));
   });
 }

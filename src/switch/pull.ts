@@ -17,15 +17,23 @@ export async function pullUnderChanges(repo: Repo): Promise<void> {
   info('Pulling latest changes...');
   const status = await readStatus(repo);
   const { branch, commit } = status;
-  if (status.unmerged.length > 0) return warning('Did not pull, because there are conflicts to resolve first.');
-  if (branch === null || commit === null || !(await findBranch(repo, branch))?.upstream) return warning(`Did not pull, because '${branch}' tracks no remote branch.`);
+  if (status.unmerged.length > 0)
+    return warning('Did not pull, because there are conflicts to resolve first.');
+  if (branch === null || commit === null || !(await findBranch(repo, branch))?.upstream)
+    return warning(`Did not pull, because '${branch}' tracks no remote branch.`);
 
   await whileMoving(repo, status, branch, async () => {
     let stash: Stash | undefined;
     // Untracked files stop a pull only where it would overwrite them, and then it should stop.
     const work = await selectWork(repo, status, { untracked: false, carry: [] });
     try {
-      if (work.changed.length > 0) stash = await putAway(repo, work, { kind: 'stash', head: commit, branch, note: 'before a pull' });
+      if (work.changed.length > 0)
+        stash = await putAway(repo, work, {
+          kind: 'stash',
+          head: commit,
+          branch,
+          note: 'before a pull',
+        });
       if (stash) await refreshIndex(repo);
       if (await pull(repo)) done('Pull completed.');
       else warning('Pull failed. See what git said above.');
@@ -34,7 +42,10 @@ export async function pullUnderChanges(repo: Repo): Promise<void> {
       warning(`Did not pull. ${error.message}`);
     } finally {
       const operation = await operationInProgress(repo);
-      if (stash && operation) warning(`Your changes stay stashed until the ${operation.name} is finished. Then run: gitsw stash pop ${stash.id}`);
+      if (stash && operation)
+        warning(
+          `Your changes stay stashed until the ${operation.name} is finished. Then run: gitsw stash pop ${stash.id}`,
+        );
       else await takeBack(repo, await readHead(repo), stash);
     }
   });

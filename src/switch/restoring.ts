@@ -24,38 +24,62 @@ export interface RestoreOptions {
 }
 
 /** Restores the stashes of the branch just arrived at, newest first, adding to `receipts` as it goes. */
-export async function restoreOnArrival(repo: Repo, head: Head, mode: Settings['restore'], receipts: Receipt[], options: RestoreOptions): Promise<void> {
+export async function restoreOnArrival(
+  repo: Repo,
+  head: Head,
+  mode: Settings['restore'],
+  receipts: Receipt[],
+  options: RestoreOptions,
+): Promise<void> {
   if (head.branch === null || head.commit === null) return;
   const stashes = await listStashes(repo);
   const own = stashes.filter(({ branch }) => branch === head.branch);
   const waiting = own.filter(({ held }) => !held);
-  for (const { id } of own.filter(({ held }) => held)) info(`A stash that was already applied is kept for this branch. When it is no longer needed: gitsw stash drop ${id}`);
-  for (const { id } of stashes.filter(({ branch, madeOn }) => branch === null && madeOn === head.branch)) {
+  for (const { id } of own.filter(({ held }) => held))
+    info(
+      `A stash that was already applied is kept for this branch. When it is no longer needed: gitsw stash drop ${id}`,
+    );
+  for (const { id } of stashes.filter(
+    ({ branch, madeOn }) => branch === null && madeOn === head.branch,
+  )) {
     info(`An earlier branch of this name left a stash. To restore it here: gitsw stash pop ${id}`);
   }
   if (waiting.length === 0) return;
 
   info('Found stashed changes for this branch');
   const asks = mode === 'ask' && !options.unattended && canAsk();
-  if (mode !== 'always' && !(asks && (await confirm('Restore them?', true)))) return info('They stay stashed. To restore them: gitsw stash pop');
+  if (mode !== 'always' && !(asks && (await confirm('Restore them?', true))))
+    return info('They stay stashed. To restore them: gitsw stash pop');
   for (const [position, stash] of waiting.entries()) {
     const receipt = await restoreOrExplain(repo, head, stash, options);
     if (receipt) receipts.push(receipt);
     if (receipt && !receipt.kept) continue;
     const older = waiting.length - position - 1;
-    if (older > 0) info(`Still stashed for this branch: ${counted(older, 'older stash', 'older stashes')}. See: gitsw stash list`);
+    if (older > 0)
+      info(
+        `Still stashed for this branch: ${counted(older, 'older stash', 'older stashes')}. See: gitsw stash list`,
+      );
     return;
   }
   done('Restored stashed changes.');
 }
 
 /** Restores one stash, asking about a conflict if it can. Where that is not the end of it, says what to do next. */
-async function restoreOrExplain(repo: Repo, head: Head, stash: Stash, options: RestoreOptions = {}): Promise<Receipt | undefined> {
+async function restoreOrExplain(
+  repo: Repo,
+  head: Head,
+  stash: Stash,
+  options: RestoreOptions = {},
+): Promise<Receipt | undefined> {
   let plan = await planRestore(repo, head.commit ?? '', stash);
   if (plan.blocked === undefined && plan.conflicts.length > 0) {
     const conflict = `The stashed changes conflict with this branch in ${someOf(plan.conflicts.map(shownPath))}.`;
     const asks = !options.unattended && canAsk();
-    warning(asks ? conflict : `${conflict} They stay stashed. To apply them with conflict markers: gitsw stash pop ${stash.id}`);
+    warning(
+      asks
+        ? conflict
+        : `${conflict} They stay stashed. To apply them with conflict markers: gitsw stash pop ${stash.id}`,
+    );
     if (!asks || !(await askToApply(stash, options))) return undefined;
     // Files may have been saved while the question was open.
     plan = await planRestore(repo, head.commit ?? '', stash);
@@ -70,10 +94,16 @@ async function restoreOrExplain(repo: Repo, head: Head, stash: Stash, options: R
 }
 
 /** Gives back work that gitsw itself has just put away, unless the user has taken it meanwhile. Returns whether all is back. */
-export async function takeBack(repo: Repo, head: Head, stash: Stash | undefined, options?: RestoreOptions): Promise<boolean> {
+export async function takeBack(
+  repo: Repo,
+  head: Head,
+  stash: Stash | undefined,
+  options?: RestoreOptions,
+): Promise<boolean> {
   if (!stash) return true;
   const isWaiting = (await listStashes(repo)).some(({ oid, held }) => oid === stash.oid && !held);
-  if (!isWaiting && (await readState(repo)).retired.get(stash.id)?.reason !== 'discarded') return true;
+  if (!isWaiting && (await readState(repo)).retired.get(stash.id)?.reason !== 'discarded')
+    return true;
   return (await restoreOrExplain(repo, head, stash, options))?.kept === false;
 }
 
@@ -83,8 +113,14 @@ export function blockedMessage({ blocked, stash }: RestorePlan): string {
 
 export function explainKept({ conflicts, filtered, stash }: RestorePlan): void {
   const drop = `The stash is kept; when you are done with it: gitsw stash drop ${shellWord(stash.id)}`;
-  if (conflicts.length > 0) warning(`Applied with conflicts in ${someOf(conflicts.map(shownPath))}. Resolve them and 'git add' the files. ${drop}`);
-  else if (filtered.length > 0) warning(`${someOf(filtered.map(shownPath))} had to be merged through a git filter, which may have dropped part of it. ${drop}`);
+  if (conflicts.length > 0)
+    warning(
+      `Applied with conflicts in ${someOf(conflicts.map(shownPath))}. Resolve them and 'git add' the files. ${drop}`,
+    );
+  else if (filtered.length > 0)
+    warning(
+      `${someOf(filtered.map(shownPath))} had to be merged through a git filter, which may have dropped part of it. ${drop}`,
+    );
 }
 
 async function askToApply(stash: Stash, { abortable }: RestoreOptions): Promise<boolean> {
@@ -92,8 +128,12 @@ async function askToApply(stash: Stash, { abortable }: RestoreOptions): Promise<
     { value: 'apply', title: 'Apply, with conflict markers' },
     { value: 'skip', title: 'Skip, and keep them stashed' },
   ];
-  const answer = await choose('Restore them anyway?', abortable ? [...choices, { value: 'abort', title: 'Abort, and go back' }] : choices);
+  const answer = await choose(
+    'Restore them anyway?',
+    abortable ? [...choices, { value: 'abort', title: 'Abort, and go back' }] : choices,
+  );
   if (answer === 'abort') throw new GoBack();
-  if (answer === 'skip') info(`They stay stashed. To apply them later: gitsw stash pop ${stash.id}`);
+  if (answer === 'skip')
+    info(`They stay stashed. To apply them later: gitsw stash pop ${stash.id}`);
   return answer === 'apply';
 }

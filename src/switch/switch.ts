@@ -17,7 +17,14 @@ import { type FollowUp, followUp } from './follow-up.ts';
 import { remember } from './history.ts';
 import { leave } from './leave.ts';
 import { goBack, whileMoving } from './move.ts';
-import { type Plan, type SwitchRequest, describePlan, planSwitch, remoteName, requireFeasible } from './plan.ts';
+import {
+  type Plan,
+  type SwitchRequest,
+  describePlan,
+  planSwitch,
+  remoteName,
+  requireFeasible,
+} from './plan.ts';
 import { pullUnderChanges } from './pull.ts';
 import { restoreOnArrival } from './restoring.ts';
 import { stampVisit } from './visit.ts';
@@ -28,9 +35,15 @@ interface Arrival extends Pick<FollowUp, 'after' | 'changed'> {
 }
 
 /** A switch with `git sw`. `onArrival` runs after the restore. Returns false if an install or a `watch` command failed. */
-export async function switchBranch(repo: Repo, request: SwitchRequest, onArrival?: () => Promise<void>): Promise<boolean> {
+export async function switchBranch(
+  repo: Repo,
+  request: SwitchRequest,
+  onArrival?: () => Promise<void>,
+): Promise<boolean> {
   const { plan, config, after, changed } = await exclusively(repo, async (): Promise<Arrival> => {
-    const arrival = await withFetch(repo, request.track, async () => carryOut(repo, await decide(repo, request), request));
+    const arrival = await withFetch(repo, request.track, async () =>
+      carryOut(repo, await decide(repo, request), request),
+    );
     await onArrival?.();
     if (!arrival.plan.steps.includes('pull')) return arrival;
     await pullUnderChanges(repo);
@@ -40,37 +53,59 @@ export async function switchBranch(repo: Repo, request: SwitchRequest, onArrival
   });
   await rejoinHooks(repo);
   // Outside the lock, since an install may take minutes.
-  return !plan.steps.includes('dependencies') || followUp(repo, config, { before: plan.status.commit, after, changed: onArrival ? undefined : changed, yes: request.yes });
+  return (
+    !plan.steps.includes('dependencies') ||
+    followUp(repo, config, {
+      before: plan.status.commit,
+      after,
+      changed: onArrival ? undefined : changed,
+      yes: request.yes,
+    })
+  );
 }
 
 export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
   const plan = await planSwitch(repo, await requireConfig(repo), request);
   await requireFeasible(repo, plan);
-  const steps = [...(request.track ? [`Fetch '${remoteName(request.track)}'`] : []), ...describePlan(plan, await countWaiting(repo, plan.target.name))];
+  const steps = [
+    ...(request.track ? [`Fetch '${remoteName(request.track)}'`] : []),
+    ...describePlan(plan, await countWaiting(repo, plan.target.name)),
+  ];
   print(...steps.map((step, position) => `${position + 1}. ${printable(step)}`));
 }
 
 /** If `work` does not get to the branch, the remote-tracking ref that the fetch made goes again. */
-async function withFetch<T>(repo: Repo, track: RemoteBranch | undefined, work: () => Promise<T>): Promise<T> {
+async function withFetch<T>(
+  repo: Repo,
+  track: RemoteBranch | undefined,
+  work: () => Promise<T>,
+): Promise<T> {
   if (!track) return work();
   await requireNoOperation(repo);
   const wasKnown = (await resolveRevision(repo, track.ref)) !== undefined;
   info(`Fetching '${remoteName(track)}'...`);
-  if (!(await fetchBranch(repo, track))) throw new Failure(`Could not fetch '${remoteName(track)}'. Nothing was changed.`);
+  if (!(await fetchBranch(repo, track)))
+    throw new Failure(`Could not fetch '${remoteName(track)}'. Nothing was changed.`);
   try {
     return await work();
   } catch (error) {
-    if (!wasKnown && (await currentBranch(repo)) !== track.name) await deleteRefs(repo, [track.ref]);
+    if (!wasKnown && (await currentBranch(repo)) !== track.name)
+      await deleteRefs(repo, [track.ref]);
     throw error;
   }
 }
 
-async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, request: SwitchRequest): Promise<Arrival> {
+async function carryOut(
+  repo: Repo,
+  decided: { plan: Plan; config: Config },
+  request: SwitchRequest,
+): Promise<Arrival> {
   const { plan } = decided;
   const { status, target } = plan;
   if (!plan.steps.includes('switch')) {
     info(`Already on '${target.name}'`);
-    if ((await countWaiting(repo, target.name)) > 0) info('This branch has stashed changes. To restore them: gitsw stash pop');
+    if ((await countWaiting(repo, target.name)) > 0)
+      info('This branch has stashed changes. To restore them: gitsw stash pop');
     if (!request.pull) await stampVisit(repo, null, target.name);
     return { ...decided, after: status.commit };
   }
@@ -79,12 +114,19 @@ async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, req
     const config = await configOnArrival(repo);
     let returned = false;
     try {
-      await restoreOnArrival(repo, move.to, config.restore === 'ask' && request.yes ? 'always' : config.restore, move.receipts, { abortable: true });
+      await restoreOnArrival(
+        repo,
+        move.to,
+        config.restore === 'ask' && request.yes ? 'always' : config.restore,
+        move.receipts,
+        { abortable: true },
+      );
     } catch (error) {
       if (!isCancellation(error)) throw stillStashed(error, target.name);
       await goBack(repo, move.to, move);
       returned = true;
-      (error as Error).message = `${error instanceof Aborted ? 'Aborted' : 'Interrupted'}. You are back on '${headLabel(status)}', as things were.`;
+      (error as Error).message =
+        `${error instanceof Aborted ? 'Aborted' : 'Interrupted'}. You are back on '${headLabel(status)}', as things were.`;
       throw error;
     } finally {
       if (!returned) {
@@ -92,7 +134,12 @@ async function carryOut(repo: Repo, decided: { plan: Plan; config: Config }, req
         await stampVisit(repo, status.branch, target.name);
       }
     }
-    return { plan, config, after: move.to.commit, changed: [...status.changed, ...restoredPaths(move.receipts)] };
+    return {
+      plan,
+      config,
+      after: move.to.commit,
+      changed: [...status.changed, ...restoredPaths(move.receipts)],
+    };
   });
 }
 
@@ -101,5 +148,10 @@ async function countWaiting(repo: Repo, name: string): Promise<number> {
 }
 
 function stillStashed(error: unknown, branch: string): unknown {
-  return error instanceof Failure ? new Failure(error.message, `You are on '${branch}', and its changes are still stashed. To try again: gitsw stash pop`) : error;
+  return error instanceof Failure
+    ? new Failure(
+        error.message,
+        `You are on '${branch}', and its changes are still stashed. To try again: gitsw stash pop`,
+      )
+    : error;
 }

@@ -43,26 +43,39 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
   const { from, to, came, receipts } = move;
   await requireNoOperation(repo);
   const status = await readStatus(repo);
-  const refuse = (reason: string): Failure => new Failure(`Cannot undo the switch to '${headLabel(to)}': ${reason}. Nothing was changed.`, ELSEWHERE);
+  const refuse = (reason: string): Failure =>
+    new Failure(
+      `Cannot undo the switch to '${headLabel(to)}': ${reason}. Nothing was changed.`,
+      ELSEWHERE,
+    );
   if (status.branch !== to.branch) throw refuse('HEAD has moved on since');
-  if (status.commit !== to.commit && (receipts.length > 0 || to.branch === null)) throw refuse('there are newer commits');
+  if (status.commit !== to.commit && (receipts.length > 0 || to.branch === null))
+    throw refuse('there are newer commits');
   const origin = from.branch === null ? undefined : await findBranch(repo, from.branch);
   if (from.branch !== null && !origin) throw refuse(`there is no branch '${from.branch}' any more`);
   if (origin) requireNotElsewhere(origin, status);
 
   const restored = new Set(restoredPaths(receipts));
   const { changed, untracked } = await selectWork(repo, status, await loadConfig(repo));
-  const newer = { nothing: [...changed, ...untracked], untracked: changed, all: [] }[came].filter((file) => !restored.has(file));
+  const newer = { nothing: [...changed, ...untracked], untracked: changed, all: [] }[came].filter(
+    (file) => !restored.has(file),
+  );
   if (newer.length > 0) throw new NewerWork(newer);
   await whileMoving(repo, status, from.branch, () => goBack(repo, status, move));
   await stampVisit(repo, move.created ? null : to.branch, from.branch);
   done(`Back on '${headLabel(from)}', as before the switch to '${headLabel(to)}'.`);
 }
 
-async function undoDeletion(repo: Repo, { branch, commit, config, record, stashes }: Deletion): Promise<void> {
+async function undoDeletion(
+  repo: Repo,
+  { branch, commit, config, record, stashes }: Deletion,
+): Promise<void> {
   const present = await findBranch(repo, branch);
   if (present && present.commit !== commit) {
-    throw new Failure(`Cannot undo: there is a newer branch named '${branch}'. Nothing was changed.`, `To get the old one under another name: git branch ${shellWord(`${branch}-old`)} ${commit}`);
+    throw new Failure(
+      `Cannot undo: there is a newer branch named '${branch}'. Nothing was changed.`,
+      `To get the old one under another name: git branch ${shellWord(`${branch}-old`)} ${commit}`,
+    );
   }
   if (!present) {
     await createBranch(repo, branch, commit);
@@ -70,10 +83,17 @@ async function undoDeletion(repo: Repo, { branch, commit, config, record, stashe
   }
   if (record) await updateState(repo, (state) => state.branches.set(branch, record));
   for (const stash of stashes.toReversed()) await listAgain(repo, stash);
-  done(`Branch '${branch}' is back${stashes.length > 0 ? `, with ${counted(stashes.length, 'stash', 'stashes')}` : ''}.`);
+  done(
+    `Branch '${branch}' is back${stashes.length > 0 ? `, with ${counted(stashes.length, 'stash', 'stashes')}` : ''}.`,
+  );
 }
 
 async function listAgain(repo: Repo, stash: Stash): Promise<void> {
   if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid)) return;
-  await enlist(repo, stash.branch !== null && (await findBranch(repo, stash.branch)) ? stash : { ...stash, branch: null });
+  await enlist(
+    repo,
+    stash.branch !== null && (await findBranch(repo, stash.branch))
+      ? stash
+      : { ...stash, branch: null },
+  );
 }

@@ -10,7 +10,10 @@ type Wrapper = (module: { exports: unknown }, require: NodeJS.Require, dirname: 
  */
 export function load(name: string, purpose: string | undefined): unknown {
   const filename = path.join(__dirname, name);
-  const cacheFile = purpose === undefined ? undefined : `${filename}.${process.version}-${process.arch}${purpose}.cache`;
+  const cacheFile =
+    purpose === undefined
+      ? undefined
+      : `${filename}.${process.version}-${process.arch}${purpose}.cache`;
   const cachedData = cacheFile && fs.existsSync(cacheFile) ? fs.readFileSync(cacheFile) : undefined;
   const script = new vm.Script(fs.readFileSync(filename, 'latin1'), { filename, cachedData });
   if (cacheFile && !cachedData) process.on('exit', (code) => code === 0 && save(script, cacheFile));

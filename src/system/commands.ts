@@ -15,12 +15,22 @@ interface Launch {
 }
 
 /** Runs a program with its output shown live, on stderr since it is progress. Returns its exit code. */
-export async function runLive([program = '', ...args]: string[], { cwd, env, input, shell }: Launch): Promise<number> {
+export async function runLive(
+  [program = '', ...args]: string[],
+  { cwd, env, input, shell }: Launch,
+): Promise<number> {
   const { execa } = await import('execa');
   // execa's types name only the descriptors 0 to 9, though it takes any.
   const stdin = (input ?? 'ignore') as 0 | 'ignore';
   const result = await deferInterrupts(() =>
-    execa(program, args, { cwd, env: { ...env, ...RUNNING }, extendEnv: false, stdio: [stdin, 2, 2], reject: false, shell }),
+    execa(program, args, {
+      cwd,
+      env: { ...env, ...RUNNING },
+      extendEnv: false,
+      stdio: [stdin, 2, 2],
+      reject: false,
+      shell,
+    }),
   );
   stopIfInterrupted();
   if (result.signal === 'SIGINT') throw new Interrupted();
@@ -29,7 +39,8 @@ export async function runLive([program = '', ...args]: string[], { cwd, env, inp
 
 /** The program's file. Relative PATH entries are passed over: they would find a branch's own files. */
 export function findProgram(name: string): string | undefined {
-  const endings = process.platform === 'win32' ? (process.env.PATHEXT ?? '.EXE;.CMD').split(';') : [''];
+  const endings =
+    process.platform === 'win32' ? (process.env.PATHEXT ?? '.EXE;.CMD').split(';') : [''];
   return (process.env.PATH ?? '')
     .split(path.delimiter)
     .filter((folder) => path.isAbsolute(folder))

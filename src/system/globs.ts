@@ -4,9 +4,12 @@ export type Matcher = (file: string) => boolean;
 export async function globMatcher(globs: readonly string[]): Promise<Matcher> {
   if (globs.length === 0) return () => false;
   const { default: picomatch } = await import('picomatch');
-  const compile = (list: string[]): Matcher => picomatch(list.flatMap(spellOut), { dot: true, noextglob: true });
+  const compile = (list: string[]): Matcher =>
+    picomatch(list.flatMap(spellOut), { dot: true, noextglob: true });
   const included = compile(globs.filter((glob) => !glob.startsWith('!')));
-  const excluded = compile(globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1)));
+  const excluded = compile(
+    globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1)),
+  );
   return (file) => included(file) && !excluded(file);
 }
 

@@ -4,7 +4,10 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 let pending = false;
 
 /** Runs `work` with signals noted instead of fatal, so that it can stop at a safe point. */
-export async function deferInterrupts<T>(work: () => Promise<T>, onSignal?: () => void): Promise<T> {
+export async function deferInterrupts<T>(
+  work: () => Promise<T>,
+  onSignal?: () => void,
+): Promise<T> {
   const note = (): void => {
     pending = true;
     onSignal?.();

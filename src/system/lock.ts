@@ -14,14 +14,20 @@ const FOREIGN_LOCK_MS = 120_000;
  * A lock is a folder holding one file named after its owner. Breaking a dead owner's lock removes
  * that name alone, so two processes that break it at once cannot remove each other's.
  */
-export async function withLock<T>(lock: string, patienceMs: number, work: () => T | Promise<T>): Promise<T> {
+export async function withLock<T>(
+  lock: string,
+  patienceMs: number,
+  work: () => T | Promise<T>,
+): Promise<T> {
   const owner = `${process.pid}+${startTime()}+${hostName()}`;
   const deadline = Date.now() + patienceMs;
   while (!tryLock(lock, owner)) {
     const holder = listFolder(lock)[0];
     if (holder === undefined || !isHolding(lock, holder)) release(lock, holder);
     else if (Date.now() >= deadline) {
-      throw new Busy(`Another gitsw (process ${parseInt(holder)}) is at work here. Try again when it has finished.`);
+      throw new Busy(
+        `Another gitsw (process ${parseInt(holder)}) is at work here. Try again when it has finished.`,
+      );
     } else await new Promise((resolve) => setTimeout(resolve, 5 + Math.random() * 20));
   }
   try {
@@ -40,7 +46,8 @@ function tryLock(lock: string, owner: string): boolean {
     return true;
   } catch (error) {
     remove(draft);
-    if (hasCode(error, 'ENOTEMPTY', 'EEXIST') || (hasCode(error, 'EPERM') && fs.existsSync(lock))) return false;
+    if (hasCode(error, 'ENOTEMPTY', 'EEXIST') || (hasCode(error, 'EPERM') && fs.existsSync(lock)))
+      return false;
     throw error;
   }
 }

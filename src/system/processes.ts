@@ -35,7 +35,9 @@ export function isInForeground(): boolean {
   const info = readProcess(process.pid);
   if (info) return info.group === info.foregroundGroup;
   try {
-    const groups = execFileSync('ps', ['-o', 'pgid=', '-o', 'tpgid=', '-p', String(process.pid)], { encoding: 'utf8' });
+    const groups = execFileSync('ps', ['-o', 'pgid=', '-o', 'tpgid=', '-p', String(process.pid)], {
+      encoding: 'utf8',
+    });
     const [own, foreground] = groups.trim().split(/\s+/);
     return own === foreground;
   } catch {
@@ -56,7 +58,11 @@ export function callingGitArguments(): string[] | undefined {
 }
 
 function callingGit(): number | undefined {
-  for (let pid = process.ppid, info = readProcess(pid); info; pid = info.parent, info = readProcess(pid)) {
+  for (
+    let pid = process.ppid, info = readProcess(pid);
+    info;
+    pid = info.parent, info = readProcess(pid)
+  ) {
     if (info.name === 'git') return pid;
   }
   return undefined;

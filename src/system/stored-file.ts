@@ -15,16 +15,25 @@ export interface StoredFormat<Value, Stored extends object> {
 }
 
 /** Undefined when the file is absent or damaged. */
-export function readStored<Value, Stored extends object>(file: string, format: StoredFormat<Value, Stored>): Value | undefined {
+export function readStored<Value, Stored extends object>(
+  file: string,
+  format: StoredFormat<Value, Stored>,
+): Value | undefined {
   const stored = readJson<Stored & { version?: number }>(file);
   if (!stored) return undefined;
   const version = stored.version ?? 1;
   if (version > format.version) {
-    throw new Failure(`${path.basename(file)} was written by a newer gitsw, and is left as it is. Use the one that this repository has: git sw`);
+    throw new Failure(
+      `${path.basename(file)} was written by a newer gitsw, and is left as it is. Use the one that this repository has: git sw`,
+    );
   }
   return format.load(stored, version);
 }
 
-export function writeStored<Value, Stored extends object>(file: string, format: StoredFormat<Value, Stored>, value: Value): void {
+export function writeStored<Value, Stored extends object>(
+  file: string,
+  format: StoredFormat<Value, Stored>,
+  value: Value,
+): void {
   writeJson(file, { version: format.version, ...format.store(value) });
 }

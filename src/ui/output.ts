@@ -10,10 +10,15 @@ export const STDOUT = 1;
 export const STDERR = 2;
 
 /** picocolors sets up Node's stdout stream when it loads, so it is left unloaded where there is no colour. */
-const PLAIN = new Proxy({}, { get: (_colors, name) => (name === 'isColorSupported' ? false : String) }) as Colors;
+const PLAIN = new Proxy(
+  {},
+  { get: (_colors, name) => (name === 'isColorSupported' ? false : String) },
+) as Colors;
 
 export function colorsFor(descriptor: number): Colors {
-  return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(descriptor) ? picocolors.createColors(true) : PLAIN;
+  return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(descriptor)
+    ? picocolors.createColors(true)
+    : PLAIN;
 }
 
 /** Data. The caller has made it printable, since it may hold colour. */
@@ -53,7 +58,10 @@ export function debug(message: string): void {
 /** A pipe, a file and /dev/null can be told without Node's terminal module. */
 function isTerminal(descriptor: number): boolean {
   const stats = process.platform === 'win32' ? undefined : fs.fstatSync(descriptor);
-  return (!stats || (stats.isCharacterDevice() && stats.rdev !== fs.statSync('/dev/null').rdev)) && tty.isatty(descriptor);
+  return (
+    (!stats || (stats.isCharacterDevice() && stats.rdev !== fs.statSync('/dev/null').rdev)) &&
+    tty.isatty(descriptor)
+  );
 }
 
 function report(prefix: string, color: 'blue' | 'green' | 'yellow' | 'red', message: string): void {

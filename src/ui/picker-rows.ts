@@ -20,20 +20,40 @@ export interface Match<T extends PickerRow = PickerRow> {
 type Paint = (text: string) => string;
 
 /** Rows as aligned columns, none wider than `width`. */
-export function formatRows(matches: Match[], selected: Match | undefined, width: number, colors: Colors): string[] {
+export function formatRows(
+  matches: Match[],
+  selected: Match | undefined,
+  width: number,
+  colors: Colors,
+): string[] {
   const { bold, cyan, dim, green, magenta, yellow } = colors;
   const columns: [cell: (row: PickerRow) => string, paint: Paint][] = [
     [({ hasStash }) => (hasStash ? '[stash]' : ''), yellow],
     [({ visited }) => (visited === undefined ? '' : age(visited)), dim],
-    [({ details }) => [details?.ahead && `↑${details.ahead}`, details?.behind && `↓${details.behind}`].filter(Boolean).join(' '), cyan],
+    [
+      ({ details }) =>
+        [details?.ahead && `↑${details.ahead}`, details?.behind && `↓${details.behind}`]
+          .filter(Boolean)
+          .join(' '),
+      cyan,
+    ],
   ];
-  const widest = (cell: (row: PickerRow) => string): number => Math.max(0, ...matches.map(({ row }) => widthOf(cell(row))));
-  const sized = columns.map(([cell, paint]) => ({ cell, paint, size: widest(cell) })).filter(({ size }) => size > 0);
-  const nameWidth = Math.min(widest(({ name }) => printable(name)), Math.max(Math.floor(width / 2), width - 2 - sized.reduce((sum, { size }) => sum + size + 2, 0)));
+  const widest = (cell: (row: PickerRow) => string): number =>
+    Math.max(0, ...matches.map(({ row }) => widthOf(cell(row))));
+  const sized = columns
+    .map(([cell, paint]) => ({ cell, paint, size: widest(cell) }))
+    .filter(({ size }) => size > 0);
+  const nameWidth = Math.min(
+    widest(({ name }) => printable(name)),
+    Math.max(Math.floor(width / 2), width - 2 - sized.reduce((sum, { size }) => sum + size + 2, 0)),
+  );
 
   return matches.map((match) => {
     const { row } = match;
-    const worktree = row.details?.worktree !== undefined && !row.isCurrent ? `[in ${row.details.worktree.split(/[\\/]/).at(-1)}]` : '';
+    const worktree =
+      row.details?.worktree !== undefined && !row.isCurrent
+        ? `[in ${row.details.worktree.split(/[\\/]/).at(-1)}]`
+        : '';
     const cells: [string, Paint][] = [
       ...sized.map(({ cell, paint, size }): [string, Paint] => [padded(cell(row), size), paint]),
       [printable(worktree), magenta],
@@ -64,7 +84,9 @@ function highlighted({ row, indexes }: Match, width: number, { cyan, underline }
   const name = padded(cut(printable(row.name), width), width);
   // Escapes shift the positions.
   const marked = new Set(printable(row.name) === row.name ? indexes : []);
-  return name.replace(/[^…]/gu, (character, position: number) => (marked.has(position) && character !== ' ' ? cyan(underline(character)) : character));
+  return name.replace(/[^…]/gu, (character, position: number) =>
+    marked.has(position) && character !== ' ' ? cyan(underline(character)) : character,
+  );
 }
 
 function padded(text: string, width: number): string {

@@ -26,10 +26,15 @@ export async function runPrompt<T>(
     stopIfInterrupted();
     return new Promise<T>((resolve, reject) => {
       let pressedCtrlC = false;
-      keyboard.on('keypress', (_text: string, key: Key) => (pressedCtrlC = key.ctrl === true && key.name === 'c'));
+      keyboard.on(
+        'keypress',
+        (_text: string, key: Key) => (pressedCtrlC = key.ctrl === true && key.name === 'c'),
+      );
       keyboard.on('end', cancel).on('error', cancel);
       prompt = create(elements, { stdin: keyboard, stdout: screen() });
-      prompt.on('submit', resolve).on('abort', () => reject(pressedCtrlC ? new Interrupted() : new Aborted()));
+      prompt
+        .on('submit', resolve)
+        .on('abort', () => reject(pressedCtrlC ? new Interrupted() : new Aborted()));
     });
   };
 
@@ -53,6 +58,7 @@ function screen(): Streams['stdout'] {
       return process.stderr.rows || 24;
     },
     // eslint-disable-next-line no-control-regex
-    write: (text: string) => process.stderr.write(isColorSupported ? text : text.replace(/\x1b\[[\d;]*m/g, '')),
+    write: (text: string) =>
+      process.stderr.write(isColorSupported ? text : text.replace(/\x1b\[[\d;]*m/g, '')),
   };
 }

@@ -33,7 +33,11 @@ declare module 'prompts/lib/elements/select.js' {
   import type { Prompt, Streams } from 'prompts/lib/elements/prompt.js';
 
   const SelectPrompt: new (
-    options: Streams & { message: string; hint: string; choices: { title: string; value: string }[] },
+    options: Streams & {
+      message: string;
+      hint: string;
+      choices: { title: string; value: string }[];
+    },
   ) => Prompt & { moveCursor(position: number): void };
   export default SelectPrompt;
 }

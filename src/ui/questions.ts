@@ -10,9 +10,16 @@ export interface Choice<T> {
 export function choose<T extends string>(question: string, choices: Choice<T>[]): Promise<T> {
   const titled = choices.map(({ value, title }) => ({ value, title: printable(title) }));
   return runPrompt<T>(({ SelectPrompt }, streams) => {
-    const prompt = new SelectPrompt({ ...streams, message: printable(question), choices: titled, hint: ' ' });
+    const prompt = new SelectPrompt({
+      ...streams,
+      message: printable(question),
+      choices: titled,
+      hint: ' ',
+    });
     prompt._ = (character) => {
-      const position = titled.findIndex(({ title }) => title[0]?.toLowerCase() === character?.toLowerCase());
+      const position = titled.findIndex(
+        ({ title }) => title[0]?.toLowerCase() === character?.toLowerCase(),
+      );
       if (position === -1) return;
       prompt.moveCursor(position);
       prompt.render();

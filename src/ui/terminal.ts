@@ -28,7 +28,9 @@ export function openKeyboard(): number {
 }
 
 /** Lends the keyboard, if there is one, to a program that may have questions of its own. */
-export async function withKeyboard<T>(work: (descriptor: number | undefined) => Promise<T>): Promise<T> {
+export async function withKeyboard<T>(
+  work: (descriptor: number | undefined) => Promise<T>,
+): Promise<T> {
   const descriptor = canAsk() ? openKeyboard() : undefined;
   try {
     return await work(descriptor);
@@ -42,7 +44,8 @@ export async function dropTypedAhead(): Promise<void> {
   if (process.platform === 'win32') return;
   const descriptor = fs.openSync(DEVICE, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
   try {
-    while (readWaitingKeys(descriptor) > 0) await new Promise((resolve) => setTimeout(resolve, PAUSE_IN_TYPING_MS));
+    while (readWaitingKeys(descriptor) > 0)
+      await new Promise((resolve) => setTimeout(resolve, PAUSE_IN_TYPING_MS));
   } finally {
     fs.closeSync(descriptor);
   }

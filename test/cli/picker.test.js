@@ -2,20 +2,37 @@ import { assert, lacks, run, scenario, shows } from '../support/scenario.js';
 import { KEYS, inTerminal } from '../support/terminal.js';
 
 function addBranches(repo) {
-  repo.run('git clone -q --bare . ../remote.git; git -C ../remote.git branch remote-only; git remote add origin ../remote.git; git fetch -q');
-  repo.run('git branch fix/login-page; git worktree add -q -b held ../elsewhere; git branch -qu main feature; git sw feature; echo x >> app.js; git sw main');
+  repo.run(
+    'git clone -q --bare . ../remote.git; git -C ../remote.git branch remote-only; git remote add origin ../remote.git; git fetch -q',
+  );
+  repo.run(
+    'git branch fix/login-page; git worktree add -q -b held ../elsewhere; git branch -qu main feature; git sw feature; echo x >> app.js; git sw main',
+  );
   repo.run(`git commit -q --amend -m "$(printf 'erases \\033[2J the screen')"`);
 }
 
-scenario('the picker lists visited, local and remote branches, and Enter goes to the previous one', async (repo) => {
-  addBranches(repo);
-  const terminal = inTerminal(repo, 'git sw', { columns: 80 });
-  await terminal.sees('erases \\x1b[2J');
-  shows(terminal.text, '* main', /❯ feature +\[stash\] +just now +↑2 ↓1 +change/, /held .*\[in elsewhere\]/, 'fix/login-page', 'origin/remote-only');
-  lacks(terminal.text, 'origin/main');
-  terminal.type(KEYS.enter);
-  assert.equal([await terminal.exitCode(), repo.branch, repo.status], [0, 'feature', ' M app.js']);
-});
+scenario(
+  'the picker lists visited, local and remote branches, and Enter goes to the previous one',
+  async (repo) => {
+    addBranches(repo);
+    const terminal = inTerminal(repo, 'git sw', { columns: 80 });
+    await terminal.sees('erases \\x1b[2J');
+    shows(
+      terminal.text,
+      '* main',
+      /❯ feature +\[stash\] +just now +↑2 ↓1 +change/,
+      /held .*\[in elsewhere\]/,
+      'fix/login-page',
+      'origin/remote-only',
+    );
+    lacks(terminal.text, 'origin/main');
+    terminal.type(KEYS.enter);
+    assert.equal(
+      [await terminal.exitCode(), repo.branch, repo.status],
+      [0, 'feature', ' M app.js'],
+    );
+  },
+);
 
 scenario('typed letters match fuzzily, and are highlighted', async (repo) => {
   addBranches(repo);
@@ -24,7 +41,13 @@ scenario('typed letters match fuzzily, and are highlighted', async (repo) => {
   await terminal.answer('No branch matches', KEYS.backspace);
   await terminal.sees('❯ fix/login-page');
   const row = terminal.screen.buffer.active.getLine(1);
-  assert.is(Array.from({ length: 20 }, (_, column) => row.getCell(column)).filter((cell) => cell.isUnderline()).map((cell) => cell.getChars()).join(''), 'flgp');
+  assert.is(
+    Array.from({ length: 20 }, (_, column) => row.getCell(column))
+      .filter((cell) => cell.isUnderline())
+      .map((cell) => cell.getChars())
+      .join(''),
+    'flgp',
+  );
   terminal.type(KEYS.enter);
   assert.equal([await terminal.exitCode(), repo.branch], [0, 'fix/login-page']);
 });
@@ -39,12 +62,18 @@ scenario('pasted text and Enter pick the match, and a remote branch is tracked',
 
 scenario('Esc and Ctrl-C cancel, and rows are cut to a narrow terminal', async (repo) => {
   repo.run(`git branch topic/日本語の長い名前/and-then-a-good-deal-more`);
-  for (const [key, code] of [[KEYS.escape, 1], [KEYS.ctrlC, 130]]) {
+  for (const [key, code] of [
+    [KEYS.escape, 1],
+    [KEYS.ctrlC, 130],
+  ]) {
     const terminal = inTerminal(repo, 'git sw', { columns: 40 });
     await terminal.sees(/日本語.*…/);
     assert.is(terminal.screen.buffer.active.cursorY, 4);
     terminal.type(key);
-    assert.equal([await terminal.exitCode(), repo.branch, terminal.cursorIsVisible], [code, 'main', true]);
+    assert.equal(
+      [await terminal.exitCode(), repo.branch, terminal.cursorIsVisible],
+      [code, 'main', true],
+    );
     assert.match(terminal.text, /^(\^C)?error: [^\n]*$/);
   }
 });

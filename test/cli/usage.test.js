@@ -30,11 +30,25 @@ scenario('bad input gives one line and the right exit code', (repo) => {
 });
 
 scenario('an unknown branch suggests near names', (repo) => {
-  assert.is(repo.exits(1, 'git sw featrue').stderr, "error: Branch 'featrue' not found. Use -c to create it.\ninfo: Did you mean 'feature'?\n");
+  assert.is(
+    repo.exits(1, 'git sw featrue').stderr,
+    "error: Branch 'featrue' not found. Use -c to create it.\ninfo: Did you mean 'feature'?\n",
+  );
 });
 
 scenario('every help fits one screen, also outside a repository', (repo) => {
-  for (const command of ['', 'stash', 'undo', 'deps', 'install', 'uninstall', 'init', 'trust', 'doctor', 'shell-init']) {
+  for (const command of [
+    '',
+    'stash',
+    'undo',
+    'deps',
+    'install',
+    'uninstall',
+    'init',
+    'trust',
+    'doctor',
+    'shell-init',
+  ]) {
     const lines = repo.at('..').out(`gitsw ${command} -h`).split('\n');
     assert.ok(lines.length <= 23 && lines.every((line) => line.length < 80), command);
     shows(lines.join('\n'), command ? `gitsw ${command}` : 'git sw main');

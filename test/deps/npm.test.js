@@ -1,22 +1,32 @@
 import { projectWith, testManager } from '../support/projects.js';
 import { assert, run, scenario, shows } from '../support/scenario.js';
 
-const NPM = { name: 'npm', lockFile: 'package-lock.json', add: 'npm install', install: 'npm install --no-save' };
+const NPM = {
+  name: 'npm',
+  lockFile: 'package-lock.json',
+  add: 'npm install',
+  install: 'npm install --no-save',
+};
 const test = (name, body) => scenario(name, body, () => projectWith(NPM));
 
 testManager(NPM);
 
 test('npm-shrinkwrap.json counts, and --package-lock-only is no install', (repo) => {
-  repo.run('git switch -q feature; git mv package-lock.json npm-shrinkwrap.json; npm install --package-lock-only');
+  repo.run(
+    'git switch -q feature; git mv package-lock.json npm-shrinkwrap.json; npm install --package-lock-only',
+  );
   shows(repo.exits(1, 'gitsw deps --check').stdout, 'npm-shrinkwrap.json: ');
 });
 
 test("an install runs without git's hook variables, cannot re-enter gitsw, and does not leave the hooks erased", (repo) => {
-  const prepare = 'env | grep -E "^GIT_(DIR|INDEX_FILE|PREFIX)=" > ../leaked; git checkout -q --detach; git checkout -q -; echo prepared; rm ../repo/.git/hooks/post-*';
+  const prepare =
+    'env | grep -E "^GIT_(DIR|INDEX_FILE|PREFIX)=" > ../leaked; git checkout -q --detach; git checkout -q -; echo prepared; rm ../repo/.git/hooks/post-*';
   repo.run('git worktree add -q ../other -b topic; git config gitsw.install always');
   const other = repo.at('../other');
   other.run('GITSW=0 git switch -q feature');
-  other.commit({ 'package.json': { ...JSON.parse(other.read('package.json')), scripts: { prepare } } });
+  other.commit({
+    'package.json': { ...JSON.parse(other.read('package.json')), scripts: { prepare } },
+  });
   const { stderr } = other.run('GITSW=0 git switch -q topic; git switch -q feature');
   shows(stderr, 'Running npm install', /^prepared$/m, 'done: Installed');
   assert.equal([stderr.match(/Running/g).length, repo.read('../leaked')], [1, '']);

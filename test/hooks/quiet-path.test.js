@@ -11,7 +11,11 @@ function withProject(repo) {
   repo.write('node_modules/a/package.json', { version: '1.0.0' });
   repo.commit({ 'package-lock.json': { packages }, '.gitswrc': 'recentLimit: 5\n' });
   repo.run('git branch other; git sw feature; echo wip >> app.js; git sw main');
-  repo.write('../bin/node', `#!/bin/sh\nSPY='${repo.file('../spy.json')}' exec '${process.execPath}' --require '${SPY}' "$@"\n`, 0o755);
+  repo.write(
+    '../bin/node',
+    `#!/bin/sh\nSPY='${repo.file('../spy.json')}' exec '${process.execPath}' --require '${SPY}' "$@"\n`,
+    0o755,
+  );
 }
 
 /** What the Node that a command started did; undefined if it started none. */
@@ -19,35 +23,71 @@ function spyOn(repo, command) {
   repo.run(`rm -f ../spy.json; ${command}`);
   if (!repo.has('../spy.json')) return undefined;
   const { programs, files, builtIn } = JSON.parse(repo.read('../spy.json'));
-  return { programs, heavy: [...files.filter((file) => /vendor\/|lock\.json$/.test(file)), ...builtIn.filter((name) => /^NativeModule (crypto|tty)$/.test(name))] };
+  return {
+    programs,
+    heavy: [
+      ...files.filter((file) => /vendor\/|lock\.json$/.test(file)),
+      ...builtIn.filter((name) => /^NativeModule (crypto|tty)$/.test(name)),
+    ],
+  };
 }
 
-scenario('a switch with nothing to do starts one git, loads no library and reads no lock file, and -r starts none', (repo) => {
-  withProject(repo);
-  repo.run(`${SETTLE}; git switch other; git switch main`);
-  assert.equal(spyOn(repo, 'git switch other'), { programs: ['git status'], heavy: [] });
-  assert.equal(spyOn(repo, 'git sw -r'), { programs: [], heavy: [] });
-  shows(spyOn(repo, 'touch package-lock.json; echo "recentLimit: 6" > .gitswrc; git switch main').heavy.join(), 'vendor/cosmiconfig', 'package-lock.json');
-});
+scenario(
+  'a switch with nothing to do starts one git, loads no library and reads no lock file, and -r starts none',
+  (repo) => {
+    withProject(repo);
+    repo.run(`${SETTLE}; git switch other; git switch main`);
+    assert.equal(spyOn(repo, 'git switch other'), { programs: ['git status'], heavy: [] });
+    assert.equal(spyOn(repo, 'git sw -r'), { programs: [], heavy: [] });
+    shows(
+      spyOn(
+        repo,
+        'touch package-lock.json; echo "recentLimit: 6" > .gitswrc; git switch main',
+      ).heavy.join(),
+      'vendor/cosmiconfig',
+      'package-lock.json',
+    );
+  },
+);
 
 scenario('a checkout of files, an amend and a bisect start no Node', (repo) => {
   withProject(repo);
-  assert.is(spyOn(repo, 'git checkout -- app.js; git restore app.js; git commit --amend -m again'), undefined);
-  assert.is(spyOn(repo, 'git commit --allow-empty -m last; git bisect start HEAD HEAD~2; git bisect good; git bisect reset'), undefined);
+  assert.is(
+    spyOn(repo, 'git checkout -- app.js; git restore app.js; git commit --amend -m again'),
+    undefined,
+  );
+  assert.is(
+    spyOn(
+      repo,
+      'git commit --allow-empty -m last; git bisect start HEAD HEAD~2; git bisect good; git bisect reset',
+    ),
+    undefined,
+  );
 });
 
-scenario('what is remembered for speed is forgotten when config, stashes or lock files change', (repo) => {
-  withProject(repo);
-  const recent = () => JSON.parse(repo.out('git sw -r --json'));
-  repo.run(`${SETTLE}; git switch other; git switch main`);
-  assert.equal(recent().map(({ stash }) => stash), [false, false, true]);
-  repo.run('git stash drop');
-  assert.equal(recent().map(({ stash }) => stash), [false, false, false]);
-  assert.is(JSON.parse(repo.out('git -c gitsw.recentLimit=1 sw -r --json')).length, 1);
-  repo.run('git config --global gitsw.recentLimit 2');
-  assert.is(recent().length, 2);
-  repo.run('mkdir -p web/node_modules; cp package-lock.json web; git add web; git config gitsw.stash never');
-  shows(repo.run('git switch other').stderr, 'web/package-lock.json: 1 added');
-});
+scenario(
+  'what is remembered for speed is forgotten when config, stashes or lock files change',
+  (repo) => {
+    withProject(repo);
+    const recent = () => JSON.parse(repo.out('git sw -r --json'));
+    repo.run(`${SETTLE}; git switch other; git switch main`);
+    assert.equal(
+      recent().map(({ stash }) => stash),
+      [false, false, true],
+    );
+    repo.run('git stash drop');
+    assert.equal(
+      recent().map(({ stash }) => stash),
+      [false, false, false],
+    );
+    assert.is(JSON.parse(repo.out('git -c gitsw.recentLimit=1 sw -r --json')).length, 1);
+    repo.run('git config --global gitsw.recentLimit 2');
+    assert.is(recent().length, 2);
+    repo.run(
+      'mkdir -p web/node_modules; cp package-lock.json web; git add web; git config gitsw.stash never',
+    );
+    shows(repo.run('git switch other').stderr, 'web/package-lock.json: 1 added');
+  },
+);
 
 run();

@@ -2,20 +2,41 @@ import { assert, run, scenario, shows } from '../support/scenario.js';
 
 scenario('doctor names each value with where it came from', (repo) => {
   repo.write('.gitswrc', 'stash: never\nrestore: ask\n');
-  shows(repo.out('git config gitsw.stash always; gitsw doctor'), 'git reaches gitsw', 'stash = "always" (git config)', 'restore = "ask" (.gitswrc)', 'install = "ask" (default)');
+  shows(
+    repo.out('git config gitsw.stash always; gitsw doctor'),
+    'git reaches gitsw',
+    'stash = "always" (git config)',
+    'restore = "ask" (.gitswrc)',
+    'install = "ask" (default)',
+  );
 });
 
 const PROBLEMS = {
   'a hook that is gone': ['rm .git/hooks/post-*', 'There is no .git/hooks/post-checkout'],
-  'a hook that is not executable': ['chmod -x .git/hooks/post-merge', 'post-merge does not run gitsw'],
-  'a hook that does not get through': ['rm .git/gitsw/hooks/post-merge', 'git does not get through'],
-  'hooks that have moved': ['git config core.hooksPath elsewhere', 'There is no elsewhere/post-checkout'],
+  'a hook that is not executable': [
+    'chmod -x .git/hooks/post-merge',
+    'post-merge does not run gitsw',
+  ],
+  'a hook that does not get through': [
+    'rm .git/gitsw/hooks/post-merge',
+    'git does not get through',
+  ],
+  'hooks that have moved': [
+    'git config core.hooksPath elsewhere',
+    'There is no elsewhere/post-checkout',
+  ],
   'another alias': ['git config alias.sw switch', 'git sw runs: switch'],
   'a Node that is gone': ['sed -i.log "2s/.*/absent/" .git/gitsw/current', 'absent is gone'],
   'commands that are not trusted': ['echo "install: always" > .gitswrc', 'not approved'],
   'a damaged state file': ['echo { > .git/git-switch.json', 'is damaged'],
-  'interrupted work': [`echo '{"move":{"from":{"branch":"main"},"to":"feature"}}' > .git/gitsw-worktree/journal.json`, 'was interrupted'],
-  'an orphan': ['git sw -c topic; echo x > x; git sw main; git branch -D topic', 'its stash is orphaned'],
+  'interrupted work': [
+    `echo '{"move":{"from":{"branch":"main"},"to":"feature"}}' > .git/gitsw-worktree/journal.json`,
+    'was interrupted',
+  ],
+  'an orphan': [
+    'git sw -c topic; echo x > x; git sw main; git branch -D topic',
+    'its stash is orphaned',
+  ],
 };
 for (const [name, [cause, symptom]] of Object.entries(PROBLEMS)) {
   scenario(`doctor finds ${name}, and its fix works`, (repo) => {

@@ -5,15 +5,22 @@ import { BIN } from '../support/sandbox.js';
 import { adviceIn, assert, lacks, plainRepo, run, scenario, shows } from '../support/scenario.js';
 
 const test = (name, body) => scenario(name, body, plainRepo);
-const setup = (repo) => filesUnder(repo.file('.git')).filter((line) => /^(hooks|config|info|gitsw)/.test(line)).join('\n');
+const setup = (repo) =>
+  filesUnder(repo.file('.git'))
+    .filter((line) => /^(hooks|config|info|gitsw)/.test(line))
+    .join('\n');
 const LOG = 'echo "$(basename "$0") $*" >> ../calls';
 
 function stashesAndRestores(repo) {
-  repo.run('echo wip >> app.js; git sw feature; git switch main; grep -q wip app.js; git checkout -q app.js');
+  repo.run(
+    'echo wip >> app.js; git sw feature; git switch main; grep -q wip app.js; git checkout -q app.js',
+  );
 }
 
 test('install is safe to repeat, changes no tracked file, and uninstall puts back every byte', (repo) => {
-  repo.run('rm -r .git/hooks; printf "[alias]\\n  # none yet\\n[user]\\n  name = x" >> .git/config');
+  repo.run(
+    'rm -r .git/hooks; printf "[alias]\\n  # none yet\\n[user]\\n  name = x" >> .git/config',
+  );
   const before = setup(repo);
   repo.run('gitsw install');
   const installed = setup(repo);
@@ -26,16 +33,29 @@ test('install is safe to repeat, changes no tracked file, and uninstall puts bac
 });
 
 const HOOKS = {
-  'a shell hook that ends in exec': (repo, file) => repo.write(file, `#!/usr/bin/env bash\nset -euo pipefail\n${LOG}\ncat >> ../input\nexec sh -c 'exit $EXIT'\n`, 0o750),
-  'a hook with no shebang': (repo, file) => repo.write(file, `${LOG}; cat >> ../input; exit $EXIT`, 0o755),
+  'a shell hook that ends in exec': (repo, file) =>
+    repo.write(
+      file,
+      `#!/usr/bin/env bash\nset -euo pipefail\n${LOG}\ncat >> ../input\nexec sh -c 'exit $EXIT'\n`,
+      0o750,
+    ),
+  'a hook with no shebang': (repo, file) =>
+    repo.write(file, `${LOG}; cat >> ../input; exit $EXIT`, 0o755),
   'a Node hook with a helper beside it': (repo, file) => {
     repo.write('.git/hooks/helper.cjs', "module.exports = require('fs')");
-    const log = "fs.appendFileSync('../calls', [require('path').basename(__filename), ...process.argv.slice(2)].join(' ') + '\\n')";
-    repo.write(file, `#!/usr/bin/env node\nconst fs = require('./helper.cjs');\n${log};\nfs.appendFileSync('../input', fs.readFileSync(0));\nprocess.exit(+process.env.EXIT)`, 0o755);
+    const log =
+      "fs.appendFileSync('../calls', [require('path').basename(__filename), ...process.argv.slice(2)].join(' ') + '\\n')";
+    repo.write(
+      file,
+      `#!/usr/bin/env node\nconst fs = require('./helper.cjs');\n${log};\nfs.appendFileSync('../input', fs.readFileSync(0));\nprocess.exit(+process.env.EXIT)`,
+      0o755,
+    );
   },
   'a symlink to a tracked script': (repo, file) => {
     repo.write('hook.sh', `#!/bin/sh\n${LOG}; cat >> ../input; exit $EXIT\n`, 0o755);
-    repo.run(`git add .; git commit -q --allow-empty -m hook; git branch -f feature; ln -s ../../hook.sh ${file}`);
+    repo.run(
+      `git add .; git commit -q --allow-empty -m hook; git branch -f feature; ln -s ../../hook.sh ${file}`,
+    );
   },
 };
 for (const [name, write] of Object.entries(HOOKS)) {
@@ -44,9 +64,16 @@ for (const [name, write] of Object.entries(HOOKS)) {
     const [before, head] = [setup(repo), repo.out('git rev-parse HEAD')];
     repo.sandbox.env.EXIT = '0';
     repo.run('gitsw install; gitsw install; gitsw doctor; echo wip >> app.js; git sw feature');
-    assert.is(repo.exits(1, 'git switch main', { EXIT: '1' }).stderr.match(/Restored stashed changes/g).length, 1);
+    assert.is(
+      repo.exits(1, 'git switch main', { EXIT: '1' }).stderr.match(/Restored stashed changes/g)
+        .length,
+      1,
+    );
     repo.run('git commit -q --amend --allow-empty -m again');
-    assert.is(repo.read('../calls'), `post-checkout ${head} ${head} 1\n`.repeat(2) + 'post-rewrite amend\n');
+    assert.is(
+      repo.read('../calls'),
+      `post-checkout ${head} ${head} 1\n`.repeat(2) + 'post-rewrite amend\n',
+    );
     assert.is(repo.read('../input'), `${head} ${repo.out('git rev-parse HEAD')}\n`);
     repo.run('gitsw uninstall');
     assert.fixture(setup(repo), before);
@@ -67,7 +94,10 @@ test('a hook that is written over is joined again by the next git sw', (repo) =>
   repo.run('gitsw install');
   repo.write('.git/hooks/post-checkout', `#!/bin/sh\n${LOG}\n`);
   stashesAndRestores(repo);
-  assert.is(repo.out('gitsw uninstall; cat .git/hooks/post-checkout; wc -l < ../calls'), `#!/bin/sh\n${LOG}\n3`);
+  assert.is(
+    repo.out('gitsw uninstall; cat .git/hooks/post-checkout; wc -l < ../calls'),
+    `#!/bin/sh\n${LOG}\n3`,
+  );
 });
 
 test('a local core.hooksPath is followed, and the work tree stays clean', (repo) => {
@@ -99,7 +129,12 @@ test('a global core.hooksPath is written to only when asked', (repo) => {
   repo.run(adviceIn(stderr, 'npx gitsw').replace('npx ', ''));
   stashesAndRestores(repo);
   assert.is(repo.run('git clone -q . ../other; git -C ../other switch -q feature').stderr, '');
-  assert.is(repo.out('gitsw uninstall; test -f ~/hooks/post-checkout; gitsw uninstall --global-hooks; ls ~/hooks'), '');
+  assert.is(
+    repo.out(
+      'gitsw uninstall; test -f ~/hooks/post-checkout; gitsw uninstall --global-hooks; ls ~/hooks',
+    ),
+    '',
+  );
 });
 
 test('hooks that are turned off are reported, with the way to turn them on', (repo) => {
@@ -109,14 +144,20 @@ test('hooks that are turned off are reported, with the way to turn them on', (re
 });
 
 test("the repository's own sw alias is kept without --force, and comes back", (repo) => {
-  shows(repo.run('git config alias.sw switch; gitsw install').stderr, "warning: This repository has its own 'sw' alias");
+  shows(
+    repo.run('git config alias.sw switch; gitsw install').stderr,
+    "warning: This repository has its own 'sw' alias",
+  );
   assert.is(repo.out('git config alias.sw'), 'switch');
   repo.run('gitsw install --force; git sw -r; git config other.key 1; gitsw uninstall');
   assert.is(repo.out('git config alias.sw'), 'switch');
 });
 
 test('a global sw alias is shadowed, and the user is told', (repo) => {
-  shows(repo.run('git config --global alias.sw switch; gitsw install; git sw -r').stderr, 'instead of your global alias (switch)');
+  shows(
+    repo.run('git config --global alias.sw switch; gitsw install; git sw -r').stderr,
+    'instead of your global alias (switch)',
+  );
 });
 
 test('as a lifecycle script it is quiet, and succeeds with no repository or no git', (repo) => {
@@ -129,7 +170,10 @@ test('as a lifecycle script it is quiet, and succeeds with no repository or no g
 test('a newer package upgrades the runtime, and an older one does not downgrade it', (repo) => {
   const [current, newer] = [repo.out('gitsw --version'), repo.file('../newer')];
   fs.cpSync(path.dirname(BIN), newer, { recursive: true });
-  repo.write('../newer/cli.cjs', repo.read('../newer/cli.cjs').replaceAll(current.slice('gitsw '.length), '10.0.0'));
+  repo.write(
+    '../newer/cli.cjs',
+    repo.read('../newer/cli.cjs').replaceAll(current.slice('gitsw '.length), '10.0.0'),
+  );
   repo.run('gitsw install');
   shows(repo.exits(1, '../newer/gitsw.cjs doctor').stdout, 'older than this gitsw 10.0.0');
   assert.is(repo.out('../newer/gitsw.cjs install; git sw --version'), 'gitsw 10.0.0');
@@ -138,7 +182,11 @@ test('a newer package upgrades the runtime, and an older one does not downgrade 
 });
 
 test('a git that is too old is refused', (repo) => {
-  repo.write('../bin/git', `#!/bin/sh\n[ "$1" != version ] || exec echo git version 2.38.1\nexec '${repo.out('command -v git')}' "$@"\n`, 0o755);
+  repo.write(
+    '../bin/git',
+    `#!/bin/sh\n[ "$1" != version ] || exec echo git version 2.38.1\nexec '${repo.out('command -v git')}' "$@"\n`,
+    0o755,
+  );
   shows(repo.exits(1, 'gitsw install').stderr, 'needs git 2.39 or later, and this is git 2.38.1');
   assert.not(repo.has('.git/gitsw'));
 });

@@ -5,7 +5,8 @@ import { adviceIn, assert, plainRepo, run, scenario, shows } from '../support/sc
 import { provide, tool } from '../support/tools.js';
 
 const THEIRS = 'echo "$1 $2 $3" >> ../calls; exit ${EXIT:-0}';
-const lefthookProgram = () => tool(`${fs.readdirSync(tool('')).find((name) => name.startsWith('lefthook-'))}/bin/lefthook`);
+const lefthookProgram = () =>
+  tool(`${fs.readdirSync(tool('')).find((name) => name.startsWith('lefthook-'))}/bin/lefthook`);
 
 /** Each commits its config, and has a command that installs its hooks. */
 const OWNERS = {
@@ -19,7 +20,11 @@ const OWNERS = {
   'husky 8': {
     configure(repo) {
       provide(repo, 'husky', tool('husky8/lib/bin.js'));
-      repo.write('.husky/post-checkout', `#!/usr/bin/env sh\n. "$(dirname -- "$0")/_/husky.sh"\n${THEIRS}\n`, 0o755);
+      repo.write(
+        '.husky/post-checkout',
+        `#!/usr/bin/env sh\n. "$(dirname -- "$0")/_/husky.sh"\n${THEIRS}\n`,
+        0o755,
+      );
     },
     activate: 'husky install',
     // Its hooks are the team's files, which only an install that was asked for may change.
@@ -28,29 +33,46 @@ const OWNERS = {
   lefthook: {
     configure(repo) {
       provide(repo, 'lefthook', lefthookProgram());
-      repo.write('lefthook.yml', `post-checkout:\n  commands:\n    theirs:\n      run: 'sh -c ''${THEIRS}'' sh {1} {2} {3}'\n`);
+      repo.write(
+        'lefthook.yml',
+        `post-checkout:\n  commands:\n    theirs:\n      run: 'sh -c ''${THEIRS}'' sh {1} {2} {3}'\n`,
+      );
     },
     activate: 'lefthook install',
   },
   'simple-git-hooks': {
     configure(repo) {
       provide(repo, 'simple-git-hooks', tool('simple-git-hooks/cli.js'));
-      repo.write('package.json', { scripts: { prepare: 'simple-git-hooks && gitsw install' }, 'simple-git-hooks': { 'post-checkout': THEIRS } });
+      repo.write('package.json', {
+        scripts: { prepare: 'simple-git-hooks && gitsw install' },
+        'simple-git-hooks': { 'post-checkout': THEIRS },
+      });
     },
     activate: 'simple-git-hooks',
     afterwards: 'npm run prepare',
   },
   'pre-commit': {
     configure(repo) {
-      repo.write('theirs', `#!/bin/sh\nset -- $PRE_COMMIT_FROM_REF $PRE_COMMIT_TO_REF $PRE_COMMIT_CHECKOUT_TYPE\n${THEIRS}\n`, 0o755);
-      repo.write('.pre-commit-config.yaml', 'repos:\n- repo: local\n  hooks:\n  - {id: theirs, name: theirs, entry: theirs, language: script, always_run: true, stages: [post-checkout]}\n');
+      repo.write(
+        'theirs',
+        `#!/bin/sh\nset -- $PRE_COMMIT_FROM_REF $PRE_COMMIT_TO_REF $PRE_COMMIT_CHECKOUT_TYPE\n${THEIRS}\n`,
+        0o755,
+      );
+      repo.write(
+        '.pre-commit-config.yaml',
+        'repos:\n- repo: local\n  hooks:\n  - {id: theirs, name: theirs, entry: theirs, language: script, always_run: true, stages: [post-checkout]}\n',
+      );
     },
     activate: 'pre-commit install -t post-checkout',
   },
 };
 
 const test = (name, body) => scenario(name, body, plainRepo);
-const hookFiles = (repo) => [...filesUnder(repo.path), ...filesUnder(repo.file('.git')).filter((line) => /^(hooks|config|info\/exclude)/.test(line))].join('\n');
+const hookFiles = (repo) =>
+  [
+    ...filesUnder(repo.path),
+    ...filesUnder(repo.file('.git')).filter((line) => /^(hooks|config|info\/exclude)/.test(line)),
+  ].join('\n');
 const runsOfGitsw = (stderr) => stderr.match(/^debug: git status/gm)?.length ?? 0;
 
 function configure(repo, owner) {
@@ -62,7 +84,10 @@ function bothRunOnce(repo) {
   const head = repo.out('git rev-parse HEAD');
   repo.run('echo wip > notes; git sw feature; : > ../calls');
   const { stderr } = repo.exits(1, 'git switch main', { EXIT: '1', GITSW_DEBUG: '1' });
-  assert.equal([runsOfGitsw(stderr), repo.read('notes'), repo.read('../calls')], [1, 'wip\n', `${head} ${head} 1\n`]);
+  assert.equal(
+    [runsOfGitsw(stderr), repo.read('notes'), repo.read('../calls')],
+    [1, 'wip\n', `${head} ${head} 1\n`],
+  );
   repo.run('rm notes; gitsw doctor');
 }
 
@@ -71,7 +96,9 @@ for (const [name, owner] of Object.entries(OWNERS)) {
 
   test(`${name}, then gitsw: both run once, also after it has run again`, (repo) => {
     configure(repo, owner);
-    repo.run(`${owner.activate}; gitsw install; git add -A; git commit -q --allow-empty -m lines; git branch -f feature`);
+    repo.run(
+      `${owner.activate}; gitsw install; git add -A; git commit -q --allow-empty -m lines; git branch -f feature`,
+    );
     bothRunOnce(repo);
     repo.run(`echo wip > notes; git sw feature; ${again}`);
     shows(repo.run('git switch main').stderr, 'Restored stashed changes.');
@@ -80,7 +107,9 @@ for (const [name, owner] of Object.entries(OWNERS)) {
 
   test(`gitsw, then ${name}: both run once`, (repo) => {
     configure(repo, owner);
-    repo.run(`gitsw install; echo wip > notes; git sw feature; ${again}; git add -A; git commit -q --allow-empty -m lines; git branch -f main`);
+    repo.run(
+      `gitsw install; echo wip > notes; git sw feature; ${again}; git add -A; git commit -q --allow-empty -m lines; git branch -f main`,
+    );
     shows(repo.run('git switch main').stderr, 'Restored stashed changes.');
     bothRunOnce(repo);
     repo.run('gitsw uninstall; : > ../calls; git switch feature; test -s ../calls');
@@ -99,24 +128,47 @@ for (const [name, owner] of Object.entries(OWNERS)) {
 test('husky 9: gitsw works on branches older than both, in a new worktree, and not with HUSKY=0', (repo) => {
   repo.run('git branch old');
   configure(repo, OWNERS['husky 9']);
-  shows(repo.run('husky; gitsw install').stderr, 'Commit these', '.husky/post-checkout .husky/post-merge');
+  shows(
+    repo.run('husky; gitsw install').stderr,
+    'Commit these',
+    '.husky/post-checkout .husky/post-merge',
+  );
   repo.run('git add -A; git commit -qm lines; git sw old; echo wip > notes; git sw main; husky');
-  assert.is(runsOfGitsw(repo.run('git switch feature; git switch main', { HUSKY: '0', GITSW_DEBUG: '1' }).stderr), 0);
+  assert.is(
+    runsOfGitsw(
+      repo.run('git switch feature; git switch main', { HUSKY: '0', GITSW_DEBUG: '1' }).stderr,
+    ),
+    0,
+  );
   shows(repo.run('git switch old').stderr, 'Restored stashed changes.');
   repo.run('git worktree add -q ../other -b topic main');
-  shows(repo.at('../other').run('echo wip > notes; git sw feature; git switch topic').stderr, 'Restored stashed changes.');
+  shows(
+    repo.at('../other').run('echo wip > notes; git sw feature; git switch topic').stderr,
+    'Restored stashed changes.',
+  );
 });
 
 test('husky 9: the committed lines do nothing for a teammate without gitsw', (repo) => {
   configure(repo, OWNERS['husky 9']);
   repo.run('husky; gitsw install; git add -A; git commit -qm lines; git clone -q . ../teammate');
-  assert.is(repo.at('../teammate').run('husky >/dev/null; git switch -qc topic; git commit -q --amend -m again; git merge -q --no-edit origin/main').all, '');
+  assert.is(
+    repo
+      .at('../teammate')
+      .run(
+        'husky >/dev/null; git switch -qc topic; git commit -q --amend -m again; git merge -q --no-edit origin/main',
+      ).all,
+    '',
+  );
 });
 
 test('husky 9: package.json may be in a subfolder', (repo) => {
   provide(repo, 'husky', `${PACKAGE}/node_modules/husky/bin.js`);
   repo.commit({ 'web/package.json': { scripts: { prepare: 'cd .. && husky web/.husky' } } });
-  repo.at('web').run('git branch -f feature; npm run prepare; gitsw install --local; echo wip > notes; git sw feature; npm run prepare; git switch main; rm notes');
+  repo
+    .at('web')
+    .run(
+      'git branch -f feature; npm run prepare; gitsw install --local; echo wip > notes; git sw feature; npm run prepare; git switch main; rm notes',
+    );
   assert.is(repo.status, '');
 });
 
@@ -130,11 +182,17 @@ test('husky 9, new to a repository that has gitsw, is joined by the next git sw'
 
 test('simple-git-hooks: install says how to keep the hooks from being erased', (repo) => {
   repo.commit({ 'package.json': { 'simple-git-hooks': {} } });
-  shows(repo.run('gitsw install').stderr, 'warning: simple-git-hooks erases', '"prepare": "simple-git-hooks && gitsw install"');
+  shows(
+    repo.run('gitsw install').stderr,
+    'warning: simple-git-hooks erases',
+    '"prepare": "simple-git-hooks && gitsw install"',
+  );
 });
 
 function lfsRoundTrip(repo) {
-  repo.run('git lfs track "*.bin"; echo one > big.bin; git add -A; git commit -qm big; git branch -f feature; echo two > big.bin; git add big.bin; echo three > big.bin; echo new > new.bin');
+  repo.run(
+    'git lfs track "*.bin"; echo one > big.bin; git add -A; git commit -qm big; git branch -f feature; echo two > big.bin; git add big.bin; echo three > big.bin; echo new > new.bin',
+  );
   const before = fingerprint(repo);
   assert.is(repo.out('git sw feature; cat big.bin; git status -s'), 'one');
   const { stderr } = repo.run('git switch main', { GIT_TRACE: '1', GITSW_DEBUG: '1' });

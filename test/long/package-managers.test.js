@@ -9,7 +9,10 @@ const berry = (linker) => ({
   install: 'yarn install --immutable',
   setUp(repo) {
     provide(repo, 'yarn', tool('yarn-berry/bin/yarn.js'));
-    repo.write('.yarnrc.yml', `nodeLinker: ${linker}\nenableTelemetry: false\nenableNetwork: false\n`);
+    repo.write(
+      '.yarnrc.yml',
+      `nodeLinker: ${linker}\nenableTelemetry: false\nenableNetwork: false\n`,
+    );
     repo.write('yarn.lock', '');
   },
 });
@@ -24,7 +27,13 @@ const bun = (linker) => ({
     repo.write('bunfig.toml', `telemetry = false\n[install]\nlinker = "${linker}"\n`);
   },
 });
-const PNPM = { name: 'pnpm', lockFile: 'pnpm-lock.yaml', add: 'pnpm install', install: 'pnpm install --frozen-lockfile', setUp: (repo) => provide(repo, 'pnpm', tool('pnpm/bin/pnpm.cjs')) };
+const PNPM = {
+  name: 'pnpm',
+  lockFile: 'pnpm-lock.yaml',
+  add: 'pnpm install',
+  install: 'pnpm install --frozen-lockfile',
+  setUp: (repo) => provide(repo, 'pnpm', tool('pnpm/bin/pnpm.cjs')),
+};
 const YARN = {
   name: 'yarn classic',
   lockFile: 'yarn.lock',
@@ -36,20 +45,42 @@ const YARN = {
   },
 };
 
-[PNPM, YARN, berry('node-modules'), berry('pnp'), bun('hoisted'), bun('isolated')].forEach(testManager);
+[PNPM, YARN, berry('node-modules'), berry('pnp'), bun('hoisted'), bun('isolated')].forEach(
+  testManager,
+);
 
-scenario('pnpm: installing a part with --prod or --filter is not stale', (repo) => {
-  repo.write('pnpm-workspace.yaml', 'packages: [parts/*]\n');
-  for (const name of ['one', 'two']) repo.write(`parts/${name}/package.json`, { name, dependencies: { [`${name}-dep`]: tarball(repo, `${name}-dep`, '1.0.0') }, devDependencies: { dev: tarball(repo, 'dev', '1.0.0') } });
-  repo.run('pnpm install');
-  for (const part of ['--prod', '--filter one']) assert.is(repo.out(`rm -rf node_modules parts/*/node_modules; pnpm install ${part} >&2; gitsw deps --check`), '', part);
-}, () => projectWith(PNPM));
+scenario(
+  'pnpm: installing a part with --prod or --filter is not stale',
+  (repo) => {
+    repo.write('pnpm-workspace.yaml', 'packages: [parts/*]\n');
+    for (const name of ['one', 'two'])
+      repo.write(`parts/${name}/package.json`, {
+        name,
+        dependencies: { [`${name}-dep`]: tarball(repo, `${name}-dep`, '1.0.0') },
+        devDependencies: { dev: tarball(repo, 'dev', '1.0.0') },
+      });
+    repo.run('pnpm install');
+    for (const part of ['--prod', '--filter one'])
+      assert.is(
+        repo.out(
+          `rm -rf node_modules parts/*/node_modules; pnpm install ${part} >&2; gitsw deps --check`,
+        ),
+        '',
+        part,
+      );
+  },
+  () => projectWith(PNPM),
+);
 
 const BERRY = berry('node-modules');
-scenario("yarn classic is not left to overwrite berry's lock file", (repo) => {
-  provide(repo, 'yarn', tool('yarn/bin/yarn.js'));
-  shows(repo.exits(1, 'git sw -y feature').stderr, 'error: ');
-  assert.is(repo.status, '');
-}, () => projectWith(BERRY));
+scenario(
+  "yarn classic is not left to overwrite berry's lock file",
+  (repo) => {
+    provide(repo, 'yarn', tool('yarn/bin/yarn.js'));
+    shows(repo.exits(1, 'git sw -y feature').stderr, 'error: ');
+    assert.is(repo.status, '');
+  },
+  () => projectWith(BERRY),
+);
 
 run();

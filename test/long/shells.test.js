@@ -2,16 +2,31 @@ import { assert, lacks, run, scenario, shows } from '../support/scenario.js';
 import { KEYS, inTerminal } from '../support/terminal.js';
 
 const SHELLS = {
-  bash: { load: 'eval "$(gitsw shell-init bash)"', start: ['bash', '--norc'], completion: '. /usr/share/bash-completion/completions/git' },
-  zsh: { load: 'eval "$(gitsw shell-init zsh)"', start: ['zsh', '-f'], completion: 'autoload -U compinit; compinit -u' },
-  fish: { load: 'gitsw shell-init fish | source', start: ['fish', '--private'], completion: 'set fish_autosuggestion_enabled 0' },
+  bash: {
+    load: 'eval "$(gitsw shell-init bash)"',
+    start: ['bash', '--norc'],
+    completion: '. /usr/share/bash-completion/completions/git',
+  },
+  zsh: {
+    load: 'eval "$(gitsw shell-init zsh)"',
+    start: ['zsh', '-f'],
+    completion: 'autoload -U compinit; compinit -u',
+  },
+  fish: {
+    load: 'gitsw shell-init fish | source',
+    start: ['fish', '--private'],
+    completion: 'set fish_autosuggestion_enabled 0',
+  },
 };
 
 for (const [shell, { load, start, completion }] of Object.entries(SHELLS)) {
-  const inShell = (repo, commands) => repo.attempt(`${shell} -c "$SCRIPT"`, { SCRIPT: `${load}\n${commands}` });
+  const inShell = (repo, commands) =>
+    repo.attempt(`${shell} -c "$SCRIPT"`, { SCRIPT: `${load}\n${commands}` });
 
   scenario(`${shell}: a switch that git would refuse is stashed instead`, (repo) => {
-    repo.run('git clone -q --bare . ../remote.git; git -C ../remote.git branch shared feature; git remote add origin ../remote.git; git fetch -q; echo wip >> differs.txt');
+    repo.run(
+      'git clone -q --bare . ../remote.git; git -C ../remote.git branch shared feature; git remote add origin ../remote.git; git fetch -q; echo wip >> differs.txt',
+    );
     repo.exits(1, 'git switch feature');
     for (const command of ['git switch feature', 'git checkout shared']) {
       assert.is(inShell(repo.at('lib'), command).code, 0);
@@ -22,30 +37,62 @@ for (const [shell, { load, start, completion }] of Object.entries(SHELLS)) {
   });
 
   scenario(`${shell}: everything else is git's, with its exit code, and starts no Node`, (repo) => {
-    repo.run('git clone -q . ../plain; git tag v1; gitsw shell-init ' + shell + ' > ../init; rm .git/hooks/post-*');
+    repo.run(
+      'git clone -q . ../plain; git tag v1; gitsw shell-init ' +
+        shell +
+        ' > ../init; rm .git/hooks/post-*',
+    );
     repo.write('../bin/node', '#!/bin/sh\necho NODE STARTED\n', 0o755);
-    const commands = ['git', 'git status -s', 'git checkout app.js', 'git checkout -- feature', 'git checkout feature -- app.js', 'git switch absent', 'git switch v1', 'git switch ""', 'git switch -q main', 'git checkout HEAD', 'git checkout "*"', 'git -C lib switch main', 'cd ../plain; git switch main', 'cd ..; git switch main'];
+    const commands = [
+      'git',
+      'git status -s',
+      'git checkout app.js',
+      'git checkout -- feature',
+      'git checkout feature -- app.js',
+      'git switch absent',
+      'git switch v1',
+      'git switch ""',
+      'git switch -q main',
+      'git checkout HEAD',
+      'git checkout "*"',
+      'git -C lib switch main',
+      'cd ../plain; git switch main',
+      'cd ..; git switch main',
+    ];
     for (const command of commands) {
-      const wrapped = repo.attempt(`${shell} -c "$SCRIPT"`, { SCRIPT: `source ../init\n${command}` });
+      const wrapped = repo.attempt(`${shell} -c "$SCRIPT"`, {
+        SCRIPT: `source ../init\n${command}`,
+      });
       assert.equal(wrapped, repo.attempt(command), command);
     }
   });
 
-  scenario(`${shell}: commands, flags and branches complete, and a name is never run`, async (repo) => {
-    repo.run(`git branch 'odd$(>pwned)'`);
-    const terminal = inTerminal(repo, '', { shell: start });
-    terminal.type(`${completion}; ${load}; echo loaded$TERM\r`);
-    await terminal.sees('loadedxterm');
-    for (const [typed, completed] of [['gitsw shell-i', /shell-init/], ['gitsw feat', /gitsw feature/], ['git sw feat', /git sw feature/], ['git sw --no-i', /--no-install/], ['gitsw stash app', /stash apply/], ['git cherry-p', /git cherry-pick/], ['git sw od', /odd\\\$\\\(\\?>pwned/]]) {
-      terminal.type(typed + KEYS.tab);
-      await terminal.sees(completed);
-      terminal.type('\x15');
-    }
-    lacks(repo.status, 'pwned');
-    terminal.type('git sw feature --dry-run\r');
-    await terminal.sees('Switch to');
-    shows(terminal.text, "1. Switch to 'feature'");
-  });
+  scenario(
+    `${shell}: commands, flags and branches complete, and a name is never run`,
+    async (repo) => {
+      repo.run(`git branch 'odd$(>pwned)'`);
+      const terminal = inTerminal(repo, '', { shell: start });
+      terminal.type(`${completion}; ${load}; echo loaded$TERM\r`);
+      await terminal.sees('loadedxterm');
+      for (const [typed, completed] of [
+        ['gitsw shell-i', /shell-init/],
+        ['gitsw feat', /gitsw feature/],
+        ['git sw feat', /git sw feature/],
+        ['git sw --no-i', /--no-install/],
+        ['gitsw stash app', /stash apply/],
+        ['git cherry-p', /git cherry-pick/],
+        ['git sw od', /odd\\\$\\\(\\?>pwned/],
+      ]) {
+        terminal.type(typed + KEYS.tab);
+        await terminal.sees(completed);
+        terminal.type('\x15');
+      }
+      lacks(repo.status, 'pwned');
+      terminal.type('git sw feature --dry-run\r');
+      await terminal.sees('Switch to');
+      shows(terminal.text, "1. Switch to 'feature'");
+    },
+  );
 }
 
 run();

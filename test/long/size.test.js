@@ -6,8 +6,12 @@ import { switchConcurrently } from '../support/worktrees.js';
 
 function fill(repo, folder, count, text) {
   for (let number = 0; number < count; number++) {
-    if (number % 500 === 0) fs.mkdirSync(repo.file(`${folder}/${number / 500}`), { recursive: true });
-    fs.writeFileSync(repo.file(`${folder}/${Math.floor(number / 500)}/a-rather-long-file-name-${number}.txt`), text);
+    if (number % 500 === 0)
+      fs.mkdirSync(repo.file(`${folder}/${number / 500}`), { recursive: true });
+    fs.writeFileSync(
+      repo.file(`${folder}/${Math.floor(number / 500)}/a-rather-long-file-name-${number}.txt`),
+      text,
+    );
   }
 }
 
@@ -15,9 +19,18 @@ scenario('four worktrees switch at once for 25 rounds', (repo) => switchConcurre
 
 scenario("a 1 GiB file is stashed and restored in under 200 MB of Node's memory", (repo) => {
   repo.run('head -c 1073741824 /dev/urandom > big.bin');
-  repo.write('../peak.cjs', 'process.on("exit", () => console.log(process.resourceUsage().maxRSS))');
+  repo.write(
+    '../peak.cjs',
+    'process.on("exit", () => console.log(process.resourceUsage().maxRSS))',
+  );
   const before = repo.out('cksum big.bin');
-  const peaks = ['feature', 'main'].map((branch) => Number(repo.out(`node --require ../peak.cjs '${BIN}' ${branch}; test ${branch} = main -o ! -e big.bin`)));
+  const peaks = ['feature', 'main'].map((branch) =>
+    Number(
+      repo.out(
+        `node --require ../peak.cjs '${BIN}' ${branch}; test ${branch} = main -o ! -e big.bin`,
+      ),
+    ),
+  );
   assert.is(repo.out('cksum big.bin'), before);
   assert.ok(Math.max(...peaks) * 1024 < 200e6, `peaks of ${peaks} KiB`);
 });

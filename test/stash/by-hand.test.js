@@ -57,9 +57,13 @@ scenario('--patch takes the hunks that are picked', async (repo) => {
 });
 
 scenario('untracked files follow the setting, -u and -a', (repo) => {
-  repo.run('git config gitsw.untracked false; echo x >> app.js; echo u > untracked; echo i > debug.log; gitsw stash push');
+  repo.run(
+    'git config gitsw.untracked false; echo x >> app.js; echo u > untracked; echo i > debug.log; gitsw stash push',
+  );
   assert.is(repo.status, '?? untracked');
-  repo.run('gitsw stash push -u; test ! -e untracked; test -e debug.log; gitsw stash push -a; test ! -e debug.log');
+  repo.run(
+    'gitsw stash push -u; test ! -e untracked; test -e debug.log; gitsw stash push -a; test ! -e debug.log',
+  );
   repo.run('gitsw stash pop; gitsw stash pop; gitsw stash pop');
   assert.equal([repo.status, repo.read('debug.log')], [' M app.js\n?? untracked', 'i\n']);
 });
@@ -73,15 +77,23 @@ scenario("apply brings another branch's work here, and that branch still gets it
 
 scenario('branch restores on the commit that the work was made on', (repo) => {
   const base = repo.out('git rev-parse HEAD');
-  repo.run('echo mine > app.js; gitsw stash push; echo theirs > app.js; git commit -qam moved; gitsw stash branch rescue');
-  assert.equal([repo.branch, repo.out('git rev-parse HEAD'), repo.read('app.js'), repo.stashes], ['rescue', base, 'mine\n', []]);
+  repo.run(
+    'echo mine > app.js; gitsw stash push; echo theirs > app.js; git commit -qam moved; gitsw stash branch rescue',
+  );
+  assert.equal(
+    [repo.branch, repo.out('git rev-parse HEAD'), repo.read('app.js'), repo.stashes],
+    ['rescue', base, 'mine\n', []],
+  );
 });
 
 scenario('file copies files out, keeps the stash, and overwrites no edit', (repo) => {
   repo.run('echo x >> app.js; echo hello > lib/notes; git sw feature');
   repo.at('lib').run('gitsw stash file main -- notes');
   assert.equal([repo.status, repo.stashes.length], ['?? lib/notes', 1]);
-  shows(repo.exits(1, 'echo newer >> app.js; gitsw stash file main -- app.js').stderr, 'would overwrite your changes to app.js');
+  shows(
+    repo.exits(1, 'echo newer >> app.js; gitsw stash file main -- app.js').stderr,
+    'would overwrite your changes to app.js',
+  );
   shows(repo.exits(1, 'gitsw stash file main -- absent').stderr, 'no file that matches absent');
 });
 

@@ -20,12 +20,17 @@ for (const [name, state] of Object.entries(DIRTY_STATES)) {
 }
 
 scenario('flagged files with edits keep them', (repo) => {
-  repo.run('git update-index --assume-unchanged app.js; git update-index --skip-worktree lib/util.js; echo x >> app.js; echo x >> lib/util.js; echo new > new');
+  repo.run(
+    'git update-index --assume-unchanged app.js; git update-index --skip-worktree lib/util.js; echo x >> app.js; echo x >> lib/util.js; echo new > new',
+  );
   roundTrip(repo);
 });
 
 scenario('an edit that a filter hides survives a switch that rewrites its file', (repo) => {
-  prepare(repo, { commit: `git config filter.strip.clean 'sed /secret/d'; echo 'differs.txt filter=strip' > .gitattributes`, dirty: 'echo secret >> differs.txt; git add differs.txt' });
+  prepare(repo, {
+    commit: `git config filter.strip.clean 'sed /secret/d'; echo 'differs.txt filter=strip' > .gitattributes`,
+    dirty: 'echo secret >> differs.txt; git add differs.txt',
+  });
   assert.is(repo.status, '');
   const before = repo.read('differs.txt');
   repo.run('git sw feature; git sw main');
@@ -39,7 +44,10 @@ scenario('a nested repository stays where it is', (repo) => {
 
 scenario('a dirty submodule is left alone', (repo) => {
   repo.run('git clone -q . ../inner');
-  prepare(repo, { commit: 'git submodule add -q ../inner sub', dirty: 'echo x >> sub/app.js; echo x > sub/new' });
+  prepare(repo, {
+    commit: 'git submodule add -q ../inner sub',
+    dirty: 'echo x >> sub/app.js; echo x > sub/new',
+  });
   repo.run('echo own >> app.js; git stash -q');
   repo.run('git sw feature; git sw main');
   assert.is(repo.stashes.length, 1, "the user's stash is not taken for gitsw's");
@@ -61,15 +69,23 @@ scenario('files that are ignored on one branch only are not stashed on the other
   assert.is(repo.read('node_modules/a/index.js'), 'a');
 });
 
-scenario('a SHA-256 repository round-trips', (repo) => {
-  repo.run('git init -q --object-format=sha256');
-  repo.commit({ 'app.js': 'a\n', gone: 'b\n' });
-  repo.run('git branch feature; gitsw install; echo x >> app.js; git add app.js; echo y >> app.js; git rm -q gone; echo n > new; git add -N new; ln -s a link');
-  roundTrip(repo);
-}, createSandbox);
+scenario(
+  'a SHA-256 repository round-trips',
+  (repo) => {
+    repo.run('git init -q --object-format=sha256');
+    repo.commit({ 'app.js': 'a\n', gone: 'b\n' });
+    repo.run(
+      'git branch feature; gitsw install; echo x >> app.js; git add app.js; echo y >> app.js; git rm -q gone; echo n > new; git add -N new; ln -s a link',
+    );
+    roundTrip(repo);
+  },
+  createSandbox,
+);
 
 scenario("stock git shows and applies gitsw's stash", (repo) => {
-  repo.run('echo staged >> app.js; git add app.js; echo unstaged >> app.js; echo new > new; rm lib/util.js; touch lib/other');
+  repo.run(
+    'echo staged >> app.js; git add app.js; echo unstaged >> app.js; echo new > new; rm lib/util.js; touch lib/other',
+  );
   const before = fingerprint(repo);
   repo.run('git sw feature; GITSW=0 git switch -q main');
   assert.equal(repo.stashes, ['git-switch: main']);

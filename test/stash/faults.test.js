@@ -9,7 +9,12 @@ scenario('a file that cannot be removed leaves everything as it was', (repo) => 
   repo.run('echo x >> app.js; mkdir locked; echo x > locked/file; chmod 555 locked');
   repo.dropPrivileges();
   const before = fingerprint(repo);
-  shows(repo.exits(1, 'git sw feature').stderr, 'error: ', 'locked/file', 'Your files are as they were.');
+  shows(
+    repo.exits(1, 'git sw feature').stderr,
+    'error: ',
+    'locked/file',
+    'Your files are as they were.',
+  );
   assert.fixture(fingerprint(repo), before);
   assert.equal(repo.stashes, []);
 });
@@ -21,13 +26,18 @@ scenario('a stash that git cannot write removes nothing', (repo) => {
   assert.fixture(fingerprint(repo), before);
 });
 
-scenario("a switch that git refuses puts the work back, and someone's failing hook does not", (repo) => {
-  repo.run('echo x >> app.js; git add app.js; echo u > untracked; touch .git/HEAD.lock; git branch same');
-  const before = fingerprint(repo);
-  shows(repo.exits(1, 'git sw same').stderr, "Git did not switch to 'same'");
-  assert.fixture(fingerprint(repo), before);
-  repo.run('rm .git/HEAD.lock; echo "exit 3" >> .git/hooks/post-checkout; git sw feature');
-  assert.equal([repo.branch, repo.status], ['feature', '']);
-});
+scenario(
+  "a switch that git refuses puts the work back, and someone's failing hook does not",
+  (repo) => {
+    repo.run(
+      'echo x >> app.js; git add app.js; echo u > untracked; touch .git/HEAD.lock; git branch same',
+    );
+    const before = fingerprint(repo);
+    shows(repo.exits(1, 'git sw same').stderr, "Git did not switch to 'same'");
+    assert.fixture(fingerprint(repo), before);
+    repo.run('rm .git/HEAD.lock; echo "exit 3" >> .git/hooks/post-checkout; git sw feature');
+    assert.equal([repo.branch, repo.status], ['feature', '']);
+  },
+);
 
 run();

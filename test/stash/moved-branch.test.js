@@ -2,7 +2,8 @@ import { fingerprint } from '../support/fingerprint.js';
 import { LINES, adviceIn, assert, run, scenario, shows } from '../support/scenario.js';
 import { KEYS, inTerminal } from '../support/terminal.js';
 
-const edited = (...edits) => edits.reduce((text, [line, word]) => text.replace(`line ${line}\n`, `${word}\n`), LINES);
+const edited = (...edits) =>
+  edits.reduce((text, [line, word]) => text.replace(`line ${line}\n`, `${word}\n`), LINES);
 
 /** Stashes the work on main, changes main behind its back, and ends on feature. */
 function moveMain(repo, files, commit = 'git commit -qm moved') {
@@ -17,7 +18,10 @@ function conflict(repo) {
   moveMain(repo, { 'app.js': edited([1, 'theirs']) });
 }
 
-for (const [how, commit] of [['a commit', undefined], ['an amend', 'git commit -q --amend -m moved']]) {
+for (const [how, commit] of [
+  ['a commit', undefined],
+  ['an amend', 'git commit -q --amend -m moved'],
+]) {
   scenario(`after ${how}, work is merged and what was staged stays staged`, (repo) => {
     repo.write('app.js', edited([6, 'staged']));
     repo.run('git add app.js');
@@ -33,12 +37,15 @@ for (const [how, commit] of [['a commit', undefined], ['an amend', 'git commit -
   });
 }
 
-scenario('after a rebase that drops a commit, that commit does not come back with the work', (repo) => {
-  repo.commit({ 'app.js': edited([1, 'dropped']) });
-  repo.write('app.js', edited([1, 'dropped'], [12, 'mine']));
-  repo.run('git sw feature; git branch -f main main~; git sw main');
-  assert.is(repo.read('app.js'), edited([12, 'mine']));
-});
+scenario(
+  'after a rebase that drops a commit, that commit does not come back with the work',
+  (repo) => {
+    repo.commit({ 'app.js': edited([1, 'dropped']) });
+    repo.write('app.js', edited([1, 'dropped'], [12, 'mine']));
+    repo.run('git sw feature; git branch -f main main~; git sw main');
+    assert.is(repo.read('app.js'), edited([12, 'mine']));
+  },
+);
 
 scenario('work follows a file that the branch renamed', (repo) => {
   repo.write('app.js', edited([12, 'mine']));
@@ -57,17 +64,20 @@ scenario('without a terminal a conflict is skipped, and the advice applies it', 
   assert.equal(repo.stashes, ['git-switch: main']);
 });
 
-scenario('Apply writes markers and keeps the stash, which is not applied a second time', async (repo) => {
-  conflict(repo);
-  const terminal = inTerminal(repo, 'git sw main');
-  await terminal.answer('Abort, and go back', KEYS.enter);
-  assert.is(await terminal.exitCode(), 0);
-  assert.is(repo.status, 'UU app.js\n?? notes');
-  repo.commit({ 'app.js': 'resolved\n' });
-  shows(repo.run('git sw feature; git sw main').stderr, 'already applied');
-  assert.is(repo.status, '');
-  assert.equal(repo.stashes, ['git-switch: main']);
-});
+scenario(
+  'Apply writes markers and keeps the stash, which is not applied a second time',
+  async (repo) => {
+    conflict(repo);
+    const terminal = inTerminal(repo, 'git sw main');
+    await terminal.answer('Abort, and go back', KEYS.enter);
+    assert.is(await terminal.exitCode(), 0);
+    assert.is(repo.status, 'UU app.js\n?? notes');
+    repo.commit({ 'app.js': 'resolved\n' });
+    shows(repo.run('git sw feature; git sw main').stderr, 'already applied');
+    assert.is(repo.status, '');
+    assert.equal(repo.stashes, ['git-switch: main']);
+  },
+);
 
 scenario('Skip switches and keeps the stash', async (repo) => {
   conflict(repo);
@@ -77,10 +87,15 @@ scenario('Skip switches and keeps the stash', async (repo) => {
   assert.equal([repo.branch, repo.status, repo.stashes], ['main', '', ['git-switch: main']]);
 });
 
-for (const [command, code] of [['git sw main --stash', 1], ['git -c gitsw.stash=always switch main', 0]]) {
+for (const [command, code] of [
+  ['git sw main --stash', 1],
+  ['git -c gitsw.stash=always switch main', 0],
+]) {
   scenario(`Abort goes back as things were, after ${command}`, async (repo) => {
     conflict(repo);
-    repo.run('echo here >> feature.txt; git stash -q; echo x >> lib/util.js; git add lib; echo u > untracked');
+    repo.run(
+      'echo here >> feature.txt; git stash -q; echo x >> lib/util.js; git add lib; echo u > untracked',
+    );
     const before = fingerprint(repo) + repo.stashes;
     const terminal = inTerminal(repo, command);
     await terminal.answer('Abort, and go back', KEYS.down + KEYS.down + KEYS.enter);

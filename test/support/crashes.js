@@ -9,17 +9,31 @@ const EDIT = 'saved by the editor';
 
 /** Has `git sw feature` stash main's work and restore feature's, with a fault at every `stride`th step in turn. */
 export function testFaults(stride) {
-  const faults = { kill: checkRecovery, interrupt: checkRecovery, 'full disk': checkRecovery, append: checkSave, replace: checkSave };
+  const faults = {
+    kill: checkRecovery,
+    interrupt: checkRecovery,
+    'full disk': checkRecovery,
+    append: checkSave,
+    replace: checkSave,
+  };
   Object.entries(faults).forEach(([fault, check], offset) => {
-    scenario(`no work is lost to the fault "${fault}", at any step of a switch`, (repo) => atEachStep(repo, stride, offset, fault, check));
+    scenario(`no work is lost to the fault "${fault}", at any step of a switch`, (repo) =>
+      atEachStep(repo, stride, offset, fault, check),
+    );
   });
-  scenario('recovery from a kill keeps what was edited since', (repo) => atEachStep(repo, stride, 5, 'kill', checkLaterEdit));
+  scenario('recovery from a kill keeps what was edited since', (repo) =>
+    atEachStep(repo, stride, 5, 'kill', checkLaterEdit),
+  );
 }
 
 function atEachStep(original, stride, offset, fault, check) {
-  original.run('git sw feature; echo feature work >> app.js; git add app.js; echo f > lib/f; rm differs.txt');
+  original.run(
+    'git sw feature; echo feature work >> app.js; git add app.js; echo f > lib/f; rm differs.txt',
+  );
   const feature = fingerprint(original);
-  original.run('git sw main; echo main work >> app.js; git add app.js; echo more >> app.js; mkdir new; echo m > new/m; chmod 600 new/m; git add -N new/m; rm -r lib');
+  original.run(
+    'git sw main; echo main work >> app.js; git add app.js; echo more >> app.js; mkdir new; echo m > new/m; chmod 600 new/m; git add -N new/m; rm -r lib',
+  );
   const work = { main: fingerprint(original), feature };
   const repo = original.at('../copy');
   const reset = () => original.run('rm -rf ../copy; cp -Rp . ../copy');
@@ -46,7 +60,11 @@ function clearGitLocks(repo) {
 
 function checkRecovery(repo, work, { code }) {
   if (code === 'SIGKILL') clearGitLocks(repo);
-  const wasInterrupted = /"rewrite"/.test(repo.has('.git/gitsw-worktree/journal.json') ? repo.read('.git/gitsw-worktree/journal.json') : '');
+  const wasInterrupted = /"rewrite"/.test(
+    repo.has('.git/gitsw-worktree/journal.json')
+      ? repo.read('.git/gitsw-worktree/journal.json')
+      : '',
+  );
   const { stderr } = repo.run('git sw -s');
   if (wasInterrupted) assert.match(stderr, /(Finished|Rolled back) an interrupted/);
   const here = repo.branch;
@@ -62,13 +80,19 @@ function checkRecovery(repo, work, { code }) {
 /** Everything that is in the work tree or on the stash list. */
 function everythingKept(repo) {
   const names = fs.readdirSync(repo.path).filter((name) => name.startsWith('app.js'));
-  return names.map((name) => repo.read(name)).join('') + repo.out('for stash in $(git stash list --format=%H); do git show $stash:app.js $stash^2:app.js; done; git show :app.js');
+  return (
+    names.map((name) => repo.read(name)).join('') +
+    repo.out(
+      'for stash in $(git stash list --format=%H); do git show $stash:app.js $stash^2:app.js; done; git show :app.js',
+    )
+  );
 }
 
 function checkSave(repo) {
   repo.run('git sw -s');
   const kept = everythingKept(repo);
-  for (const text of [EDIT, 'main work', 'feature work']) assert.ok(kept.includes(text), `"${text}" is gone`);
+  for (const text of [EDIT, 'main work', 'feature work'])
+    assert.ok(kept.includes(text), `"${text}" is gone`);
 }
 
 function checkLaterEdit(repo) {

@@ -11,7 +11,8 @@ function step(isWrite) {
   if (++steps !== Number(FAULT_AT)) return;
   if (FAULT === 'kill') process.kill(0, 'SIGKILL');
   if (FAULT === 'interrupt') process.kill(0, 'SIGINT');
-  if (FAULT === 'full disk' && isWrite) throw Object.assign(new Error('ENOSPC: no space left on device'), { code: 'ENOSPC' });
+  if (FAULT === 'full disk' && isWrite)
+    throw Object.assign(new Error('ENOSPC: no space left on device'), { code: 'ENOSPC' });
   if (FAULT === 'append') appendFileSync('app.js', 'saved by the editor\n');
   if (FAULT === 'replace') {
     writeFileSync('../draft', 'saved by the editor\n');
@@ -19,7 +20,17 @@ function step(isWrite) {
   }
 }
 
-for (const name of ['writeFileSync', 'renameSync', 'linkSync', 'symlinkSync', 'mkdirSync', 'unlinkSync', 'rmSync', 'rmdirSync', 'chmodSync']) {
+for (const name of [
+  'writeFileSync',
+  'renameSync',
+  'linkSync',
+  'symlinkSync',
+  'mkdirSync',
+  'unlinkSync',
+  'rmSync',
+  'rmdirSync',
+  'chmodSync',
+]) {
   const original = fs[name];
   fs[name] = (...args) => {
     // Node's own functions call each other.

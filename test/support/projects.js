@@ -29,7 +29,9 @@ export function projectWith(manager) {
     repo.run('git switch -qC feature');
     lock({ alpha: tarball(repo, 'alpha', '2.0.0'), beta: tarball(repo, 'beta', '1.0.0') });
     repo.commit({ 'later.txt': 'later' });
-    repo.run(`git switch -q main; rm -rf node_modules; ${manager.install}; gitsw install; cp -Rp . ../pristine`);
+    repo.run(
+      `git switch -q main; rm -rf node_modules; ${manager.install}; gitsw install; cp -Rp . ../pristine`,
+    );
     templates.set(manager, repo);
   }
   const template = templates.get(manager);
@@ -40,8 +42,10 @@ export function projectWith(manager) {
 /** What must hold for every JavaScript package manager, run for real. */
 export function testManager(manager) {
   const { name, lockFile, install } = manager;
-  const test = (sentence, body) => scenario(`${name}: ${sentence}`, body, () => projectWith(manager));
-  const notices = (text) => text.split('\n').filter((line) => line.includes(`${lockFile}: `)).length;
+  const test = (sentence, body) =>
+    scenario(`${name}: ${sentence}`, body, () => projectWith(manager));
+  const notices = (text) =>
+    text.split('\n').filter((line) => line.includes(`${lockFile}: `)).length;
 
   test('after an install, going back asks again; after a no, going back is silent', async (repo) => {
     const answer = async (command, key) => {
@@ -50,7 +54,10 @@ export function testManager(manager) {
       assert.is(await terminal.exitCode(), 0);
       return terminal.text;
     };
-    shows(await answer('git switch feature', 'n'), `${lockFile}: 1 added, 1 updated (alpha 1.0.0 → 2.0.0)`);
+    shows(
+      await answer('git switch feature', 'n'),
+      `${lockFile}: 1 added, 1 updated (alpha 1.0.0 → 2.0.0)`,
+    );
     repo.exits(1, 'gitsw deps --check');
     assert.is(notices(repo.run('git switch main').stderr), 0);
     shows(await answer('git sw feature', KEYS.enter), 'done: Installed');
@@ -69,13 +76,23 @@ export function testManager(manager) {
     repo.write('../other/broken/' + install.split(' ')[0], '#!/bin/sh\nexit 7\n', 0o755);
     const env = { PATH: `${repo.file('../other/broken')}:${repo.sandbox.env.PATH}` };
     shows(repo.exits(1, 'git sw -y feature', env).stderr, 'failed with exit code 7');
-    shows(repo.run('git switch main; git -c gitsw.install=always switch feature', env).stderr, 'failed with exit code 7');
+    shows(
+      repo.run('git switch main; git -c gitsw.install=always switch feature', env).stderr,
+      'failed with exit code 7',
+    );
     repo.exits(1, 'gitsw deps --check');
   });
 
   test('a pull, a merge and both kinds of rebase each give one notice', (repo) => {
-    const diverge = 'git commit -q --allow-empty -m own; echo own > own.txt; git add own.txt; git commit -qm own;';
-    for (const command of ['git pull . feature', `${diverge} git merge --no-edit feature`, `${diverge} git rebase feature`, 'git rebase feature', `${diverge} git pull --rebase . feature`]) {
+    const diverge =
+      'git commit -q --allow-empty -m own; echo own > own.txt; git add own.txt; git commit -qm own;';
+    for (const command of [
+      'git pull . feature',
+      `${diverge} git merge --no-edit feature`,
+      `${diverge} git rebase feature`,
+      'git rebase feature',
+      `${diverge} git pull --rebase . feature`,
+    ]) {
       const start = repo.out('git rev-parse HEAD');
       assert.is(notices(repo.run(command).stderr), 1, command);
       repo.run(`git reset -q --hard ${start}`);
@@ -83,7 +100,10 @@ export function testManager(manager) {
   });
 
   test('nothing is asked or installed in mid-rebase or mid-bisect', async (repo) => {
-    const terminal = inTerminal(repo, 'git config gitsw.install always; git bisect start feature main && git bisect reset && git commit -q --allow-empty -m own && git rebase feature');
+    const terminal = inTerminal(
+      repo,
+      'git config gitsw.install always; git bisect start feature main && git bisect reset && git commit -q --allow-empty -m own && git rebase feature',
+    );
     assert.is(await terminal.exitCode(), 0);
     lacks(terminal.text, 'Running');
   });
@@ -94,15 +114,28 @@ export function testManager(manager) {
   });
 
   test("what only another system's package needs is not missed, even in a second version", (repo) => {
-    const foreign = tarball(repo, 'foreign', '1.0.0', { os: ['sunos'], dependencies: { alpha: tarball(repo, 'alpha', '3.0.0') } });
-    repo.write('package.json', { ...JSON.parse(repo.read('package.json')), optionalDependencies: { foreign } });
+    const foreign = tarball(repo, 'foreign', '1.0.0', {
+      os: ['sunos'],
+      dependencies: { alpha: tarball(repo, 'alpha', '3.0.0') },
+    });
+    repo.write('package.json', {
+      ...JSON.parse(repo.read('package.json')),
+      optionalDependencies: { foreign },
+    });
     assert.is(repo.out(`${manager.add} >&2; gitsw deps --check || :`), '');
   });
 
   test('what an updated package needs in turn is counted', (repo) => {
     const use = (version, more) => {
-      const inner = tarball(repo, 'inner', version, { dependencies: { innermost: tarball(repo, 'innermost', version), ...more } });
-      repo.write('package.json', { name: 'app', version: '1.0.0', private: true, dependencies: { outer: tarball(repo, 'outer', version, { dependencies: { inner } }) } });
+      const inner = tarball(repo, 'inner', version, {
+        dependencies: { innermost: tarball(repo, 'innermost', version), ...more },
+      });
+      repo.write('package.json', {
+        name: 'app',
+        version: '1.0.0',
+        private: true,
+        dependencies: { outer: tarball(repo, 'outer', version, { dependencies: { inner } }) },
+      });
       repo.run(manager.add);
       repo.commit();
     };
@@ -110,7 +143,10 @@ export function testManager(manager) {
     use('1.0.0');
     // bun leaves what it no longer needs.
     repo.run(`rm -rf node_modules .pnp.*; ${install}; git checkout HEAD~ -- .`);
-    shows(repo.exits(1, 'gitsw deps --check').all, manager.hidesIndirectTarballs ? '1 updated' : '1 added, 3 updated');
+    shows(
+      repo.exits(1, 'gitsw deps --check').all,
+      manager.hidesIndirectTarballs ? '1 updated' : '1 added, 3 updated',
+    );
   });
 
   test('a project with no dependencies is not stale', (repo) => {

@@ -14,8 +14,13 @@ export function createSandbox() {
   const [home, bin] = [path.join(root, 'home'), path.join(root, 'bin')];
   for (const folder of [home, bin, path.join(root, 'repo')]) fs.mkdirSync(folder);
   fs.symlinkSync(BIN, path.join(bin, 'gitsw'));
-  fs.writeFileSync(path.join(home, '.gitconfig'), '[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\ndefaultRefFormat = files\n[protocol "file"]\nallow = always\n[gc]\nauto = 0\n');
-  const inherited = process.env.PATH.split(path.delimiter).filter((folder) => !folder.includes('node_modules'));
+  fs.writeFileSync(
+    path.join(home, '.gitconfig'),
+    '[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\ndefaultRefFormat = files\n[protocol "file"]\nallow = always\n[gc]\nauto = 0\n',
+  );
+  const inherited = process.env.PATH.split(path.delimiter).filter(
+    (folder) => !folder.includes('node_modules'),
+  );
   const env = {
     PATH: [bin, path.dirname(process.execPath), ...inherited].join(path.delimiter),
     HOME: home,
@@ -47,7 +52,17 @@ export class Folder {
   /** Runs a shell command with no terminal. `all` is stderr followed by stdout. */
   attempt(command, env = {}) {
     const { uid } = this.sandbox;
-    const options = { cwd: this.path, env: { ...this.sandbox.env, ...env }, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'], detached: true, timeout: 600_000, maxBuffer: 1 << 28, uid, gid: uid };
+    const options = {
+      cwd: this.path,
+      env: { ...this.sandbox.env, ...env },
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'pipe'],
+      detached: true,
+      timeout: 600_000,
+      maxBuffer: 1 << 28,
+      uid,
+      gid: uid,
+    };
     const { status, signal, stdout, stderr, error } = spawnSync('sh', ['-ec', command], options);
     if (error) throw error;
     return { code: status ?? signal, stdout, stderr, all: stderr + stdout };
@@ -60,7 +75,8 @@ export class Folder {
 
   exits(code, command, env) {
     const result = this.attempt(command, env);
-    if (result.code !== code) throw new Error(`Expected exit ${code}, got ${result.code}: ${command}\n${result.all}`);
+    if (result.code !== code)
+      throw new Error(`Expected exit ${code}, got ${result.code}: ${command}\n${result.all}`);
     return result;
   }
 
@@ -75,7 +91,12 @@ export class Folder {
 
   write(name, content, mode) {
     fs.mkdirSync(path.dirname(this.file(name)), { recursive: true });
-    fs.writeFileSync(this.file(name), typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content, null, 2));
+    fs.writeFileSync(
+      this.file(name),
+      typeof content === 'string' || Buffer.isBuffer(content)
+        ? content
+        : JSON.stringify(content, null, 2),
+    );
     if (mode !== undefined) fs.chmodSync(this.file(name), mode);
   }
 
@@ -106,14 +127,18 @@ export class Folder {
   }
 
   get state() {
-    return JSON.parse(this.read(path.join(this.out('git rev-parse --git-common-dir'), 'git-switch.json')));
+    return JSON.parse(
+      this.read(path.join(this.out('git rev-parse --git-common-dir'), 'git-switch.json')),
+    );
   }
 
   /** Permissions mean nothing to root, so from here on commands run as an ordinary user. */
   dropPrivileges() {
     if (process.getuid() !== 0) return;
     const { root, bin } = this.sandbox;
-    this.run(`cp -R '${path.dirname(BIN)}' '${root}/dist'; ln -sf '${root}/dist/gitsw.cjs' '${bin}/gitsw'; cp '${process.execPath}' '${bin}/node'; chown -hR ${NOBODY}:${NOBODY} '${root}'`);
+    this.run(
+      `cp -R '${path.dirname(BIN)}' '${root}/dist'; ln -sf '${root}/dist/gitsw.cjs' '${bin}/gitsw'; cp '${process.execPath}' '${bin}/node'; chown -hR ${NOBODY}:${NOBODY} '${root}'`,
+    );
     this.sandbox.uid = NOBODY;
   }
 

@@ -16,9 +16,17 @@ export function standardRepo() {
   if (!template) {
     template = createSandbox();
     template.run('git init -q');
-    template.commit({ 'app.js': LINES, 'lib/util.js': 'util\n', 'differs.txt': LINES, '.gitignore': '*.log\nnode_modules\n' });
+    template.commit({
+      'app.js': LINES,
+      'lib/util.js': 'util\n',
+      'differs.txt': LINES,
+      '.gitignore': '*.log\nnode_modules\n',
+    });
     template.run('git switch -qc feature');
-    template.commit({ 'feature.txt': 'feature\n', 'differs.txt': LINES.replace('line 1\n', 'feature 1\n') });
+    template.commit({
+      'feature.txt': 'feature\n',
+      'differs.txt': LINES.replace('line 1\n', 'feature 1\n'),
+    });
     template.run('git switch -q main; gitsw install');
   }
   const repo = createSandbox();
@@ -66,7 +74,10 @@ export function shows(text, ...pieces) {
 }
 
 export function lacks(text, piece) {
-  assert.not(typeof piece === 'string' ? text.includes(piece) : piece.test(text), `Did not expect ${piece} in:\n${text}`);
+  assert.not(
+    typeof piece === 'string' ? text.includes(piece) : piece.test(text),
+    `Did not expect ${piece} in:\n${text}`,
+  );
 }
 
 /** The command that a message tells the user to type, which stands after its last colon. */

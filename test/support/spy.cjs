@@ -12,6 +12,9 @@ function watch(owner, name, note) {
   };
 }
 
-for (const name of ['spawn', 'spawnSync', 'execFileSync']) watch(childProcess, name, (program, [command]) => seen.programs.push(`${program} ${command}`));
+for (const name of ['spawn', 'spawnSync', 'execFileSync'])
+  watch(childProcess, name, (program, [command]) => seen.programs.push(`${program} ${command}`));
 watch(fs, 'readFileSync', (file) => seen.files.push(String(file)));
-process.on('exit', () => fs.writeFileSync(process.env.SPY, JSON.stringify({ ...seen, builtIn: process.moduleLoadList })));
+process.on('exit', () =>
+  fs.writeFileSync(process.env.SPY, JSON.stringify({ ...seen, builtIn: process.moduleLoadList })),
+);

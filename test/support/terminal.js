@@ -1,13 +1,31 @@
 import pty from '@lydell/node-pty';
 import xterm from '@xterm/headless';
 
-export const KEYS = { enter: '\r', escape: '\x1b', ctrlC: '\x03', up: '\x1b[A', down: '\x1b[B', backspace: '\x7f', tab: '\t', f1: '\x1bOP' };
+export const KEYS = {
+  enter: '\r',
+  escape: '\x1b',
+  ctrlC: '\x03',
+  up: '\x1b[A',
+  down: '\x1b[B',
+  backspace: '\x7f',
+  tab: '\t',
+  f1: '\x1bOP',
+};
 const PATIENCE_MS = 60_000;
 
 /** Runs a command on a real pseudo-terminal, and keeps the screen that a user would see. */
-export function inTerminal(repo, command, { columns = 200, rows = 50, env = {}, shell = ['sh', '-c'] } = {}) {
+export function inTerminal(
+  repo,
+  command,
+  { columns = 200, rows = 50, env = {}, shell = ['sh', '-c'] } = {},
+) {
   const screen = new xterm.Terminal({ cols: columns, rows, allowProposedApi: true });
-  const child = pty.spawn(shell[0], [...shell.slice(1), ...(command ? [command] : [])], { cwd: repo.path, cols: columns, rows, env: { ...repo.sandbox.env, ...env } });
+  const child = pty.spawn(shell[0], [...shell.slice(1), ...(command ? [command] : [])], {
+    cwd: repo.path,
+    cols: columns,
+    rows,
+    env: { ...repo.sandbox.env, ...env },
+  });
   let [raw, exit] = ['', undefined];
   child.onData((data) => {
     raw += data;
@@ -17,11 +35,16 @@ export function inTerminal(repo, command, { columns = 200, rows = 50, env = {}, 
   child.onExit(({ exitCode, signal }) => (exit = signal ? 128 + signal : exitCode));
 
   const until = async (isReady, what) => {
-    for (const deadline = Date.now() + PATIENCE_MS; ; await new Promise((resolve) => setTimeout(resolve, 10))) {
+    for (
+      const deadline = Date.now() + PATIENCE_MS;
+      ;
+      await new Promise((resolve) => setTimeout(resolve, 10))
+    ) {
       const hadExited = exit !== undefined;
       await new Promise((resolve) => screen.write('', resolve));
       if (isReady(hadExited)) return;
-      if (hadExited || Date.now() > deadline) throw new Error(`Waited in vain for ${what}. The screen:\n${terminal.text}`);
+      if (hadExited || Date.now() > deadline)
+        throw new Error(`Waited in vain for ${what}. The screen:\n${terminal.text}`);
     }
   };
   const terminal = {
@@ -30,14 +53,28 @@ export function inTerminal(repo, command, { columns = 200, rows = 50, env = {}, 
       return raw;
     },
     get text() {
-      const lines = Array.from({ length: screen.buffer.active.length }, (_, line) => screen.buffer.active.getLine(line));
-      return lines.map((line, at) => (line.isWrapped || at === 0 ? '' : '\n') + line.translateToString(!lines[at + 1]?.isWrapped)).join('').trimEnd();
+      const lines = Array.from({ length: screen.buffer.active.length }, (_, line) =>
+        screen.buffer.active.getLine(line),
+      );
+      return lines
+        .map(
+          (line, at) =>
+            (line.isWrapped || at === 0 ? '' : '\n') +
+            line.translateToString(!lines[at + 1]?.isWrapped),
+        )
+        .join('')
+        .trimEnd();
     },
     get cursorIsVisible() {
       return raw.lastIndexOf('\x1b[?25l') <= raw.lastIndexOf('\x1b[?25h');
     },
     type: (keys) => child.write(keys),
-    sees: (wanted) => until(() => (typeof wanted === 'string' ? terminal.text.includes(wanted) : wanted.test(terminal.text)), wanted),
+    sees: (wanted) =>
+      until(
+        () =>
+          typeof wanted === 'string' ? terminal.text.includes(wanted) : wanted.test(terminal.text),
+        wanted,
+      ),
     async answer(question, keys) {
       await terminal.sees(question);
       child.write(keys);

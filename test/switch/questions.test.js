@@ -25,14 +25,21 @@ scenario('Bring takes the changes along', async (repo) => {
 });
 
 scenario('Discard is confirmed again, and defaults to no', async (repo) => {
-  for (const [key, code, status] of [[KEYS.f1 + enter, 1, ' M app.js'], ['y', 0, '']]) {
+  for (const [key, code, status] of [
+    [KEYS.f1 + enter, 1, ' M app.js'],
+    ['y', 0, ''],
+  ]) {
     const terminal = await answering(repo, down + down + enter);
     await terminal.answer('Discard the changes to 1 file?', key);
     assert.equal([await terminal.exitCode(), repo.status, repo.stashes], [code, status, []]);
   }
 });
 
-for (const [name, keys, code] of [['Abort', down + down + down + enter, 1], ['Esc', KEYS.escape, 1], ['Ctrl-C', KEYS.ctrlC, 130]]) {
+for (const [name, keys, code] of [
+  ['Abort', down + down + down + enter, 1],
+  ['Esc', KEYS.escape, 1],
+  ['Ctrl-C', KEYS.ctrlC, 130],
+]) {
   scenario(`${name} changes nothing, exits ${code} and shows the cursor`, async (repo) => {
     const terminal = await answering(repo, '');
     const before = fingerprint(repo);
@@ -71,21 +78,37 @@ scenario('a plain switch asks from inside the hook, and Enter leaves the changes
   repo.run('echo x >> app.js');
   const terminal = inTerminal(repo, 'git switch feature');
   await terminal.answer("Bring them to 'feature'", enter);
-  assert.equal([await terminal.exitCode(), repo.status, repo.stashes], [0, '', ['git-switch: main']]);
+  assert.equal(
+    [await terminal.exitCode(), repo.status, repo.stashes],
+    [0, '', ['git-switch: main']],
+  );
 });
 
-for (const [name, keys] of [['Bring', down + enter], ['Esc', KEYS.escape], ['Ctrl-C', KEYS.ctrlC]]) {
-  scenario(`${name} in the hook keeps the changes in the work tree, and git succeeds`, async (repo) => {
-    repo.run('echo x >> app.js');
-    const terminal = inTerminal(repo, 'git checkout feature');
-    await terminal.answer("Bring them to 'feature'", keys);
-    assert.equal([await terminal.exitCode(), repo.status, terminal.cursorIsVisible], [0, ' M app.js', true]);
-  });
+for (const [name, keys] of [
+  ['Bring', down + enter],
+  ['Esc', KEYS.escape],
+  ['Ctrl-C', KEYS.ctrlC],
+]) {
+  scenario(
+    `${name} in the hook keeps the changes in the work tree, and git succeeds`,
+    async (repo) => {
+      repo.run('echo x >> app.js');
+      const terminal = inTerminal(repo, 'git checkout feature');
+      await terminal.answer("Bring them to 'feature'", keys);
+      assert.equal(
+        [await terminal.exitCode(), repo.status, terminal.cursorIsVisible],
+        [0, ' M app.js', true],
+      );
+    },
+  );
 }
 
 scenario('a backgrounded or piped git is never stopped by a question', async (repo) => {
   repo.run('echo x >> app.js');
-  const terminal = inTerminal(repo, 'set -m; git switch feature & wait $!; git switch main | cat; git switch feature 2>&1 | cat; git sw main & wait $!');
+  const terminal = inTerminal(
+    repo,
+    'set -m; git switch feature & wait $!; git switch main | cat; git switch feature 2>&1 | cat; git sw main & wait $!',
+  );
   assert.is(await terminal.exitCode(), 0);
   shows(terminal.text, 'came along', 'came along', 'came along', 'Stashing changes');
 });

@@ -3,17 +3,30 @@ import { adviceIn, assert, lacks, run, scenario, shows } from '../support/scenar
 
 /** A bare remote with `shared` and `team/topic`, and a teammate's clone of it. */
 function addRemote(repo, name = 'origin') {
-  repo.run(`git clone -q --bare . ../remote.git; git remote add ${name} ../remote.git; git -C ../remote.git branch shared feature; git fetch -q ${name}; git branch -qu ${name}/main`);
-  repo.run('git -C ../remote.git branch team/topic feature; git clone -q ../remote.git ../teammate');
+  repo.run(
+    `git clone -q --bare . ../remote.git; git remote add ${name} ../remote.git; git -C ../remote.git branch shared feature; git fetch -q ${name}; git branch -qu ${name}/main`,
+  );
+  repo.run(
+    'git -C ../remote.git branch team/topic feature; git clone -q ../remote.git ../teammate',
+  );
   return repo.at('../teammate');
 }
 
 scenario('a switch says what the contract says, on stderr', (repo) => {
   const { stdout, stderr } = repo.run('echo wip >> app.js; git sw feature');
-  assert.equal([stdout, stderr], ['', "info: Stashing changes on 'main'...\ndone: Switched to 'feature'\n"]);
-  assert.is(repo.run('git sw -').stderr, "done: Switched to 'main'\ninfo: Found stashed changes for this branch\ndone: Restored stashed changes.\n");
+  assert.equal(
+    [stdout, stderr],
+    ['', "info: Stashing changes on 'main'...\ndone: Switched to 'feature'\n"],
+  );
+  assert.is(
+    repo.run('git sw -').stderr,
+    "done: Switched to 'main'\ninfo: Found stashed changes for this branch\ndone: Restored stashed changes.\n",
+  );
   assert.is(repo.run('git sw main').stderr, "info: Already on 'main'\n");
-  assert.is(repo.run('git sw --no-stash feature').stderr, "warning: Skipping stash (--no-stash), uncommitted changes may prevent switch\ndone: Switched to 'feature'\n");
+  assert.is(
+    repo.run('git sw --no-stash feature').stderr,
+    "warning: Skipping stash (--no-stash), uncommitted changes may prevent switch\ndone: Switched to 'feature'\n",
+  );
   assert.is(repo.status, ' M app.js');
 });
 
@@ -30,9 +43,19 @@ scenario('-c creates a branch, from a start point too, and switches to one that 
 });
 
 scenario('any name that git accepts works', (repo) => {
-  for (const name of ['__proto__', `it's"$(>pwned)"`, 'a@b', 'ünï/日本', 'a.b=c#d', 'constructor']) {
+  for (const name of [
+    '__proto__',
+    `it's"$(>pwned)"`,
+    'a@b',
+    'ünï/日本',
+    'a.b=c#d',
+    'constructor',
+  ]) {
     repo.run('git sw -c "$NAME"; echo "$NAME" > work; git sw main; git sw "$NAME"', { NAME: name });
-    assert.equal([repo.branch, repo.read('work'), Object.hasOwn(repo.state.branches, name)], [name, `${name}\n`, true]);
+    assert.equal(
+      [repo.branch, repo.read('work'), Object.hasOwn(repo.state.branches, name)],
+      [name, `${name}\n`, true],
+    );
     shows(repo.out('rm work; git sw -r'), `* [1] ${name} (`);
   }
   assert.not(repo.has('pwned'));
@@ -41,7 +64,12 @@ scenario('any name that git accepts works', (repo) => {
 scenario('a word that is a command and a branch is the branch under git sw alone', (repo) => {
   repo.run('git branch doctor');
   shows(repo.out('gitsw doctor'), 'git reaches gitsw');
-  assert.is(repo.out('git sw doctor; git branch --show-current; gitsw main; gitsw -- doctor; git branch --show-current'), 'doctor\ndoctor');
+  assert.is(
+    repo.out(
+      'git sw doctor; git branch --show-current; gitsw main; gitsw -- doctor; git branch --show-current',
+    ),
+    'doctor\ndoctor',
+  );
 });
 
 scenario('a branch that another worktree holds is refused before anything is stashed', (repo) => {
@@ -60,9 +88,18 @@ scenario('a branch on one remote is tracked, and one on two must be picked', (re
 
 scenario('-t fetches and tracks, with slashes in the remote and the branch', (repo) => {
   addRemote(repo, 'up/stream');
-  assert.is(repo.out('git sw -t up/stream/team/topic; git branch --show-current; git rev-parse --abbrev-ref @{u}'), 'team/topic\nup/stream/team/topic');
+  assert.is(
+    repo.out(
+      'git sw -t up/stream/team/topic; git branch --show-current; git rev-parse --abbrev-ref @{u}',
+    ),
+    'team/topic\nup/stream/team/topic',
+  );
   repo.run('git branch shared main');
-  shows(repo.run('git sw -t up/stream/shared').stderr, "warning: The local branch 'shared' tracks nothing", "Switched to 'shared'");
+  shows(
+    repo.run('git sw -t up/stream/shared').stderr,
+    "warning: The local branch 'shared' tracks nothing",
+    "Switched to 'shared'",
+  );
 });
 
 scenario('-t leaves nothing behind when the fetch fails or the switch is refused', (repo) => {
@@ -82,9 +119,18 @@ scenario('-p pulls under restored work, even with pull.rebase', (repo) => {
   teammate.run('git push -q');
   repo.commit({ 'own.txt': 'x' });
   repo.run('git config pull.rebase true; echo x >> app.js; git add app.js; git sw feature');
-  shows(repo.run('git sw main -p').stderr, 'Restored stashed changes.', 'info: Pulling latest changes...', 'done: Pull completed.');
+  shows(
+    repo.run('git sw main -p').stderr,
+    'Restored stashed changes.',
+    'info: Pulling latest changes...',
+    'done: Pull completed.',
+  );
   assert.equal([repo.has('pulled.txt'), repo.status, repo.stashes], [true, 'M  app.js', []]);
-  shows(repo.run('rm -rf ../remote.git; git sw main -p').stderr, "Already on 'main'", 'warning: Pull failed');
+  shows(
+    repo.run('rm -rf ../remote.git; git sw main -p').stderr,
+    "Already on 'main'",
+    'warning: Pull failed',
+  );
   assert.is(repo.status, 'M  app.js');
 });
 
@@ -92,14 +138,25 @@ scenario('--dry-run prints the plan and changes nothing', (repo) => {
   repo.run('git sw feature; echo f > f; git sw main; echo x >> app.js');
   const state = () => fingerprint(repo) + repo.stashes + JSON.stringify(repo.state);
   const before = state();
-  assert.is(repo.out('git sw feature --dry-run --stash -p'), "1. Stash 1 changed file on 'main'\n2. Switch to 'feature'\n3. Restore 1 stash\n4. Pull\n5. Check the dependencies");
-  shows(repo.out('git sw -c new --discard --dry-run'), "1. Discard 1 changed file on 'main'\n2. Create 'new' from 'main'");
-  assert.is(repo.out('git sw -d feature --force --dry-run'), "1. Delete branch 'feature' and its 1 stash");
+  assert.is(
+    repo.out('git sw feature --dry-run --stash -p'),
+    "1. Stash 1 changed file on 'main'\n2. Switch to 'feature'\n3. Restore 1 stash\n4. Pull\n5. Check the dependencies",
+  );
+  shows(
+    repo.out('git sw -c new --discard --dry-run'),
+    "1. Discard 1 changed file on 'main'\n2. Create 'new' from 'main'",
+  );
+  assert.is(
+    repo.out('git sw -d feature --force --dry-run'),
+    "1. Delete branch 'feature' and its 1 stash",
+  );
   assert.fixture(state(), before);
 });
 
 scenario('settings decide what is stashed and restored', (repo) => {
-  repo.run('git config gitsw.carry "lib/**"; git config gitsw.untracked no; git config gitsw.restore never; echo x >> app.js; echo x >> lib/util.js; echo u > untracked; git sw feature');
+  repo.run(
+    'git config gitsw.carry "lib/**"; git config gitsw.untracked no; git config gitsw.restore never; echo x >> app.js; echo x >> lib/util.js; echo u > untracked; git sw feature',
+  );
   assert.is(repo.status, ' M lib/util.js\n?? untracked');
   const { stderr } = repo.run('git sw main');
   lacks(repo.status, 'app.js');
@@ -114,11 +171,20 @@ scenario('-d deletes a branch with its stash, and undo brings both back', (repo)
   shows(repo.exits(1, 'git sw -d feature --yes').stderr, 'not fully merged');
   const { stderr } = repo.exits(1, 'git sw -d feature --force');
   shows(stderr, 'and its 1 stash');
-  shows(repo.run(adviceIn(stderr, 'git sw -d')).stderr, 'git-switch: feature', "done: Deleted branch 'feature'");
+  shows(
+    repo.run(adviceIn(stderr, 'git sw -d')).stderr,
+    'git-switch: feature',
+    "done: Deleted branch 'feature'",
+  );
   assert.equal([repo.stashes, repo.state.branches.feature], [[], undefined]);
   shows(repo.out('gitsw stash list --all'), 'Deleted branches', commit.slice(0, 12));
-  repo.run('git reflog expire --expire=now --all; git gc -q --prune=now; gitsw undo; git sw feature');
-  assert.equal([repo.out('git rev-parse HEAD'), repo.out('git rev-parse --abbrev-ref @{u}'), repo.status], [commit, 'main', ' M app.js']);
+  repo.run(
+    'git reflog expire --expire=now --all; git gc -q --prune=now; gitsw undo; git sw feature',
+  );
+  assert.equal(
+    [repo.out('git rev-parse HEAD'), repo.out('git rev-parse --abbrev-ref @{u}'), repo.status],
+    [commit, 'main', ' M app.js'],
+  );
 });
 
 scenario("-d refuses the current branch and a worktree's", (repo) => {

@@ -2,7 +2,9 @@ import { fingerprint } from '../support/fingerprint.js';
 import { adviceIn, assert, run, scenario, shows } from '../support/scenario.js';
 
 scenario('undo takes back a switch, with the work of both branches where it was', (repo) => {
-  repo.run('echo main >> app.js; git sw feature; echo feature >> app.js; git add app.js; echo u > untracked');
+  repo.run(
+    'echo main >> app.js; git sw feature; echo feature >> app.js; git add app.js; echo u > untracked',
+  );
   const before = fingerprint(repo) + repo.stashes;
   repo.run('git sw main; gitsw undo');
   assert.fixture(fingerprint(repo) + repo.stashes, before);
@@ -39,7 +41,11 @@ scenario('undo removes the branch that the switch created', (repo) => {
   assert.is(repo.out('git branch --list typo'), '');
 });
 
-for (const [what, edit] of [['an edit to restored work', 'echo newer >> app.js'], ['a new file', 'echo newer > notes'], ['a commit', 'git commit -qam newer']]) {
+for (const [what, edit] of [
+  ['an edit to restored work', 'echo newer >> app.js'],
+  ['a new file', 'echo newer > notes'],
+  ['a commit', 'git commit -qam newer'],
+]) {
   scenario(`undo refuses rather than touch ${what}`, (repo) => {
     repo.run(`echo x >> app.js; git sw feature; git sw main; ${edit}`);
     const before = fingerprint(repo);

@@ -23,6 +23,7 @@ export function requiredBy(manifest: Manifest | undefined): Ranges {
 
 /** Registries drop a leading "v" and build metadata that the package itself may still have. */
 export function sameVersion(a: string | undefined, b: string | undefined): boolean {
-  const bare = (version: string | undefined): string | undefined => version?.replace(/^[v=]+|\+.*$/g, '');
+  const bare = (version: string | undefined): string | undefined =>
+    version?.replace(/^[v=]+|\+.*$/g, '');
   return a === b || bare(a) === bare(b);
 }

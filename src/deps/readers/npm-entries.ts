@@ -7,16 +7,24 @@ const MOST_MISSES = 300;
  * Cuts out of a lock file and of npm's record the packages that both spell alike, which in a large
  * project is nearly all. What is left of each is still JSON, and far quicker to parse.
  */
-export function withoutSharedEntries(lock: Buffer, record: Buffer, isKept: (name: string) => boolean): [lock: string, record: string] {
+export function withoutSharedEntries(
+  lock: Buffer,
+  record: Buffer,
+  isKept: (name: string) => boolean,
+): [lock: string, record: string] {
   const [lockRest, recordRest] = [new Remainder(lock), new Remainder(record)];
   let [cursor, misses] = [0, 0];
-  for (let start = record.indexOf(START); start !== -1 && misses < MOST_MISSES; ) {
+  for (let start = record.indexOf(START); start !== -1 && misses < MOST_MISSES;) {
     const end = record.indexOf(END, start) + END.length + 1;
     // The last entry has no comma to go with it.
     if (end <= start || record[end - 1] !== COMMA) break;
     const length = end - start;
-    const isNext = cursor + length <= lock.length && record.compare(lock, cursor, cursor + length, start, end) === 0;
-    const offset = isNext ? 0 : lock.subarray(cursor, cursor + LOOK_AHEAD).indexOf(record.subarray(start, end));
+    const isNext =
+      cursor + length <= lock.length &&
+      record.compare(lock, cursor, cursor + length, start, end) === 0;
+    const offset = isNext
+      ? 0
+      : lock.subarray(cursor, cursor + LOOK_AHEAD).indexOf(record.subarray(start, end));
     if (offset === -1) misses++;
     else {
       let nameEnd = start + START.length;
@@ -35,7 +43,9 @@ export function withoutSharedEntries(lock: Buffer, record: Buffer, isKept: (name
 /** The lock file's entry for the project itself, if npm laid it out as it usually does. */
 export function rootEntry(lock: Buffer): string | undefined {
   const start = lock.indexOf('\n    "": {\n');
-  return start === -1 ? undefined : lock.toString('utf8', lock.indexOf('{', start), lock.indexOf(END, start) + END.length);
+  return start === -1
+    ? undefined
+    : lock.toString('utf8', lock.indexOf('{', start), lock.indexOf(END, start) + END.length);
 }
 
 class Remainder {

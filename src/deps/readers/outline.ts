@@ -37,13 +37,17 @@ export function splitEntries(text: string, depth: number): string[] {
 }
 
 export function byKey(entries: string[]): Map<string, string> {
-  return new Map(entries.map((entry) => [splitLine(entry.split('\n', 1)[0] ?? '')[0], entry.trimEnd()]));
+  return new Map(
+    entries.map((entry) => [splitLine(entry.split('\n', 1)[0] ?? '')[0], entry.trimEnd()]),
+  );
 }
 
 /** A quick way to pass over the entries that neither are one of these packages nor ask for one. It may let others through. */
 export function mentionsAny(names: string[]): (entry: string) => boolean {
   if (names.length > MOST_NAMES) return () => true;
-  const mention = new RegExp(`(?:^|[\\n "])(?:${names.map((name) => name.replace(/[^\w@/-]/g, '\\$&')).join('|')})[@": ]`);
+  const mention = new RegExp(
+    `(?:^|[\\n "])(?:${names.map((name) => name.replace(/[^\w@/-]/g, '\\$&')).join('|')})[@": ]`,
+  );
   return (entry) => mention.test(entry);
 }
 
@@ -57,7 +61,9 @@ export function valueOf(node: Outline | undefined, key: string): string | undefi
 
 export function unquote(text: string): string {
   const quote = text[0];
-  return (quote === '"' || quote === "'") && text.indexOf(quote, 1) === text.length - 1 ? text.slice(1, -1) : text;
+  return (quote === '"' || quote === "'") && text.indexOf(quote, 1) === text.length - 1
+    ? text.slice(1, -1)
+    : text;
 }
 
 function splitLine(line: string): [key: string, value: string] {
@@ -65,5 +71,8 @@ function splitLine(line: string): [key: string, value: string] {
   const quote = line[0];
   const space = line.indexOf(' ', quote === '"' || quote === "'" ? line.indexOf(quote, 1) : 0);
   if (space === -1) return [line, ''];
-  return [unquote(line.slice(0, line[space - 1] === ':' ? space - 1 : space)), unquote(line.slice(space + 1))];
+  return [
+    unquote(line.slice(0, line[space - 1] === ':' ? space - 1 : space)),
+    unquote(line.slice(space + 1)),
+  ];
 }

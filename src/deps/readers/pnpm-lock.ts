@@ -1,4 +1,12 @@
-import { type Outline, byKey, childrenOf, parseOutline, splitEntries, unquote, valueOf } from './outline.ts';
+import {
+  type Outline,
+  byKey,
+  childrenOf,
+  parseOutline,
+  splitEntries,
+  unquote,
+  valueOf,
+} from './outline.ts';
 
 /** The text of each entry, by its key. */
 export type Entries = Map<string, string>;
@@ -18,22 +26,31 @@ export function sectionsOf(text: string): Entries {
 }
 
 export function importersOf(sections: Entries): Map<string, Outline> {
-  const top = parseOutline(['importers', ...GROUPS].map((section) => sections.get(section) ?? '').join('\n'));
+  const top = parseOutline(
+    ['importers', ...GROUPS].map((section) => sections.get(section) ?? '').join('\n'),
+  );
   return top.get('importers')?.children ?? new Map([['.', { value: '', children: top }]]);
 }
 
 /** Unless it `keepsAll`, this leaves out the entries that both files spell alike, which in a large project is nearly all. */
 export function parseLocks(files: Pair<Entries>, keepsAll: boolean): Pair<Lock> {
   const entriesIn = (sectionOf: (file: Entries) => string): Pair<Entries> => {
-    const [ours = [], theirs = []] = files.map((file) => splitEntries(file.get(sectionOf(file)) ?? '', 1));
+    const [ours = [], theirs = []] = files.map((file) =>
+      splitEntries(file.get(sectionOf(file)) ?? '', 1),
+    );
     const lists: Pair<string[]> = keepsAll ? [ours, theirs] : withoutShared(ours, theirs);
     return [byKey(lists[0]), byKey(lists[1])];
   };
   const sources = entriesIn(() => 'packages');
   const hasSnapshots = (file: Entries): boolean => file.has('snapshots');
   // Older formats have one list for both.
-  const packages = files.some(hasSnapshots) ? entriesIn((file) => (hasSnapshots(file) ? 'snapshots' : 'packages')) : sources;
-  return [{ packages: packages[0], sources: sources[0] }, { packages: packages[1], sources: sources[1] }];
+  const packages = files.some(hasSnapshots)
+    ? entriesIn((file) => (hasSnapshots(file) ? 'snapshots' : 'packages'))
+    : sources;
+  return [
+    { packages: packages[0], sources: sources[0] },
+    { packages: packages[1], sources: sources[1] },
+  ];
 }
 
 /** pnpm sorts its entries. Any other order only leaves more of them in. */
@@ -41,7 +58,12 @@ function withoutShared(ours: string[], theirs: string[]): Pair<string[]> {
   const rest: Pair<string[]> = [[], []];
   let at = 0;
   for (const entry of ours) {
-    for (let other = theirs[at]; other !== undefined && other !== entry && other < entry; other = theirs[++at]) rest[1].push(other);
+    for (
+      let other = theirs[at];
+      other !== undefined && other !== entry && other < entry;
+      other = theirs[++at]
+    )
+      rest[1].push(other);
     // `versionOf` needs the entries that spell out a version.
     if (theirs[at] === entry && !entry.includes('\n    version: ')) at++;
     else rest[0].push(entry);
@@ -50,24 +72,37 @@ function withoutShared(ours: string[], theirs: string[]): Pair<string[]> {
 }
 
 export function directOf(importer: Outline | undefined, groups: string[]): Map<string, string> {
-  return new Map(groups.flatMap((group) => childrenOf(importer, group)).map(([name, node]) => [name, valueOf(node, 'version') ?? node.value]));
+  return new Map(
+    groups
+      .flatMap((group) => childrenOf(importer, group))
+      .map(([name, node]) => [name, valueOf(node, 'version') ?? node.value]),
+  );
 }
 
 export function needsOf(entry: string): Map<string, string> {
   const needs = new Map<string, string>();
   for (const [, list = ''] of entry.matchAll(/\n {4}(?:optionalD|d)ependencies:((?:\n {6}.*)+)/g)) {
-    for (const [, name = '', version = ''] of list.matchAll(/\n {6}(\S+): (.*)/g)) needs.set(unquote(name), unquote(version));
+    for (const [, name = '', version = ''] of list.matchAll(/\n {6}(\S+): (.*)/g))
+      needs.set(unquote(name), unquote(version));
   }
   return needs;
 }
 
 /** Older formats start a key with a slash, and an alias has the whole key for its version. */
 export function keyOf({ packages }: Lock, name: string, version: string = ''): string {
-  return [`${name}@${version}`, `/${name}@${version}`, `/${name}/${version}`].find((key) => packages.has(key)) ?? version;
+  return (
+    [`${name}@${version}`, `/${name}@${version}`, `/${name}/${version}`].find((key) =>
+      packages.has(key),
+    ) ?? version
+  );
 }
 
 /** A tarball or a git dependency is referred to by its source, and has its version in its entry. */
-export function versionOf({ sources }: Lock, name: string, reference: string | undefined): string | undefined {
+export function versionOf(
+  { sources }: Lock,
+  name: string,
+  reference: string | undefined,
+): string | undefined {
   if (reference === undefined) return undefined;
   const source = sources.get(`${name}@${bare(reference)}`) ?? sources.get(bare(reference));
   return /\n {4}version: (.*)/.exec(source ?? '')?.[1] ?? bare(reference);

@@ -15,11 +15,12 @@ export function versionInTarball(file: string): string | undefined {
   } catch {
     return undefined;
   }
-  for (let at = 0; at + BLOCK <= archive.length; ) {
+  for (let at = 0; at + BLOCK <= archive.length;) {
     const name = archive.toString('latin1', at, at + 100).split('\0')[0] ?? '';
     const size = Math.max(0, parseInt(archive.toString('latin1', at + 124, at + 136), 8) || 0);
     at += BLOCK;
-    if (/^[^/]+\/package\.json$/.test(name)) return parseManifest(archive.toString('utf8', at, at + size))?.version;
+    if (/^[^/]+\/package\.json$/.test(name))
+      return parseManifest(archive.toString('utf8', at, at + size))?.version;
     at += Math.ceil(size / BLOCK) * BLOCK;
   }
   return undefined;
