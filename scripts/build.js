@@ -22,9 +22,11 @@ const filesIn = (folder) =>
 const VENDOR = new Map([
   ['execa', { file: 'execa', names: '{ execa }' }],
   ['cosmiconfig', { file: 'cosmiconfig', names: '{ cosmiconfig }' }],
-  ['yaml', { file: 'yaml', names: '{ LineCounter, isNode, parseDocument }' }],
+  ['yaml', { file: 'yaml', names: '{ LineCounter, isNode, parse, parseDocument }' }],
   ['jsonc-parser', { file: 'jsonc-parser', names: '*' }],
   ['fastest-levenshtein', { file: 'levenshtein', names: '{ distance }' }],
+  ['smol-toml', { file: 'toml', names: '{ parse }' }],
+  ['semver', { file: 'semver', names: '{ satisfies, validRange }' }],
   ['picomatch', { file: 'picomatch' }],
   ['fuzzysort', { file: 'fuzzysort' }],
   ['string-width', { file: 'string-width' }],
