@@ -109,3 +109,8 @@ export async function currentBranch(repo: Repo): Promise<string | null> {
 export function headLabel({ branch, commit }: Head): string {
   return branch ?? `HEAD (detached at ${commit?.slice(0, 7)})`;
 }
+
+/** Just the position, of something that knows more. */
+export function plainHead({ branch, commit }: Head): Head {
+  return { branch, commit };
+}

@@ -42,7 +42,7 @@ export async function main([name = '', ...args]: string[]): Promise<void> {
 }
 
 async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Promise<void> {
-  if (hasJournal(repo)) await exclusively(repo, () => Promise.resolve(), true);
+  if (hasJournal(repo)) await exclusively(repo, () => Promise.resolve(), { switchedSince: true });
   // It takes longer than all the rest of a quiet switch, most of which can do without it.
   const pendingStatus = readStatus(repo, { background: true });
   pendingStatus.catch(() => undefined);

@@ -19,7 +19,7 @@ export interface Receipt {
   folders: [RepoPath, number][];
 }
 
-export function restoredPaths(receipts: Receipt[]): RepoPath[] {
+export function restoredPaths(receipts: readonly Receipt[]): RepoPath[] {
   return receipts.flatMap(({ paths }) => paths.map(([file]) => file));
 }
 
@@ -53,7 +53,11 @@ export async function restore(
 }
 
 /** Takes restores back, the last first, and lists their stashes again. Refuses if any of their files has changed since. */
-export async function unrestore(repo: Repo, head: Head, receipts: Receipt[]): Promise<void> {
+export async function unrestore(
+  repo: Repo,
+  head: Head,
+  receipts: readonly Receipt[],
+): Promise<void> {
   if (receipts.length === 0) return;
   const expected = new Map(
     receipts.flatMap(({ paths }) => paths.map(([file, , after]) => [file, after] as const)),

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { type RepoPath, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Purpose, amendJournal, readJournal } from '../state/journal.ts';
+import type { Stash } from '../state/ownership.ts';
 import { Failure, isCancellation, messageOf } from '../system/errors.ts';
 import { remove } from '../system/files.ts';
 import { warning } from '../ui/output.ts';
@@ -53,16 +54,16 @@ export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
   if (pending.done) await finish(repo, pending);
   else await rollBack(repo, pending, await unswap(repo));
   remove(path.join(swapFolder(repo), 'plan.json'));
-  const isBack =
-    pending.kind !== 'copy' &&
-    pending.stash.oid === move?.putAway?.oid &&
-    pending.done === (pending.kind === 'restore');
-  amendJournal(repo, {
-    rewrite: undefined,
-    move: move && isBack ? { ...move, putAway: undefined } : move,
-  });
+  const isBack = move?.putAway !== undefined && hasReturned(pending, move.putAway);
+  amendJournal(repo, { rewrite: undefined, move: isBack ? { ...move, putAway: undefined } : move });
   remove(swapFolder(repo));
   return { kind: pending.kind, finished: pending.done };
+}
+
+/** Whether settling this rewrite leaves the stash's work in the work tree. */
+function hasReturned(pending: Purpose & { done: boolean }, { oid }: Stash): boolean {
+  if (pending.kind === 'copy' || pending.stash.oid !== oid) return false;
+  return pending.kind === 'restore' ? pending.done : !pending.done;
 }
 
 async function finish(repo: Repo, purpose: Purpose): Promise<void> {

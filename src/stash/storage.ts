@@ -3,7 +3,13 @@ import { type NewCommit, writeCommits } from '../git/commits.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { SYMLINK, type TreeEntry, diffTrees, readTree } from '../git/trees.ts';
-import { DETACHED, ID_TRAILER, type Stash, stashMessage } from '../state/ownership.ts';
+import {
+  DETACHED,
+  ID_TRAILER,
+  type Stash,
+  newRecoveryId,
+  stashMessage,
+} from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { parseJson } from '../system/files.ts';
 import { ABSENT, type Snapshot, type SnapshotEntry, mapPaths, stagedEntry } from './snapshot.ts';
@@ -23,11 +29,6 @@ interface Manifest {
   format: number;
   paths: [file: string, state: StoredPathState & { base: StoredTreeEntry | null }][];
   folders: [folder: string, permissions: number][];
-}
-
-/** Sorts by time, and differs between worktrees that stash in the same millisecond. */
-export function newRecoveryId(): string {
-  return `${Date.now().toString(36)}${Math.random().toString(36).slice(2, 6)}`;
 }
 
 /**

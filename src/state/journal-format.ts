@@ -1,11 +1,11 @@
 import type { StoredFormat } from '../system/stored-file.ts';
 import type { Journal, Purpose } from './journal.ts';
 import {
-  type StoredHead,
+  type StoredDeparture,
   type StoredStash,
-  loadHead,
+  loadDeparture,
   loadStash,
-  storeHead,
+  storeDeparture,
   storeStash,
 } from './stored-shapes.ts';
 
@@ -17,26 +17,18 @@ type StoredPurpose =
 
 interface StoredJournal {
   rewrite?: StoredPurpose & { done: boolean };
-  move?: { from: StoredHead; to: string | null; putAway?: StoredStash };
+  move?: StoredDeparture & { to: string | null };
 }
 
 export const JOURNAL_FORMAT: StoredFormat<Journal, StoredJournal> = {
   version: 1,
   store: ({ rewrite, move }) => ({
     rewrite: rewrite && { ...storePurpose(rewrite), done: rewrite.done },
-    move: move && {
-      from: storeHead(move.from),
-      to: move.to,
-      putAway: move.putAway && storeStash(move.putAway),
-    },
+    move: move && { ...storeDeparture(move), to: move.to },
   }),
   load: ({ rewrite, move }) => ({
     rewrite: rewrite && { ...loadPurpose(rewrite), done: rewrite.done },
-    move: move && {
-      from: loadHead(move.from),
-      to: move.to,
-      putAway: move.putAway && loadStash(move.putAway),
-    },
+    move: move && { ...loadDeparture(move), to: move.to },
   }),
 };
 

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { type Repo, worktreeData } from '../git/repo.ts';
-import type { Head } from '../git/status.ts';
+import { type Head, plainHead } from '../git/status.ts';
 import { remove } from '../system/files.ts';
 import { readStored, writeStored } from '../system/stored-file.ts';
 import { JOURNAL_FORMAT } from './journal-format.ts';
-import type { Stash } from './ownership.ts';
+import { type Stash, newRecoveryId } from './ownership.ts';
 
 /** What becomes of a stash once the files have been rewritten, or if they could not be. */
 export type Purpose =
@@ -13,11 +13,40 @@ export type Purpose =
   | { kind: 'unrestore'; stash: Stash; wasKept: boolean }
   | { kind: 'copy' };
 
-/** The work under way in a worktree, written ahead of it so that the next command can finish it or roll it back. */
+/** A switch, up to the moment when HEAD has moved. */
+export interface Departure {
+  /** Ties the journal's entry to the undo record of the same switch. 0.1.0 wrote none. */
+  readonly id?: string;
+  readonly from: Head;
+  readonly to: Head;
+  /** The work that was stashed or discarded on leaving. */
+  readonly putAway?: Stash;
+  /** What was brought along. Any other change on the new branch is newer work. */
+  readonly came: 'nothing' | 'untracked' | 'all';
+  /** Whether the switch made the branch. */
+  readonly created: boolean;
+}
+
+/** A switch that is under way, or a pull with `to` the branch that it is on. */
+export interface PendingMove extends Omit<Departure, 'to'> {
+  readonly to: string | null;
+}
+
+/** The work under way in a worktree, written ahead so that the next command can settle it. */
 export interface Journal {
   rewrite?: Purpose & { done: boolean };
-  /** A switch, or a pull with `to` the same as `from`. */
-  move?: { from: Head; to: string | null; putAway?: Stash };
+  move?: PendingMove;
+}
+
+/** A switch in which git carries everything along. */
+export function newDeparture(from: Head, to: Head): Departure {
+  return {
+    id: newRecoveryId(),
+    from: plainHead(from),
+    to: plainHead(to),
+    came: 'all',
+    created: false,
+  };
 }
 
 export function hasJournal(repo: Repo): boolean {

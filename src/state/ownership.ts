@@ -28,6 +28,11 @@ export interface Claim {
 export const DETACHED = 'HEAD';
 export const ID_TRAILER = 'Gitsw-Id';
 
+/** Sorts by time, and differs between worktrees that stash in the same millisecond. */
+export function newRecoveryId(): string {
+  return `${Date.now().toString(36)}${Math.random().toString(36).slice(2, 6)}`;
+}
+
 export function stashMessage(branch: string | null, note: string = ''): string {
   const oneLine = note.replace(/[ \t\r\n]+/g, ' ').trim();
   return `git-switch: ${branch ?? DETACHED}${oneLine && `: ${oneLine}`}`;

@@ -1,5 +1,6 @@
 // How stashes and positions of HEAD are spelled in the journal and in undo records.
 import type { Head } from '../git/status.ts';
+import type { Departure } from './journal.ts';
 import type { Stash } from './ownership.ts';
 
 export interface StoredHead {
@@ -17,6 +18,36 @@ export interface StoredStash {
   madeOn: string;
   note: string;
   held: boolean;
+}
+
+/** Where it leads is spelled differently in the journal and in an undo record. */
+export interface StoredDeparture {
+  id?: string;
+  from: StoredHead;
+  putAway?: StoredStash;
+  /** A journal of 0.1.0 has neither of these. */
+  came?: 'nothing' | 'untracked' | 'all';
+  created?: boolean;
+}
+
+export function storeDeparture(departure: Omit<Departure, 'to'>): StoredDeparture {
+  return {
+    id: departure.id,
+    from: storeHead(departure.from),
+    putAway: departure.putAway && storeStash(departure.putAway),
+    came: departure.came,
+    created: departure.created,
+  };
+}
+
+export function loadDeparture(stored: StoredDeparture): Omit<Departure, 'to'> {
+  return {
+    id: stored.id,
+    from: loadHead(stored.from),
+    putAway: stored.putAway && loadStash(stored.putAway),
+    came: stored.came ?? (stored.putAway ? 'nothing' : 'all'),
+    created: stored.created ?? false,
+  };
 }
 
 export function storeHead(head: Head): StoredHead {

@@ -4,7 +4,7 @@ import { applyWatchRules } from '../deps/watch.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { rejoinHooks } from '../install/join.ts';
-import { isCancellation } from '../system/errors.ts';
+import { cancelledWith, isCancellation } from '../system/errors.ts';
 
 export interface FollowUp {
   /** The commits before and after, for `watch` rules. */
@@ -51,10 +51,11 @@ export async function followUp(
       );
     mayHaveRun = outcomes.some(({ ran }) => ran);
   } catch (error) {
-    if (isCancellation(error))
-      (error as Error).message =
-        'Stopped. The branch and your changes are in place. To install later: gitsw deps';
-    throw error;
+    if (!isCancellation(error)) throw error;
+    throw cancelledWith(
+      error,
+      'Stopped. The branch and your changes are in place. To install later: gitsw deps',
+    );
   } finally {
     // An install runs `prepare`, where a hook manager may have rewritten the hooks.
     if (mayHaveRun) await rejoinHooks(repo);

@@ -2,10 +2,13 @@ import type { Receipt } from '../stash/restore.ts';
 import { type StoredPathState, loadPathState, storePathState } from '../stash/stored-entries.ts';
 import type { BranchRecord } from '../state/state.ts';
 import {
+  type StoredDeparture,
   type StoredHead,
   type StoredStash,
+  loadDeparture,
   loadHead,
   loadStash,
+  storeDeparture,
   storeHead,
   storeStash,
 } from '../state/stored-shapes.ts';
@@ -19,14 +22,10 @@ interface StoredRestoration {
   folders: [folder: string, permissions: number][];
 }
 
-interface StoredMove {
+interface StoredMove extends StoredDeparture {
   kind: 'switch';
-  from: StoredHead;
   to: StoredHead;
-  putAway?: StoredStash;
-  came: 'nothing' | 'untracked' | 'all';
   receipts: StoredRestoration[];
-  created: boolean;
 }
 
 interface StoredDrop {
@@ -79,24 +78,18 @@ function loadAction(stored: StoredAction): Action {
 function storeMove(move: Move): StoredMove {
   return {
     kind: 'switch',
-    from: storeHead(move.from),
+    ...storeDeparture(move),
     to: storeHead(move.to),
-    putAway: move.putAway && storeStash(move.putAway),
-    came: move.came,
     receipts: move.receipts.map(storeRestoration),
-    created: move.created,
   };
 }
 
 function loadMove(stored: StoredMove): Move {
   return {
     kind: 'switch',
-    from: loadHead(stored.from),
+    ...loadDeparture(stored),
     to: loadHead(stored.to),
-    putAway: stored.putAway && loadStash(stored.putAway),
-    came: stored.came,
     receipts: stored.receipts.map(loadRestoration),
-    created: stored.created,
   };
 }
 

@@ -2,85 +2,97 @@ import { refreshIndex } from '../git/index-entries.ts';
 import { isIgnoreFile } from '../git/ignore.ts';
 import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
-import { headLabel, readHead, readStatus } from '../git/status.ts';
+import { type Head, headLabel, readHead, readStatus } from '../git/status.ts';
 import { noteGuests } from '../stash/guests.ts';
 import { putAway } from '../stash/put-away.ts';
 import { filesOf, requireCommit } from '../stash/selection.ts';
-import { readJournal } from '../state/journal.ts';
+import { type Departure, type PendingMove, newDeparture, readJournal } from '../state/journal.ts';
+import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { clearInterrupt, stopIfInterrupted } from '../system/interrupt.ts';
 import { done, info, warning } from '../ui/output.ts';
 import { someOf } from '../ui/text.ts';
-import type { Move } from './history.ts';
 import { checkOut } from './move.ts';
-import type { Plan, SwitchRequest } from './plan.ts';
+import type { Plan } from './plan.ts';
 import { takeBack } from './restoring.ts';
 
-/** Puts the changes away and switches. If HEAD does not move, puts them back. */
-export async function leave(repo: Repo, plan: Plan, request: SwitchRequest): Promise<Move> {
-  const {
-    status,
-    target,
-    work,
-    steps: [step],
-  } = plan;
-  const from = { branch: status.branch, commit: status.commit };
-  const move: Move = {
-    kind: 'switch',
-    from,
-    to: from,
-    came: step === 'bring' ? 'all' : 'nothing',
-    receipts: [],
+/** The switch as it is journalled before it starts. */
+export function intendedMove({ status, target, steps }: Plan): PendingMove {
+  return {
+    ...newDeparture(status, status),
+    to: target.name,
+    came: steps[0] === 'bring' ? 'all' : 'nothing',
     created: target.creation !== undefined,
   };
-  if (step === 'bring' && request.handling === 'bring')
-    warning('Skipping stash (--no-stash), uncommitted changes may prevent switch');
-  if (step !== 'bring' && status.submodules.length > 0)
-    warning(
-      `Left as it is, at another commit than this branch records: the submodule ${someOf(status.submodules.map(shownPath))}`,
-    );
+}
+
+/** Puts the changes away and switches. If HEAD does not move, puts them back. */
+export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<Departure> {
+  let departure: Departure;
   try {
-    if (step === 'stash' || step === 'discard') {
-      info(`${step === 'stash' ? 'Stashing' : 'Discarding'} changes on '${headLabel(status)}'...`);
-      move.putAway = await putAway(repo, work, {
-        kind: step,
-        head: requireCommit(status),
-        branch: status.branch,
-      });
-    }
+    const stash = await clearWorkTree(repo, plan);
     stopIfInterrupted();
-    move.to = await checkOut(repo, from, target);
-    if (move.to.branch !== target.name) {
-      stopIfInterrupted();
-      throw new Failure(
-        `Git did not switch to '${target.name}'. You are still on '${headLabel(status)}', with your changes.`,
-        step === 'bring' ? 'To leave them on this branch instead, add --stash.' : undefined,
-      );
-    }
+    departure = { ...move, putAway: stash, to: await moveHead(repo, plan) };
   } catch (error) {
     clearInterrupt();
-    const { rewrite, move: journalled } = readJournal(repo);
-    const head = await readHead(repo);
-    if (!rewrite && journalled?.putAway && head.branch === from.branch) {
-      await takeBack(repo, head, journalled.putAway, { unattended: true });
-      await refreshIndex(repo);
-    }
+    await giveWorkBack(repo, move.from);
     throw error;
   }
-  done(`Switched to '${target.name}'`);
-  if (step === 'discard') info('To get the discarded changes back: gitsw undo');
-  else if (move.putAway && from.branch === null)
-    info(
-      `Changes on a detached HEAD are restored only on request: gitsw stash pop ${move.putAway.id}`,
-    );
-  await noteArrivingGuests(repo, plan, move);
-  return move;
+  done(`Switched to '${headLabel(departure.to)}'`);
+  explainPutAway(plan, departure);
+  await noteArrivingGuests(repo, plan, departure);
+  return departure;
+}
+
+async function clearWorkTree(
+  repo: Repo,
+  { status, work, steps }: Plan,
+): Promise<Stash | undefined> {
+  const [handling] = steps;
+  if (handling !== 'bring' && status.submodules.length > 0) {
+    const names = someOf(status.submodules.map(shownPath));
+    warning(`Left as it is, at another commit than this branch records: the submodule ${names}`);
+  }
+  if (handling !== 'stash' && handling !== 'discard') return undefined;
+  info(`${handling === 'stash' ? 'Stashing' : 'Discarding'} changes on '${headLabel(status)}'...`);
+  return putAway(repo, work, {
+    kind: handling,
+    head: requireCommit(status),
+    branch: status.branch,
+  });
+}
+
+async function moveHead(repo: Repo, { status, target, steps }: Plan): Promise<Head> {
+  const head = await checkOut(repo, status, target);
+  if (head.branch === target.name) return head;
+  stopIfInterrupted();
+  throw new Failure(
+    `Git did not switch to '${target.name}'. ` +
+      `You are still on '${headLabel(status)}', with your changes.`,
+    steps[0] === 'bring' ? 'To leave them on this branch instead, add --stash.' : undefined,
+  );
+}
+
+async function giveWorkBack(repo: Repo, from: Head): Promise<void> {
+  const { rewrite, move } = readJournal(repo);
+  if (rewrite || !move?.putAway) return;
+  const head = await readHead(repo);
+  if (head.branch !== from.branch) return;
+  await takeBack(repo, head, move.putAway, { unattended: true });
+  await refreshIndex(repo);
+}
+
+function explainPutAway({ steps }: Plan, { from, putAway: stash }: Departure): void {
+  if (steps[0] === 'discard') info('To get the discarded changes back: gitsw undo');
+  else if (stash && from.branch === null) {
+    info(`Changes on a detached HEAD are restored only on request: gitsw stash pop ${stash.id}`);
+  }
 }
 
 async function noteArrivingGuests(
   repo: Repo,
   { status, changes, work }: Plan,
-  { putAway: stash }: Move,
+  { putAway: stash }: Departure,
 ): Promise<void> {
   const hadOwnRules = stash !== undefined && filesOf(work).some(isIgnoreFile);
   if (status.commit === null || !(hadOwnRules || changes.some(({ path }) => isIgnoreFile(path))))

@@ -6,7 +6,7 @@ import type { Repo } from '../git/repo.ts';
 import { type Head, headLabel, readHead } from '../git/status.ts';
 import { listStashes } from '../stash/catalog.ts';
 import { unrestore } from '../stash/restore.ts';
-import { amendJournal, readJournal } from '../state/journal.ts';
+import { type PendingMove, amendJournal, readJournal } from '../state/journal.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { updateState } from '../state/state-file.ts';
 import { Failure, Interrupted } from '../system/errors.ts';
@@ -18,11 +18,10 @@ import type { Target } from './target.ts';
 /** Journals a move from one branch to another for as long as `work` runs. */
 export async function whileMoving<T>(
   repo: Repo,
-  from: Head,
-  to: string | null,
+  move: PendingMove,
   work: () => Promise<T>,
 ): Promise<T> {
-  amendJournal(repo, { move: { from: { branch: from.branch, commit: from.commit }, to } });
+  amendJournal(repo, { move });
   try {
     return await work();
   } finally {
@@ -55,37 +54,30 @@ export async function checkOut(repo: Repo, from: Head, { name, creation }: Targe
   return head;
 }
 
-/** Takes a move back: the restored work returns to its stashes, and the work that was put away to its files. */
-export async function goBack(
-  repo: Repo,
-  head: Head,
-  { from, to, putAway, receipts, created }: Move,
-): Promise<void> {
-  await unrestore(repo, head, receipts);
-  amendJournal(repo, { move: { from, to: head.branch, putAway } });
-  const back = await switchAndLook(
-    repo,
-    head,
-    from.branch === null
-      ? ['--quiet', '--detach', from.commit ?? '']
-      : ['--quiet', '--no-guess', '--', from.branch],
-  );
-  if (back.branch !== from.branch) {
-    for (const { stash } of receipts) await takeBack(repo, head, stash, { unattended: true });
-    throw new Failure(
-      `Git would not switch back to '${headLabel(from)}', so you are still on '${headLabel(head)}'.`,
-    );
-  }
-  await takeBack(repo, back, putAway);
-  await refreshIndex(repo);
-  if (
-    !created ||
-    to.branch === null ||
-    receipts.length > 0 ||
-    (await findBranch(repo, to.branch))?.commit !== to.commit
-  )
-    return;
-  const { branch } = to;
+/** Takes a move back: restored work returns to its stashes, and put-away work to its files. */
+export async function goBack(repo: Repo, head: Head, move: Move): Promise<void> {
+  const { from, receipts } = move;
+  // It is journalled as the switch itself, which recovery can finish or roll back from any point.
+  await whileMoving(repo, { ...move, to: head.branch }, async () => {
+    await unrestore(repo, head, receipts);
+    const destination =
+      from.branch === null ? ['--detach', from.commit ?? ''] : ['--no-guess', '--', from.branch];
+    const back = await switchAndLook(repo, head, ['--quiet', ...destination]);
+    if (back.branch !== from.branch) {
+      for (const { stash } of receipts) await takeBack(repo, head, stash, { unattended: true });
+      throw new Failure(
+        `Git would not switch back to '${headLabel(from)}', so you are still on '${headLabel(head)}'.`,
+      );
+    }
+    await takeBack(repo, back, move.putAway);
+    await refreshIndex(repo);
+  });
+  if (move.created && receipts.length === 0) await deleteIfUnused(repo, move.to);
+}
+
+/** A branch that the switch made goes again, unless it has commits or stashes of its own by now. */
+async function deleteIfUnused(repo: Repo, { branch, commit }: Head): Promise<void> {
+  if (branch === null || (await findBranch(repo, branch))?.commit !== commit) return;
   if ((await listStashes(repo)).some((stash) => stash.branch === branch)) return;
   await deleteBranch(repo, branch);
   await updateState(repo, (state) => state.branches.delete(branch));

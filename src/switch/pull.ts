@@ -6,6 +6,7 @@ import type { Repo } from '../git/repo.ts';
 import { readHead, readStatus } from '../git/status.ts';
 import { putAway } from '../stash/put-away.ts';
 import { selectWork } from '../stash/selection.ts';
+import { newDeparture } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure, isCancellation } from '../system/errors.ts';
 import { done, info, warning } from '../ui/output.ts';
@@ -22,7 +23,7 @@ export async function pullUnderChanges(repo: Repo): Promise<void> {
   if (branch === null || commit === null || !(await findBranch(repo, branch))?.upstream)
     return warning(`Did not pull, because '${branch}' tracks no remote branch.`);
 
-  await whileMoving(repo, status, branch, async () => {
+  await whileMoving(repo, { ...newDeparture(status, status), to: branch }, async () => {
     let stash: Stash | undefined;
     // Untracked files stop a pull only where it would overwrite them, and then it should stop.
     const work = await selectWork(repo, status, { untracked: false, carry: [] });

@@ -1,4 +1,3 @@
-import type { Settings } from '../config/schema.ts';
 import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import type { Head } from '../git/status.ts';
@@ -8,10 +7,10 @@ import { type Receipt, restore } from '../stash/restore.ts';
 import type { Stash } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { Aborted } from '../system/errors.ts';
-import { done, info, warning } from '../ui/output.ts';
-import { type Choice, choose, confirm } from '../ui/questions.ts';
+import { info, warning } from '../ui/output.ts';
+import { type Choice, choose } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
-import { counted, shellWord, someOf } from '../ui/text.ts';
+import { shellWord, someOf } from '../ui/text.ts';
 
 /** The user chose to go back rather than face a conflict. */
 export class GoBack extends Aborted {}
@@ -23,49 +22,8 @@ export interface RestoreOptions {
   unattended?: boolean;
 }
 
-/** Restores the stashes of the branch just arrived at, newest first, adding to `receipts` as it goes. */
-export async function restoreOnArrival(
-  repo: Repo,
-  head: Head,
-  mode: Settings['restore'],
-  receipts: Receipt[],
-  options: RestoreOptions,
-): Promise<void> {
-  if (head.branch === null || head.commit === null) return;
-  const stashes = await listStashes(repo);
-  const own = stashes.filter(({ branch }) => branch === head.branch);
-  const waiting = own.filter(({ held }) => !held);
-  for (const { id } of own.filter(({ held }) => held))
-    info(
-      `A stash that was already applied is kept for this branch. When it is no longer needed: gitsw stash drop ${id}`,
-    );
-  for (const { id } of stashes.filter(
-    ({ branch, madeOn }) => branch === null && madeOn === head.branch,
-  )) {
-    info(`An earlier branch of this name left a stash. To restore it here: gitsw stash pop ${id}`);
-  }
-  if (waiting.length === 0) return;
-
-  info('Found stashed changes for this branch');
-  const asks = mode === 'ask' && !options.unattended && canAsk();
-  if (mode !== 'always' && !(asks && (await confirm('Restore them?', true))))
-    return info('They stay stashed. To restore them: gitsw stash pop');
-  for (const [position, stash] of waiting.entries()) {
-    const receipt = await restoreOrExplain(repo, head, stash, options);
-    if (receipt) receipts.push(receipt);
-    if (receipt && !receipt.kept) continue;
-    const older = waiting.length - position - 1;
-    if (older > 0)
-      info(
-        `Still stashed for this branch: ${counted(older, 'older stash', 'older stashes')}. See: gitsw stash list`,
-      );
-    return;
-  }
-  done('Restored stashed changes.');
-}
-
 /** Restores one stash, asking about a conflict if it can. Where that is not the end of it, says what to do next. */
-async function restoreOrExplain(
+export async function restoreOrExplain(
   repo: Repo,
   head: Head,
   stash: Stash,

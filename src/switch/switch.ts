@@ -6,17 +6,15 @@ import type { Repo } from '../git/repo.ts';
 import { currentBranch, headLabel, readHead } from '../git/status.ts';
 import { resolveRevision } from '../git/trees.ts';
 import { rejoinHooks } from '../install/join.ts';
-import { listStashes } from '../stash/catalog.ts';
-import { restoredPaths } from '../stash/restore.ts';
-import { Aborted, Failure, isCancellation } from '../system/errors.ts';
-import { info, print } from '../ui/output.ts';
+import { Aborted, Failure, cancelledWith } from '../system/errors.ts';
+import { info, print, warning } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
+import { arrive } from './arrive.ts';
 import { decide } from './decide.ts';
 import { exclusively } from './exclusive.ts';
 import { type FollowUp, followUp } from './follow-up.ts';
-import { remember } from './history.ts';
-import { leave } from './leave.ts';
-import { goBack, whileMoving } from './move.ts';
+import { intendedMove, leave } from './leave.ts';
+import { whileMoving } from './move.ts';
 import {
   type Plan,
   type SwitchRequest,
@@ -26,7 +24,7 @@ import {
   requireFeasible,
 } from './plan.ts';
 import { pullUnderChanges } from './pull.ts';
-import { restoreOnArrival } from './restoring.ts';
+import { listWaiting } from './restore-waiting.ts';
 import { stampVisit } from './visit.ts';
 
 interface Arrival extends Pick<FollowUp, 'after' | 'changed'> {
@@ -109,42 +107,37 @@ async function carryOut(
     if (!request.pull) await stampVisit(repo, null, target.name);
     return { ...decided, after: status.commit };
   }
-  return whileMoving(repo, status, target.name, async () => {
-    const move = await leave(repo, plan, request);
+  if (plan.steps[0] === 'bring' && request.handling === 'bring')
+    warning('Skipping stash (--no-stash), uncommitted changes may prevent switch');
+  const move = intendedMove(plan);
+  return whileMoving(repo, move, async () => {
+    const departure = await leave(repo, plan, move);
     const config = await configOnArrival(repo);
-    let returned = false;
-    try {
-      await restoreOnArrival(
-        repo,
-        move.to,
-        config.restore === 'ask' && request.yes ? 'always' : config.restore,
-        move.receipts,
-        { abortable: true },
+    const restore = config.restore === 'ask' && request.yes ? 'always' : config.restore;
+    const arrival = await arrive(repo, departure, {
+      restore,
+      abortable: true,
+      cancelGoesBack: true,
+    });
+    if (arrival.outcome === 'stopped') throw stillStashed(arrival.cause, target.name);
+    if (arrival.outcome === 'went back') {
+      const how = arrival.cause instanceof Aborted ? 'Aborted' : 'Interrupted';
+      throw cancelledWith(
+        arrival.cause,
+        `${how}. You are back on '${headLabel(status)}', as things were.`,
       );
-    } catch (error) {
-      if (!isCancellation(error)) throw stillStashed(error, target.name);
-      await goBack(repo, move.to, move);
-      returned = true;
-      (error as Error).message =
-        `${error instanceof Aborted ? 'Aborted' : 'Interrupted'}. You are back on '${headLabel(status)}', as things were.`;
-      throw error;
-    } finally {
-      if (!returned) {
-        remember(repo, move);
-        await stampVisit(repo, status.branch, target.name);
-      }
     }
     return {
       plan,
       config,
-      after: move.to.commit,
-      changed: [...status.changed, ...restoredPaths(move.receipts)],
+      after: departure.to.commit,
+      changed: [...status.changed, ...arrival.restored],
     };
   });
 }
 
 async function countWaiting(repo: Repo, name: string): Promise<number> {
-  return (await listStashes(repo)).filter(({ branch, held }) => branch === name && !held).length;
+  return (await listWaiting(repo, name)).length;
 }
 
 function stillStashed(error: unknown, branch: string): unknown {

@@ -15,7 +15,7 @@ import { counted, shellWord } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
 import { followUp } from './follow-up.ts';
 import { type Deletion, type Move, lastAction } from './history.ts';
-import { goBack, whileMoving } from './move.ts';
+import { goBack } from './move.ts';
 import { requireNotElsewhere } from './target.ts';
 import { stampVisit } from './visit.ts';
 
@@ -61,7 +61,7 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
     (file) => !restored.has(file),
   );
   if (newer.length > 0) throw new NewerWork(newer);
-  await whileMoving(repo, status, from.branch, () => goBack(repo, status, move));
+  await goBack(repo, status, move);
   await stampVisit(repo, move.created ? null : to.branch, from.branch);
   done(`Back on '${headLabel(from)}', as before the switch to '${headLabel(to)}'.`);
 }

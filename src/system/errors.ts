@@ -24,14 +24,19 @@ export class Aborted extends Failure {
 export class Interrupted extends Failure {
   override readonly exitCode: number = 130;
 
-  constructor() {
-    super('Interrupted.');
+  constructor(message: string = 'Interrupted.') {
+    super(message);
   }
 }
 
 /** Whether the user, rather than a fault, ended the work. */
 export function isCancellation(error: unknown): boolean {
   return error instanceof Aborted || error instanceof Interrupted;
+}
+
+/** The same kind of cancellation, and so the same exit code, in other words. */
+export function cancelledWith(cancellation: unknown, message: string): Failure {
+  return cancellation instanceof Interrupted ? new Interrupted(message) : new Aborted(message);
 }
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
