@@ -77,8 +77,8 @@ async function move(invocation: Invocation): Promise<boolean | void> {
     install: !flags.has('no-install'),
     yes: flags.has('yes'),
   };
-  const { printPlan, switchBranch } = await import('../switch/switch.ts');
-  return flags.has('dry-run') ? printPlan(repo, request) : switchBranch(repo, request);
+  if (flags.has('dry-run')) return (await import('../switch/dry-run.ts')).printPlan(repo, request);
+  return (await import('../switch/switch.ts')).switchBranch(repo, request);
 }
 
 async function wantedBy(

@@ -22,8 +22,11 @@ const MOST_REMEMBERED = 20;
 const shownInThisRun = new Set<string>();
 
 /** Reads the config without a word. Bad config is a `problem`, not an exception. */
-export async function loadConfig(repo: Repo): Promise<Config> {
-  const [personal, team] = await Promise.all([readPersonalConfig(repo), readTeamConfig(repo)]);
+export async function loadConfig(repo: Repo, folder: string = repo.top): Promise<Config> {
+  const [personal, team] = await Promise.all([
+    readPersonalConfig(repo),
+    readTeamConfig(repo, folder),
+  ]);
   const problem = team.problem ?? personal.problem;
   const layers: [string, Partial<Settings>][] = [
     ['default', defaults()],

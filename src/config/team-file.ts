@@ -9,15 +9,16 @@ export interface TeamConfig extends Checked {
 }
 
 const CONFIG_FILES = ['.gitswrc', '.gitswrc.json', '.gitswrc.yaml', '.gitswrc.yml'];
+export const TEAM_FILES = [...CONFIG_FILES, 'package.json'];
 const CODE_FILE = /^(\.gitswrc|gitsw\.config)\.[cm]?[jt]s$/;
 const MOST_BYTES = 1 << 20;
 const MOST_CACHED = 8;
 
-/** The config that the checked-out branch carries. */
-export async function readTeamConfig(repo: Repo): Promise<TeamConfig> {
-  const names = fs.readdirSync(repo.top);
+/** The config that the checked-out branch carries, or that a copy of its files in `folder` does. */
+export async function readTeamConfig(repo: Repo, folder: string = repo.top): Promise<TeamConfig> {
+  const names = fs.readdirSync(folder);
   const [file = 'package.json', ...shadowed] = CONFIG_FILES.filter((name) => names.includes(name));
-  const config = names.includes(file) ? await readFile(repo, file) : undefined;
+  const config = names.includes(file) ? await readFile(repo, folder, file) : undefined;
   const warnings = [
     ...names
       .filter((name) => CODE_FILE.test(name))
@@ -32,11 +33,11 @@ export async function readTeamConfig(repo: Repo): Promise<TeamConfig> {
     : { values: {}, warnings };
 }
 
-async function readFile(repo: Repo, name: string): Promise<Checked | undefined> {
+async function readFile(repo: Repo, folder: string, name: string): Promise<Checked | undefined> {
   const isManifest = name === 'package.json';
   const refuse = (reason: string): Checked | undefined =>
     isManifest ? undefined : { values: {}, warnings: [], problem: `${name}: ${reason}.` };
-  const file = path.join(repo.top, name);
+  const file = path.join(folder, name);
   const stats = fs.existsSync(file) ? fs.statSync(file) : undefined;
   if (!stats?.isFile()) return refuse('it is not a regular file');
   if (stats.size > MOST_BYTES) return refuse('it is larger than 1 MiB');
@@ -49,7 +50,7 @@ async function readFile(repo: Repo, name: string): Promise<Checked | undefined> 
   const cached = readJson<{ entries: [string, Checked][] }>(cacheFile)?.entries ?? [];
   const known = cached.find(([other]) => other === key)?.[1];
   if (known) return known;
-  const checked = await (await import('./parse-file.ts')).parseFile(repo.top, name, text);
+  const checked = await (await import('./parse-file.ts')).parseFile(folder, name, text);
   if (text.length < 50_000)
     writeCache(cacheFile, { entries: [[key, checked], ...cached].slice(0, MOST_CACHED) });
   return checked;

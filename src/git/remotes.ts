@@ -39,6 +39,10 @@ export async function listRemoteBranches(repo: Repo, name?: string): Promise<Rem
     .filter((branch) => branch.name !== 'HEAD' && (name === undefined || branch.name === name));
 }
 
+export function remoteName({ remote, name }: RemoteBranch): string {
+  return `${remote}/${name}`;
+}
+
 export function fetchRefspec({ name, ref }: RemoteBranch): string {
   return `+${HEADS}${name}:${ref}`;
 }

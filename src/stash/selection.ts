@@ -83,7 +83,7 @@ export async function requireStashableSubmodules(
 }
 
 /** Tests for being at one of the paths, under one, or where one needs a folder. */
-function collidesWith(files: RepoPath[]): (file: RepoPath) => boolean {
+export function collidesWith(files: RepoPath[]): (file: RepoPath) => boolean {
   const isWithin = within(files);
   const folders = new Set(files.flatMap(ancestorsOf));
   return (file) => folders.has(file) || isWithin(file);

@@ -4,7 +4,7 @@ import type { Repo } from '../git/repo.ts';
 import { headLabel } from '../git/status.ts';
 import { filesOf } from '../stash/selection.ts';
 import { Aborted } from '../system/errors.ts';
-import { info } from '../ui/output.ts';
+import { info, warning } from '../ui/output.ts';
 import { choose, confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { counted, someOf } from '../ui/text.ts';
@@ -23,22 +23,31 @@ export async function decide(
 ): Promise<{ plan: Plan; config: Config }> {
   const config = await requireConfig(repo);
   let plan = await planSwitch(repo, config, request);
-  if (plan.open && canAsk()) {
-    const [handling, asked] = [await askAboutChanges(plan), plan];
-    // The question may have stood open for a long time.
-    plan = await planSwitch(repo, config, {
-      ...request,
-      handling,
-      startPoint: plan.target.creation && request.startPoint,
-      track: plan.target.creation && request.track,
-    });
-    const known = new Set(filesOf(asked.work));
-    const hasGrown = handling === 'discard' && filesOf(plan.work).some((file) => !known.has(file));
-    if (plan.status.branch !== asked.status.branch || hasGrown)
-      throw new Aborted('The work tree changed while the question was open. Nothing was changed.');
+  if (plan.asksFirst && canAsk()) plan = await askAndPlanAgain(repo, config, request, plan);
+  if (plan.handling === 'bring' && request.handling === 'bring') {
+    warning('Skipping stash (--no-stash), uncommitted changes may prevent switch');
   }
   await requireFeasible(repo, plan);
   return { plan, config };
+}
+
+/** The question may stand open for a long time, so the first plan cannot be relied on. */
+async function askAndPlanAgain(
+  repo: Repo,
+  config: Config,
+  request: SwitchRequest,
+  asked: Plan,
+): Promise<Plan> {
+  const handling = await askAboutChanges(asked);
+  // For a branch that exists, the first plan has already warned that these are not used.
+  const unused = asked.target.creation ? {} : { startPoint: undefined, track: undefined };
+  const plan = await planSwitch(repo, config, { ...request, ...unused, handling });
+  const known = new Set(filesOf(asked.work));
+  const hasGrown = handling === 'discard' && filesOf(plan.work).some((file) => !known.has(file));
+  if (plan.status.branch !== asked.status.branch || hasGrown) {
+    throw new Aborted('The work tree changed while the question was open. Nothing was changed.');
+  }
+  return plan;
 }
 
 async function askAboutChanges({ status, target, work }: Plan): Promise<Handling> {

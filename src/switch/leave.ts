@@ -13,15 +13,15 @@ import { clearInterrupt, stopIfInterrupted } from '../system/interrupt.ts';
 import { done, info, warning } from '../ui/output.ts';
 import { someOf } from '../ui/text.ts';
 import { checkOut } from './move.ts';
-import type { Plan } from './plan.ts';
+import { type Plan, putsWorkAway } from './plan.ts';
 import { takeBack } from './restoring.ts';
 
 /** The switch as it is journalled before it starts. */
-export function intendedMove({ status, target, steps }: Plan): PendingMove {
+export function intendedMove({ status, target, handling }: Plan): PendingMove {
   return {
     ...newDeparture(status, status),
     to: target.name,
-    came: steps[0] === 'bring' ? 'all' : 'nothing',
+    came: handling === 'bring' ? 'all' : 'nothing',
     created: target.creation !== undefined,
   };
 }
@@ -44,32 +44,29 @@ export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<
   return departure;
 }
 
-async function clearWorkTree(
-  repo: Repo,
-  { status, work, steps }: Plan,
-): Promise<Stash | undefined> {
-  const [handling] = steps;
+async function clearWorkTree(repo: Repo, plan: Plan): Promise<Stash | undefined> {
+  const { status, work, handling } = plan;
   if (handling !== 'bring' && status.submodules.length > 0) {
     const names = someOf(status.submodules.map(shownPath));
     warning(`Left as it is, at another commit than this branch records: the submodule ${names}`);
   }
-  if (handling !== 'stash' && handling !== 'discard') return undefined;
+  if (!putsWorkAway(plan)) return undefined;
   info(`${handling === 'stash' ? 'Stashing' : 'Discarding'} changes on '${headLabel(status)}'...`);
   return putAway(repo, work, {
-    kind: handling,
+    kind: plan.handling,
     head: requireCommit(status),
     branch: status.branch,
   });
 }
 
-async function moveHead(repo: Repo, { status, target, steps }: Plan): Promise<Head> {
+async function moveHead(repo: Repo, { status, target, handling }: Plan): Promise<Head> {
   const head = await checkOut(repo, status, target);
   if (head.branch === target.name) return head;
   stopIfInterrupted();
   throw new Failure(
     `Git did not switch to '${target.name}'. ` +
       `You are still on '${headLabel(status)}', with your changes.`,
-    steps[0] === 'bring' ? 'To leave them on this branch instead, add --stash.' : undefined,
+    handling === 'bring' ? 'To leave them on this branch instead, add --stash.' : undefined,
   );
 }
 
@@ -82,8 +79,8 @@ async function giveWorkBack(repo: Repo, from: Head): Promise<void> {
   await refreshIndex(repo);
 }
 
-function explainPutAway({ steps }: Plan, { from, putAway: stash }: Departure): void {
-  if (steps[0] === 'discard') info('To get the discarded changes back: gitsw undo');
+function explainPutAway({ handling }: Plan, { from, putAway: stash }: Departure): void {
+  if (handling === 'discard') info('To get the discarded changes back: gitsw undo');
   else if (stash && from.branch === null) {
     info(`Changes on a detached HEAD are restored only on request: gitsw stash pop ${stash.id}`);
   }

@@ -1,9 +1,10 @@
 import type { Config } from '../config/config.ts';
+import type { Settings } from '../config/schema.ts';
 import { ignoredBy, isIgnoreFile } from '../git/ignore.ts';
 import { requireNoOperation } from '../git/operations.ts';
 import type { RemoteBranch } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
-import { type Status, headLabel, readStatus } from '../git/status.ts';
+import { type Status, readStatus } from '../git/status.ts';
 import type { TreeChange } from '../git/trees.ts';
 import { requireWithinLimits } from '../stash/limits.ts';
 import {
@@ -14,8 +15,8 @@ import {
   requireStashableSubmodules,
   selectWork,
 } from '../stash/selection.ts';
-import { counted } from '../ui/text.ts';
-import { preflight } from './preflight.ts';
+import { requireCarriable } from './carriable.ts';
+import { type Preflight, preflight } from './preflight.ts';
 import { type Target, type Wanted, findTarget } from './target.ts';
 
 export type Handling = 'stash' | 'bring' | 'discard';
@@ -28,18 +29,31 @@ export interface SwitchRequest extends Wanted {
   yes?: boolean;
 }
 
-export type Step = Handling | 'switch' | 'restore' | 'pull' | 'dependencies';
-
-/** A switch, worked out without changing anything. A dry run prints it, and a real run carries it out. */
+/** A switch, worked out without changing anything. A dry run prints what a real run carries out. */
 export interface Plan {
-  status: Status;
-  target: Target;
-  changes: TreeChange[];
-  work: Work;
-  /** Whether the handling of changes is only a default, for the user to confirm. */
-  open: boolean;
-  steps: Step[];
+  readonly status: Status;
+  readonly target: Target;
+  /** False when HEAD is there already. */
+  readonly switches: boolean;
+  /** The files that git will rewrite. */
+  readonly changes: TreeChange[];
+  readonly work: Work;
+  /** What becomes of the work. Undefined when there is none. */
+  readonly handling?: Handling;
+  /** Whether the handling is only a default, for the user to confirm. */
+  readonly asksFirst: boolean;
+  readonly fetch?: RemoteBranch;
+  readonly pulls: boolean;
 }
+
+/** The part of a switch that the config of the branch arrived at decides. */
+export interface ArrivalPlan {
+  readonly restore: Settings['restore'];
+  readonly checksDependencies: boolean;
+  readonly appliesWatchRules: boolean;
+}
+
+const NO_WORK: Work = { changed: [], untracked: [] };
 
 export async function planSwitch(
   repo: Repo,
@@ -51,78 +65,67 @@ export async function planSwitch(
     pendingStatus,
     findTarget(repo, request, pendingStatus),
   ]);
-  const last: Step[] = [
-    ...(request.pull ? (['pull'] as const) : []),
-    ...(request.install ? (['dependencies'] as const) : []),
-  ];
-  const nothing: Work = { changed: [], untracked: [] };
-  if (target.name === status.branch && !request.pull)
-    return { status, target, changes: [], work: nothing, open: false, steps: [] };
-  await requireNoOperation(repo);
-  requireMerged(status);
-  if (target.name === status.branch)
-    return { status, target, changes: [], work: nothing, open: false, steps: last };
+  const switches = target.name !== status.branch;
+  const pulls = request.pull === true;
+  if (switches || pulls) {
+    await requireNoOperation(repo);
+    requireMerged(status);
+  }
+  const basics = { status, target, switches, pulls, fetch: request.track };
+  if (!switches) return { ...basics, changes: [], work: NO_WORK, asksFirst: false };
 
-  const { changes, hidden } = await preflight(repo, status, target);
-  const rulesDiffer =
-    config.untracked && target.commit !== null && changes.some(({ path }) => isIgnoreFile(path));
-  const work = await selectWork(
-    repo,
-    { ...status, changed: [...status.changed, ...hidden] },
-    {
-      ...config,
-      guests: rulesDiffer ? await ignoredBy(repo, [target.commit ?? ''], status.untracked) : [],
-      arriving: changes.filter(({ after }) => after).map(({ path }) => path),
-    },
-  );
-  const hasWork =
-    filesOf(work).length > 0 || status.submodules.some((file) => status.staged.has(file));
-  const handling = request.handling ?? (config.stash === 'never' ? 'bring' : 'stash');
-  const open = hasWork && request.handling === undefined && config.stash === 'ask' && !request.yes;
+  const found = await preflight(repo, status, target);
+  const work = await findWork(repo, config, status, target, found);
+  const hasStagedSubmodule = status.submodules.some((file) => status.staged.has(file));
+  const hasWork = filesOf(work).length > 0 || hasStagedSubmodule;
+  const byDefault = config.stash === 'never' ? 'bring' : 'stash';
+  const isAnswered = request.handling !== undefined || request.yes === true;
   return {
-    status,
-    target,
-    changes,
+    ...basics,
+    changes: found.changes,
     work,
-    open,
-    steps: [...(hasWork ? [handling] : []), 'switch', 'restore', ...last],
+    handling: hasWork ? (request.handling ?? byDefault) : undefined,
+    asksFirst: hasWork && config.stash === 'ask' && !isAnswered,
   };
 }
 
-/** The refusals that apply only if the changes are put away. */
-export async function requireFeasible(repo: Repo, { status, work, steps }: Plan): Promise<void> {
-  if (steps.includes('bring')) return;
+export function planArrival(config: Config, plan: Plan, request: SwitchRequest): ArrivalPlan {
+  const restore = config.restore === 'ask' && request.yes ? 'always' : config.restore;
+  const followsUp = request.install && (plan.switches || plan.pulls);
+  return {
+    restore: plan.switches ? restore : 'never',
+    checksDependencies: followsUp && config.install !== 'never',
+    appliesWatchRules: followsUp && config.watch.length > 0,
+  };
+}
+
+export function putsWorkAway(plan: Plan): plan is Plan & { handling: 'stash' | 'discard' } {
+  return plan.handling === 'stash' || plan.handling === 'discard';
+}
+
+/** The refusals that depend on what becomes of the changes. */
+export async function requireFeasible(repo: Repo, plan: Plan): Promise<void> {
+  const { status, work, handling } = plan;
+  if (!plan.switches) return;
+  await requireCarriable(repo, plan, putsWorkAway(plan) ? work : NO_WORK);
+  if (handling === 'bring') return;
   await requireStashableSubmodules(repo, status);
-  if (steps[0] !== 'stash' && steps[0] !== 'discard') return;
+  if (!putsWorkAway(plan)) return;
   requireCommit(status);
   requireWithinLimits(repo, work.untracked);
 }
 
-export function remoteName({ remote, name }: RemoteBranch): string {
-  return `${remote}/${name}`;
-}
-
-/** `stashes` is how many are waiting on the target. */
-export function describePlan(
-  { status, target, work, open, steps }: Plan,
-  stashes: number,
-): string[] {
-  const files = counted(filesOf(work).length, 'changed file');
-  const { name, creation } = target;
-  const origin = creation?.track
-    ? `, tracking '${remoteName(creation.track)}'`
-    : ` from '${creation?.startPoint ?? headLabel(status)}'`;
-  const lines: Record<Step, string[]> = {
-    stash: [`Stash ${files} on '${headLabel(status)}'${open ? ' (on a terminal, ask first)' : ''}`],
-    bring: [`Bring ${files} along`],
-    discard: [`Discard ${files} on '${headLabel(status)}'`],
-    switch: [...(creation ? [`Create '${name}'${origin}`] : []), `Switch to '${name}'`],
-    restore: stashes > 0 ? [`Restore ${counted(stashes, 'stash', 'stashes')}`] : [],
-    pull: ['Pull'],
-    dependencies: ['Check the dependencies'],
-  };
-  return [
-    ...(name === status.branch ? [`Stay on '${name}'`] : []),
-    ...steps.flatMap((step) => lines[step]),
-  ];
+async function findWork(
+  repo: Repo,
+  config: Config,
+  status: Status,
+  { commit }: Target,
+  { changes, hidden }: Preflight,
+): Promise<Work> {
+  const rulesDiffer = config.untracked && changes.some(({ path }) => isIgnoreFile(path));
+  const guests =
+    rulesDiffer && commit !== null ? await ignoredBy(repo, [commit], status.untracked) : [];
+  const arriving = changes.filter(({ after }) => after).map(({ path }) => path);
+  const changed = [...status.changed, ...hidden];
+  return selectWork(repo, { ...status, changed }, { ...config, guests, arriving });
 }

@@ -60,4 +60,17 @@ scenario('the advice works where gitsw is not on PATH', (repo) => {
   assert.is(repo.status, ' M app.js');
 });
 
+scenario('undo takes back a switch that recovery finished', (repo) => {
+  repo.run(
+    'git sw feature; echo waiting > waiting; git sw main; git sw -c topic; echo x >> app.js',
+  );
+  const before = fingerprint(repo);
+  repo.write('../hooks/post-checkout', '#!/bin/sh\nkill -KILL 0\n', 0o755);
+  repo.attempt('git -c core.hooksPath=../hooks sw feature');
+  shows(repo.run('git sw -s').stderr, "Finishing an interrupted switch to 'feature'");
+  shows(repo.run('git sw undo').stderr, "Back on 'topic', as before the switch to 'feature'");
+  assert.fixture(fingerprint(repo), before);
+  assert.equal(repo.stashes, ['git-switch: feature']);
+});
+
 run();
