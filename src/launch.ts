@@ -23,5 +23,8 @@ type Main = (args: string[], viaWrapper: boolean) => Promise<void>;
 const args = process.argv.slice(2);
 // Only a copied runtime never changes, which a code cache relies on. A listing has a small cache of its own.
 const purpose = entrance && (/^(-[rls]|post-[a-z-]+)$/.exec(args[0] ?? '')?.[0] ?? '');
-const { main } = load(entrance === 'hook' ? 'hook.cjs' : 'cli.cjs', purpose) as { main: Main };
+const main =
+  entrance === 'hook'
+    ? (load('hook.cjs', purpose) as { runHookEvent: Main }).runHookEvent
+    : (load('cli.cjs', purpose) as { runCommandLine: Main }).runCommandLine;
 void main(args, entrance === 'wrapper').then(() => process.exit());

@@ -11,7 +11,7 @@ import { COMMANDS, SWITCH } from './commands.ts';
 const BEFORE_A_COMMAND = ['-y', '--yes', '-h', '--help', '--json'];
 
 /** `viaWrapper`: started as `git sw`, or by the shell function. */
-export async function main(args: string[], viaWrapper: boolean): Promise<void> {
+export async function runCommandLine(args: string[], viaWrapper: boolean): Promise<void> {
   let pendingRepo: Promise<Repo> | undefined;
   const open: Invocation['open'] = async ({ recover } = { recover: true }) => {
     const repo = await (pendingRepo ??= openRepo(

@@ -7,7 +7,7 @@ import { approve, revokeAll } from '../config/trust.ts';
 import { NoRepository } from '../git/repo.ts';
 import { NoGit } from '../git/process.ts';
 import { examine } from '../install/doctor.ts';
-import { install } from '../install/install.ts';
+import { installGitsw } from '../install/install.ts';
 import { uninstall } from '../install/uninstall.ts';
 import { Aborted, Failure, messageOf } from '../system/errors.ts';
 import { STDOUT, colorsFor, done, error, info, print, warning } from '../ui/output.ts';
@@ -25,13 +25,13 @@ export async function runInstall({ flags, words, rest, open }: Invocation): Prom
     globalHooks: flags.has('global-hooks'),
   };
   if (!/^(prepare|(pre|post)?install)$/.test(process.env.npm_lifecycle_event ?? ''))
-    return install(await open(), request);
+    return installGitsw(await open(), request);
   // As a lifecycle script, it must never fail the install around it.
   try {
     const repo = await open({ recover: false });
     // A package that is built as a dependency would find the repository of whoever installs it.
     if (!path.relative(repo.top, process.cwd()).split(path.sep).includes('node_modules'))
-      await install(repo, { ...request, local: true, quiet: true });
+      await installGitsw(repo, { ...request, local: true, quiet: true });
   } catch (problem) {
     if (!(problem instanceof NoRepository || problem instanceof NoGit))
       warning(`gitsw was not installed: ${messageOf(problem)}`);

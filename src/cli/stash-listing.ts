@@ -12,12 +12,12 @@ export async function printStashList(repo: Repo, all: boolean, json: boolean): P
     all ? listRecoverable(repo) : [],
     all ? listDeletedBranches(repo) : [],
   ]);
-  const stateOf = ({ branch, madeOn, held }: Stash): string =>
+  const stateOf = ({ branch, madeOn, applied }: Stash): string =>
     branch === null
       ? madeOn === DETACHED
         ? 'detached'
         : 'orphaned'
-      : held
+      : applied
         ? 'applied'
         : 'waiting';
   const describe = (stash: Stash, branch: string | null, state: string, time: number) =>
@@ -30,17 +30,17 @@ export async function printStashList(repo: Repo, all: boolean, json: boolean): P
       since: new Date(time).toISOString(),
     }) as const;
   const rows = listed.map((stash) => describe(stash, stash.branch, stateOf(stash), stash.time));
-  const retired = recoverable.map(({ retirement, ...stash }) =>
-    describe(stash, retirement.branch, retirement.reason, Date.parse(retirement.at)),
+  const past = recoverable.map(({ past, ...stash }) =>
+    describe(stash, past.branch, past.reason, Date.parse(past.at)),
   );
-  if (json) return printJson([...rows, ...retired]);
+  if (json) return printJson([...rows, ...past]);
 
   const { bold, dim, yellow } = colorsFor(STDOUT);
   const line = ({ id, branch, state, note, since }: (typeof rows)[number]): string =>
     `${yellow(id.slice(0, 12))} ${bold(printable(branch))}${note && `: ${printable(note)}`} ${dim(`(${state === 'waiting' ? '' : `${state}, `}${age(Date.parse(since))})`)}`;
   print(...(rows.length > 0 ? rows.map(line) : ['No stashes.']));
-  if (retired.length > 0)
-    print('', typeable('Recoverable, with: gitsw stash apply <id>'), ...retired.map(line));
+  if (past.length > 0)
+    print('', typeable('Recoverable, with: gitsw stash apply <id>'), ...past.map(line));
   if (deleted.length > 0) {
     print('', 'Deleted branches, recoverable with: git branch <name> <commit>');
     print(

@@ -1,6 +1,6 @@
 import { listBranches } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
-import { DETACHED, listClaims, listOwnedStashes } from '../state/ownership.ts';
+import { DETACHED, listBranchLinks, listOwnedStashes } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { visitTime } from '../state/state.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
@@ -16,9 +16,9 @@ interface Row {
 
 export async function printStashedBranches(repo: Repo, json: boolean): Promise<void> {
   const state = await readState(repo);
-  const [stashes, claims, { names, current }] = await Promise.all([
+  const [stashes, links, { names, current }] = await Promise.all([
     listOwnedStashes(repo, state),
-    listClaims(repo),
+    listBranchLinks(repo),
     listBranches(repo),
   ]);
   const branches = new Set(names);
@@ -44,7 +44,7 @@ export async function printStashedBranches(repo: Repo, json: boolean): Promise<v
   }
   const listed = new Set(stashes.map(({ oid }) => oid));
   for (const { branch, oid } of [
-    ...claims,
+    ...links,
     ...[...state.branches].map(([name, record]) => ({ branch: name, oid: record.stash_id })),
   ]) {
     if (oid && !listed.has(oid) && branches.has(branch) && !rows.has(`present ${branch}`))

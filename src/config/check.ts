@@ -4,7 +4,7 @@ import { isObject } from '../system/files.ts';
 import { nearNames } from '../system/near-names.ts';
 import { type Settings, schema } from './schema.ts';
 
-export type Place = (string | number)[];
+export type KeyPath = (string | number)[];
 
 /** Config that has been read: its values, or the problem that makes it unusable. */
 export interface Checked {
@@ -25,8 +25,8 @@ const TRUE = /^(true|yes|on|1)$/;
 const FALSE = /^(false|no|off|0)$/;
 
 /** `where` names a place in the source, as the start of a message. */
-export async function check(data: unknown, where: (place: Place) => string): Promise<Checked> {
-  const unknown: { place: Place; known: string[] }[] = [];
+export async function check(data: unknown, where: (place: KeyPath) => string): Promise<Checked> {
+  const unknown: { place: KeyPath; known: string[] }[] = [];
   const values = tidy(data ?? {}, schema, [], (place, known) => unknown.push({ place, known }));
   const warnings: string[] = [];
   for (const { place, known } of unknown.slice(0, 10)) {
@@ -52,8 +52,8 @@ export async function check(data: unknown, where: (place: Place) => string): Pro
 function tidy(
   value: unknown,
   rule: Rule,
-  place: Place,
-  onUnknown: (place: Place, known: string[]) => void,
+  place: KeyPath,
+  onUnknown: (place: KeyPath, known: string[]) => void,
 ): unknown {
   const { properties, items } = rule;
   if (items)
@@ -100,7 +100,7 @@ function explain({ keyword, params, data, parentSchema }: ErrorObject): string {
   return `must be ${rule.enum ? `one of ${rule.enum.join(', ')}` : kinds[rule.type ?? '']}, not ${shown(data)}`;
 }
 
-function nameOf(place: Place): string {
+function nameOf(place: KeyPath): string {
   return place
     .map((part) => (typeof part === 'number' ? `[${part}]` : `.${part}`))
     .join('')

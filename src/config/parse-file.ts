@@ -2,7 +2,7 @@ import path from 'node:path';
 import { cosmiconfig } from 'cosmiconfig';
 import { Failure } from '../system/errors.ts';
 import { isObject } from '../system/files.ts';
-import { type Checked, type Place, check } from './check.ts';
+import { type Checked, type KeyPath, check } from './check.ts';
 import { type Parsed, parseConfigText } from './syntax.ts';
 
 /** Loads and checks a config file whose decoded `text` is known. Nothing that the branch holds is run. */
@@ -15,7 +15,7 @@ export async function parseFile(top: string, name: string, text: string): Promis
     if (error instanceof Failure) return { values: {}, warnings: [], problem: error.message };
     throw error;
   }
-  const lineOf = (place: Place): number | undefined =>
+  const lineOf = (place: KeyPath): number | undefined =>
     parsed?.lineOf([...prefix, ...place]) ??
     (place.length > 0 ? lineOf(place.slice(0, -1)) : undefined);
   const data = prefix.length > 0 && isObject(parsed?.data) ? parsed.data.gitsw : parsed?.data;

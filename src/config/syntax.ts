@@ -6,11 +6,11 @@ import {
   printParseErrorCode,
 } from 'jsonc-parser';
 import { Failure, messageOf } from '../system/errors.ts';
-import type { Place } from './check.ts';
+import type { KeyPath } from './check.ts';
 
 export interface Parsed {
   data: unknown;
-  lineOf: (place: Place) => number | undefined;
+  lineOf: (place: KeyPath) => number | undefined;
 }
 
 const MOST_ALIASES = 100;

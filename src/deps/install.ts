@@ -22,7 +22,7 @@ export function programOf({ manager }: Project): string | undefined {
 }
 
 /** Says how it went, and returns whether it worked. */
-export async function install(repo: Repo, project: Project): Promise<boolean> {
+export async function installProject(repo: Repo, project: Project): Promise<boolean> {
   const [name, ...args] = project.manager.install;
   const program = programOf(project);
   if (program === undefined) {

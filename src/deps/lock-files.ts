@@ -8,13 +8,13 @@ import { LOCK_FILES } from './managers.ts';
 const MOST_COMMITS = 30;
 
 /** What is checked out: a commit, and every tracked path that may differ from it. */
-export interface Checkout {
+export interface CheckedOut {
   commit: string | null;
   changed: RepoPath[];
 }
 
 /** The tracked lock files. Given a `checkout` in which none has changed, they are its commit's, and so can be remembered. */
-export async function listLockFiles(repo: Repo, checkout?: Checkout): Promise<string[]> {
+export async function listLockFiles(repo: Repo, checkout?: CheckedOut): Promise<string[]> {
   const cacheFile = worktreeData(repo, 'lock-files.json');
   const isAsCommitted = checkout !== undefined && !checkout.changed.some(isLockFile);
   const key = `${GITSW_BUILD} ${checkout?.commit} ${identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'))}`;

@@ -3,9 +3,9 @@ import type { Repo } from '../git/repo.ts';
 import { info, warning } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
-import { install, installCommand, programOf } from './install.ts';
+import { installProject, installCommand, programOf } from './install.ts';
 import { type Verdict, judge } from './judge.ts';
-import { type Checkout, listLockFiles } from './lock-files.ts';
+import { type CheckedOut, listLockFiles } from './lock-files.ts';
 import { findProjects } from './projects.ts';
 
 export interface Outcome {
@@ -16,7 +16,7 @@ export interface Outcome {
 export async function checkDependencies(
   repo: Repo,
   { ignoreLockfiles }: Settings,
-  checkout?: Checkout,
+  checkout?: CheckedOut,
 ): Promise<Verdict[]> {
   return judge(
     repo,
@@ -56,6 +56,6 @@ export async function offerInstall(
     (asks && !(await confirm(`Run ${offered.map(installCommand).join(' and ')}?`, true)))
   )
     return outcome;
-  for (const project of offered) if (!(await install(repo, project))) outcome.failed = true;
+  for (const project of offered) if (!(await installProject(repo, project))) outcome.failed = true;
   return { ...outcome, ran: true };
 }

@@ -123,7 +123,7 @@ export async function deleteBranch(repo: Repo, name: string): Promise<void> {
 }
 
 /** Runs `git switch`. Its exit code may be a hook's, so only HEAD tells whether it switched. */
-export function runSwitch(repo: Repo, args: string[]): Promise<number> {
+export function runGitSwitch(repo: Repo, args: string[]): Promise<number> {
   // Git does not remove the folder it was started in, which keeps the user's shell on its feet.
   const cwd = fs.existsSync(repo.userFolder) ? repo.userFolder : repo.top;
   return gitLive(repo, ['switch', '--no-overwrite-ignore', ...args], { cwd });

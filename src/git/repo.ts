@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from '../system/errors.ts';
 import { readText, remove } from '../system/files.ts';
-import { type Place, git, gitLines } from './run.ts';
+import { type GitPlace, git, gitLines } from './run.ts';
 
-export interface Repo extends Place {
+export interface Repo extends GitPlace {
   /** This worktree's git directory. */
   gitDir: string;
   /** The git directory that all worktrees share. */

@@ -12,7 +12,7 @@ import {
 } from './process.ts';
 
 /** Where git runs: a repository, or just a folder while looking for one. */
-export interface Place {
+export interface GitPlace {
   top: string;
   env: NodeJS.ProcessEnv;
 }
@@ -52,7 +52,7 @@ let callsUnderWay = 0;
 
 /** Plumbing: silent, with nobody's hooks, and taking no lock that it can do without. */
 export async function git(
-  place: Place,
+  place: GitPlace,
   args: string[],
   options: GitOptions = {},
 ): Promise<GitResult> {
@@ -98,12 +98,16 @@ export const NO_HOOKS = [
   'hook.post-index-change.enabled=false',
 ];
 
-export async function gitText(place: Place, args: string[], options?: GitOptions): Promise<string> {
+export async function gitText(
+  place: GitPlace,
+  args: string[],
+  options?: GitOptions,
+): Promise<string> {
   return (await git(place, args, options)).stdout.toString().replace(/\n$/, '');
 }
 
 export async function gitLines(
-  place: Place,
+  place: GitPlace,
   args: string[],
   options?: GitOptions,
 ): Promise<string[]> {
@@ -113,7 +117,7 @@ export async function gitLines(
 
 /** NUL-terminated records, one character per byte (see RepoPath). */
 export async function gitRecords(
-  place: Place,
+  place: GitPlace,
   args: string[],
   options?: GitOptions,
 ): Promise<string[]> {
@@ -122,7 +126,7 @@ export async function gitRecords(
 
 /** Porcelain, as if the user had typed it: other people's hooks run, and the output is theirs to see. */
 export function gitLive(
-  place: Place,
+  place: GitPlace,
   args: string[],
   options: Pick<GitOptions, 'cwd' | 'env'> & { data?: boolean } = {},
 ): Promise<number> {

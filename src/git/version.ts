@@ -1,8 +1,8 @@
 import { Failure } from '../system/errors.ts';
-import { type Place, gitText } from './run.ts';
+import { type GitPlace, gitText } from './run.ts';
 
 /** Returns git's version. 2.39 is the oldest whose `merge-tree` and `fast-import` gitsw is tested with. */
-export async function requireSupportedGit(place: Place): Promise<string> {
+export async function requireSupportedGit(place: GitPlace): Promise<string> {
   const [version = 'of an unknown version', major, minor] =
     /(\d+)\.(\d+)\S*/.exec(await gitText(place, ['version'])) ?? [];
   if (Number(major) * 1000 + Number(minor) >= 2039) return version;

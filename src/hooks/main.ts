@@ -24,7 +24,7 @@ const HOOKS: Record<string, (repo: Repo, args: string[]) => Promise<unknown>> = 
 };
 
 /** Whatever happens, git is told that all went well. */
-export async function main([name = '', ...args]: string[]): Promise<void> {
+export async function runHookEvent([name = '', ...args]: string[]): Promise<void> {
   enterHook();
   // Under an editor Node may not be on PATH, and package managers are found beside it.
   process.env.PATH = `${process.env.PATH}${path.delimiter}${path.dirname(process.execPath)}`;

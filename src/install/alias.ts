@@ -9,7 +9,7 @@ import {
   setConfig,
 } from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
-import { amendRecord, readRecord } from './record.ts';
+import { amendInstallRecord, readInstallRecord } from './record.ts';
 
 const KEY = 'alias.sw';
 /** It names no absolute path, so the repository can move. */
@@ -35,14 +35,14 @@ export async function readAlias(repo: Repo): Promise<AliasState> {
 
 export async function setAlias(repo: Repo, { local }: AliasState): Promise<void> {
   const before = readConfigFile(repo);
-  amendRecord(repo, { alias: local });
+  amendInstallRecord(repo, { alias: local });
   await setConfig(repo, KEY, ALIAS);
-  amendRecord(repo, { config: { before, after: readConfigFile(repo) } });
+  amendInstallRecord(repo, { config: { before, after: readConfigFile(repo) } });
 }
 
 export async function removeAlias(repo: Repo): Promise<void> {
   if (!(await readAlias(repo)).isOurs) return;
-  const { alias, config } = readRecord(repo);
+  const { alias, config } = readInstallRecord(repo);
   // Git tidies what it edits, so an otherwise unchanged file gets its own bytes back.
   if (config?.after.trimEnd() === readConfigFile(repo).trimEnd())
     writeConfigFile(repo, config.before);

@@ -18,7 +18,7 @@ import { type HookFolder, findHookFolder, isJoined, readHook, shownFile } from '
 import { findClashes } from './other-owners.ts';
 import { compareVersions, readRuntime } from './runtime.ts';
 
-export interface Finding {
+export interface Diagnosis {
   topic: string;
   text: string;
   /** Present for a problem. */
@@ -28,21 +28,24 @@ export interface Finding {
 const REINSTALL = 'Run: npx gitsw install';
 
 /** Looks at everything that gitsw depends on, and changes nothing. */
-export async function examine(repo: Repo): Promise<Finding[]> {
+export async function examine(repo: Repo): Promise<Diagnosis[]> {
   const checks = [checkGit, checkRuntime, checkHooks, checkAlias, checkConfig, checkWork];
   return (await Promise.all(checks.map(async (check) => check(repo)))).flat();
 }
 
-function checkGit(repo: Repo): Promise<Finding> {
+function checkGit(repo: Repo): Promise<Diagnosis> {
   return requireSupportedGit(repo).then(
     (version) => ({ topic: 'git', text: version }),
     (error: unknown) => ({ topic: 'git', text: messageOf(error), fix: 'Upgrade git.' }),
   );
 }
 
-function checkRuntime(repo: Repo): Finding[] {
+function checkRuntime(repo: Repo): Diagnosis[] {
   const runtime = readRuntime(repo);
-  const node: Finding = { topic: 'node', text: `${process.versions.node} at ${process.execPath}` };
+  const node: Diagnosis = {
+    topic: 'node',
+    text: `${process.versions.node} at ${process.execPath}`,
+  };
   if (!runtime?.isWhole)
     return [
       node,
@@ -73,7 +76,7 @@ function checkRuntime(repo: Repo): Finding[] {
   ];
 }
 
-async function checkHooks(repo: Repo): Promise<Finding[]> {
+async function checkHooks(repo: Repo): Promise<Diagnosis[]> {
   const folder = await findHookFolder(repo);
   if (folder.kind === 'off')
     return [
@@ -107,7 +110,7 @@ async function checkHook(
   repo: Repo,
   { path: folder, kind }: HookFolder,
   hook: string,
-): Promise<Finding> {
+): Promise<Diagnosis> {
   const file = path.join(folder, hook);
   const [topic, shown] = [hook, shownFile(repo, file)];
   if (!isJoined(folder, hook)) {
@@ -124,7 +127,7 @@ async function checkHook(
     : { topic, text: `git does not get through ${shown} to gitsw.`, fix: REINSTALL };
 }
 
-async function checkAlias(repo: Repo): Promise<Finding> {
+async function checkAlias(repo: Repo): Promise<Diagnosis> {
   const { isOurs, local } = await readAlias(repo);
   if (isOurs) return { topic: 'alias', text: 'git sw runs gitsw' };
   return local === undefined
@@ -132,7 +135,7 @@ async function checkAlias(repo: Repo): Promise<Finding> {
     : { topic: 'alias', text: `git sw runs: ${local}`, fix: `${REINSTALL} --force` };
 }
 
-async function checkConfig(repo: Repo): Promise<Finding[]> {
+async function checkConfig(repo: Repo): Promise<Diagnosis[]> {
   const config = await loadConfig(repo);
   const complaints = [
     ...(config.problem === undefined ? [] : [config.problem]),
@@ -164,7 +167,7 @@ async function checkConfig(repo: Repo): Promise<Finding[]> {
   ];
 }
 
-async function checkWork(repo: Repo): Promise<Finding[]> {
+async function checkWork(repo: Repo): Promise<Diagnosis[]> {
   const state = peekState(repo);
   const stashes = await listOwnedStashes(repo, state ?? emptyState());
   const orphans = stashes.filter(({ branch, madeOn }) => branch === null && madeOn !== DETACHED);

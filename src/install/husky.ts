@@ -4,7 +4,7 @@ import { readBlob } from '../git/blobs.ts';
 import { toRepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { isOnAnyBranch } from '../git/trees.ts';
-import { addGuests } from '../stash/guests.ts';
+import { addIgnoredElsewhere } from '../stash/ignored-elsewhere.ts';
 import { remove } from '../system/files.ts';
 import { HOOK_NAMES, hasBlock, teamBlockFor, withBlock, withoutBlock } from './block.ts';
 import { writeHook } from './hook-file.ts';
@@ -31,7 +31,7 @@ export async function addTeamLines(repo: Repo, folder: HookFolder): Promise<stri
         teamBlockFor(path.basename(file)),
       ),
     );
-    if (text === undefined) addGuests(repo, [toRepoPath(name)]);
+    if (text === undefined) addIgnoredElsewhere(repo, [toRepoPath(name)]);
     changed.push(name);
   }
   return changed;

@@ -32,7 +32,7 @@ export interface InstallRequest {
 const PATIENCE_MS = 30_000;
 
 /** Returns whether git now reaches all of gitsw's hooks. */
-export async function install(repo: Repo, request: InstallRequest): Promise<boolean> {
+export async function installGitsw(repo: Repo, request: InstallRequest): Promise<boolean> {
   await requireSupportedGit(repo);
   const say = request.quiet ? (): void => undefined : info;
   const folder = await findHookFolder(repo);

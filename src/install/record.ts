@@ -15,23 +15,23 @@ export interface InstallRecord {
   config?: { before: string; after: string };
 }
 
-export function readRecord(repo: Repo): InstallRecord {
+export function readInstallRecord(repo: Repo): InstallRecord {
   return { folders: [], made: [], ...readJson<InstallRecord>(sharedData(repo, 'install.json')) };
 }
 
-export function amendRecord(repo: Repo, fields: Partial<InstallRecord>): void {
+export function amendInstallRecord(repo: Repo, fields: Partial<InstallRecord>): void {
   // A config file can hold credentials, so its copy is no more readable than it is.
   const { mode } = fs.statSync(path.join(repo.commonDir, 'config'));
   writeAtomically(
     sharedData(repo, 'install.json'),
-    JSON.stringify({ ...readRecord(repo), ...fields }),
+    JSON.stringify({ ...readInstallRecord(repo), ...fields }),
     mode & 0o666,
   );
 }
 
 export function notePath(repo: Repo, list: 'folders' | 'made', target: string): void {
-  const [known, relative] = [readRecord(repo)[list], path.relative(repo.commonDir, target)];
-  if (!known.includes(relative)) amendRecord(repo, { [list]: [...known, relative] });
+  const [known, relative] = [readInstallRecord(repo)[list], path.relative(repo.commonDir, target)];
+  if (!known.includes(relative)) amendInstallRecord(repo, { [list]: [...known, relative] });
 }
 
 export function makeFolder(repo: Repo, folder: string): void {

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { listWorktrees } from '../git/branches.ts';
 import { listTracked } from '../git/index-entries.ts';
 import { type Repo, openWorktree, sharedData, worktreeData } from '../git/repo.ts';
-import { listStashes, releaseStashes } from '../stash/catalog.ts';
+import { listStashes, saveBranchLinks } from '../stash/catalog.ts';
 import { hasJournal } from '../state/journal.ts';
 import { isInside, listFolder, remove } from '../system/files.ts';
 import { done, info, warning } from '../ui/output.ts';
@@ -14,7 +14,7 @@ import { removeExclusions } from './exclude.ts';
 import { asideFolderOf, clearAsideFolder, takeFromHook } from './hook-file.ts';
 import { findHookFolder, isJoined, repoPathOf } from './hook-folder.ts';
 import { removeTeamLines } from './husky.ts';
-import { readRecord } from './record.ts';
+import { readInstallRecord } from './record.ts';
 
 /** Puts hooks and config back as they were. Stashes, recovery refs and the state file stay. */
 export async function uninstall(
@@ -31,7 +31,7 @@ export async function uninstall(
     .filter((top) => path.resolve(top) !== repo.top)
     .flatMap((top) => openWorktree(top) ?? []);
   const worktrees = [repo, ...others];
-  const record = readRecord(repo);
+  const record = readInstallRecord(repo);
 
   const folders = new Set([
     path.join(repo.commonDir, 'hooks'),
@@ -45,7 +45,7 @@ export async function uninstall(
   for (const made of record.made.toReversed()) removeIfEmpty(path.resolve(repo.commonDir, made));
 
   const stashes = await listStashes(repo);
-  await releaseStashes(repo);
+  await saveBranchLinks(repo);
   await removeAlias(repo);
   for (const worktree of worktrees) if (!hasJournal(worktree)) remove(worktreeData(worktree));
   remove(sharedData(repo));

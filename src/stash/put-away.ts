@@ -5,7 +5,7 @@ import { amendJournal, readJournal } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { type Capture, capture } from './capture.ts';
-import { retire } from './catalog.ts';
+import { moveToPast } from './catalog.ts';
 import { lookInto, stampOf } from './disk.ts';
 import { requireWithinLimits } from './limits.ts';
 import { describeObstacles, findObstacles } from './obstacles.ts';
@@ -83,12 +83,12 @@ export async function backUp(
   const paths: Snapshot['paths'] = new Map();
   for (const file of replaced) {
     const entry = current.paths.get(file);
-    const held = [entry?.work?.raw, entry?.index?.oid];
-    if (entry && held.some((oid) => oid !== undefined && oid !== entry.base?.oid))
+    const versions = [entry?.work?.raw, entry?.index?.oid];
+    if (entry && versions.some((oid) => oid !== undefined && oid !== entry.base?.oid))
       paths.set(file, entry);
   }
   if (paths.size > 0)
-    await retire(repo, await store(repo, current, { ...current, paths }, branch), 'replaced');
+    await moveToPast(repo, await store(repo, current, { ...current, paths }, branch), 'replaced');
 }
 
 async function store(

@@ -3,14 +3,14 @@ import type { Repo } from '../git/repo.ts';
 import { parseStashCommit } from '../git/stash-list.ts';
 import { type Stash, describeStash, listOwnedStashes } from '../state/ownership.ts';
 import { readState, updateState } from '../state/state-file.ts';
-import type { Retirement, State } from '../state/state.ts';
+import type { PastRecord, State } from '../state/state.ts';
 import { BRANCH_REFS, MANIFEST_REFS, STASH_REFS } from './storage.ts';
 
 const DAY_MS = 86_400_000;
 export const RECOVERY_MS = 30 * DAY_MS;
 
 export interface Recoverable extends Stash {
-  retirement: Retirement;
+  past: PastRecord;
 }
 
 /** The stashes that have left the list and can still be had, latest first. */
@@ -33,25 +33,25 @@ export async function listRecoverable(repo: Repo): Promise<Recoverable[]> {
     .filter(({ id }) => !listedIds.has(id))
     .map((stash) => ({
       ...stash,
-      retirement: state.retired.get(stash.id) ?? removedWithGit(stash.time),
+      past: state.past.get(stash.id) ?? removedWithGit(stash.time),
     }))
-    .sort((a, b) => Date.parse(b.retirement.at) - Date.parse(a.retirement.at));
+    .sort((a, b) => Date.parse(b.past.at) - Date.parse(a.past.at));
 }
 
 /** The branches that gitsw deleted and whose commits it still holds, latest first. */
 export async function listDeletedBranches(
   repo: Repo,
 ): Promise<{ branch: string; commit: string; time: number }[]> {
-  const [{ retired }, refs] = await Promise.all([
+  const [{ past }, refs] = await Promise.all([
     readState(repo),
     listRefs(repo, ['refname', 'objectname'], [BRANCH_REFS]),
   ]);
   return refs.toReversed().map(([ref = '', commit = '']) => {
-    const retirement = retired.get(ref.slice(BRANCH_REFS.length));
+    const record = past.get(ref.slice(BRANCH_REFS.length));
     return {
-      branch: retirement?.branch ?? '(name unknown)',
+      branch: record?.branch ?? '(name unknown)',
       commit,
-      time: Date.parse(retirement?.at ?? '') || Date.now(),
+      time: Date.parse(record?.at ?? '') || Date.now(),
     };
   });
 }
@@ -70,22 +70,20 @@ export async function pruneIfDue(repo: Repo, { prunedAt }: State): Promise<void>
       .map(([ref = '']) => ({ ref, id: ref.slice(ref.lastIndexOf('/') + 1) }))
       .filter(({ id }) => !listedIds.has(id));
     // Nothing says when git dropped an entry, so its time starts when that is noticed.
-    state.retired = new Map(
-      unlisted.map(({ id }) => [id, state.retired.get(id) ?? removedWithGit(now)]),
-    );
+    state.past = new Map(unlisted.map(({ id }) => [id, state.past.get(id) ?? removedWithGit(now)]));
     const expired = unlisted.filter(
-      ({ id }) => now - Date.parse(state.retired.get(id)?.at ?? '') > RECOVERY_MS,
+      ({ id }) => now - Date.parse(state.past.get(id)?.at ?? '') > RECOVERY_MS,
     );
     await deleteRefs(
       repo,
       expired.map(({ ref }) => ref),
     );
-    for (const { id } of expired) state.retired.delete(id);
-    state.held = new Set(listed.filter(({ held }) => held).map(({ oid }) => oid));
+    for (const { id } of expired) state.past.delete(id);
+    state.applied = new Set(listed.filter(({ applied }) => applied).map(({ oid }) => oid));
     state.prunedAt = now;
   });
 }
 
-function removedWithGit(time: number): Retirement {
+function removedWithGit(time: number): PastRecord {
   return { at: new Date(time).toISOString(), reason: 'removed with git', branch: null };
 }

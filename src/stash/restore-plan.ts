@@ -18,13 +18,13 @@ import {
   stagedEntry,
 } from './snapshot.ts';
 import { loadSnapshot } from './storage.ts';
-import type { Target } from './swap.ts';
+import type { DesiredFiles } from './swap.ts';
 
 /** What restoring a stash would do, worked out without touching a file. */
 export interface RestorePlan {
   stash: Stash;
   current: Capture;
-  target: Target;
+  target: DesiredFiles;
   conflicts: RepoPath[];
   /** Merged files that went through a filter, which may have dropped part of them. */
   filtered: RepoPath[];

@@ -12,27 +12,27 @@ import { rewrite } from './rewrite.ts';
 import { ABSENT, type PathState, sameState } from './snapshot.ts';
 
 /** What a restore changed, by which it can be taken back. */
-export interface Receipt {
+export interface Restoration {
   stash: Stash;
   kept: boolean;
   paths: [file: RepoPath, before: PathState, after: PathState][];
   folders: [RepoPath, number][];
 }
 
-export function restoredPaths(receipts: readonly Receipt[]): RepoPath[] {
-  return receipts.flatMap(({ paths }) => paths.map(([file]) => file));
+export function restoredPaths(restorations: readonly Restoration[]): RepoPath[] {
+  return restorations.flatMap(({ paths }) => paths.map(([file]) => file));
 }
 
 /** A stash that does not come back in full is kept whatever `keep` says. */
-export async function restore(
+export async function restoreStash(
   repo: Repo,
   branch: string | null,
   plan: RestorePlan,
   keep: boolean = false,
-): Promise<Receipt> {
+): Promise<Restoration> {
   const { stash, current, target } = plan;
   const kept = keep || plan.conflicts.length > 0 || plan.filtered.length > 0;
-  const paths = [...target.paths].map(([file, after]): Receipt['paths'][number] => [
+  const paths = [...target.paths].map(([file, after]): Restoration['paths'][number] => [
     file,
     current.paths.get(file) ?? ABSENT,
     after,
@@ -47,34 +47,34 @@ export async function restore(
     kind: 'restore',
     stash,
     keep: kept,
-    hold: kept && stash.branch !== null && stash.branch === branch,
+    markApplied: kept && stash.branch !== null && stash.branch === branch,
   });
   return { stash, kept, paths, folders: [...current.folders] };
 }
 
 /** Takes restores back, the last first, and lists their stashes again. Refuses if any of their files has changed since. */
-export async function unrestore(
+export async function undoRestores(
   repo: Repo,
   head: Head,
-  receipts: readonly Receipt[],
+  restorations: readonly Restoration[],
 ): Promise<void> {
-  if (receipts.length === 0) return;
+  if (restorations.length === 0) return;
   const expected = new Map(
-    receipts.flatMap(({ paths }) => paths.map(([file, , after]) => [file, after] as const)),
+    restorations.flatMap(({ paths }) => paths.map(([file, , after]) => [file, after] as const)),
   );
   const now = await capture(repo, head.commit ?? '', [...expected.keys()]);
   const edited = [...expected]
     .filter(([file, after]) => !sameState(now.paths.get(file) ?? ABSENT, after))
     .map(([file]) => file);
-  const returning = receipts.flatMap(({ paths }) =>
+  const returning = restorations.flatMap(({ paths }) =>
     paths.filter(([, before]) => before.work).map(([file]) => file),
   );
   const newer = [...edited, ...findObstacles(repo, returning, (file) => expected.has(file))];
   if (newer.length > 0) throw new NewerWork(newer);
 
-  for (const { stash, kept, paths, folders } of receipts.toReversed()) {
+  for (const { stash, kept, paths, folders } of restorations.toReversed()) {
     const current =
-      receipts.length === 1
+      restorations.length === 1
         ? now
         : await capture(
             repo,
@@ -92,7 +92,7 @@ export async function unrestore(
       paths: new Map(paths.map(([file, before]) => [file, before])),
       folders: new Map(folders),
     };
-    await rewrite(repo, current, target, { kind: 'unrestore', stash, wasKept: kept });
+    await rewrite(repo, current, target, { kind: 'undo restore', stash, wasKept: kept });
   }
 }
 

@@ -8,10 +8,10 @@ import { remove } from '../system/files.ts';
 import { warning } from '../ui/output.ts';
 import { someOf } from '../ui/text.ts';
 import type { Capture } from './capture.ts';
-import { enlist, listStashes, retire, setHeld } from './catalog.ts';
+import { addWaitingStash, listStashes, moveToPast, markApplied } from './catalog.ts';
 import { swapFolder } from './swap-plan.ts';
-import { type Target, swap } from './swap.ts';
-import { unswap } from './unswap.ts';
+import { type DesiredFiles, swap } from './swap.ts';
+import { undoSwap } from './undo-swap.ts';
 
 export interface Settled {
   kind: Purpose['kind'];
@@ -22,15 +22,15 @@ export interface Settled {
 export async function rewrite(
   repo: Repo,
   current: Capture,
-  target: Target,
+  target: DesiredFiles,
   purpose: Purpose,
 ): Promise<void> {
   remove(swapFolder(repo));
   amendJournal(repo, { rewrite: { ...purpose, done: false } });
   try {
     // Work is on the stash list for as long as any of it is out of the work tree.
-    if (purpose.kind === 'stash' || (purpose.kind === 'unrestore' && !purpose.wasKept))
-      await enlist(repo, purpose.stash);
+    if (purpose.kind === 'stash' || (purpose.kind === 'undo restore' && !purpose.wasKept))
+      await addWaitingStash(repo, purpose.stash);
     await swap(repo, current, target);
     amendJournal(repo, { rewrite: { ...purpose, done: true } });
   } catch (error) {
@@ -51,8 +51,8 @@ export async function rewrite(
 export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
   const { rewrite: pending, move } = readJournal(repo);
   if (!pending) return undefined;
-  if (pending.done) await finish(repo, pending);
-  else await rollBack(repo, pending, await unswap(repo));
+  if (pending.done) await finishStashList(repo, pending);
+  else await rollBackStashList(repo, pending, await undoSwap(repo));
   remove(path.join(swapFolder(repo), 'plan.json'));
   const isBack = move?.putAway !== undefined && hasReturned(pending, move.putAway);
   amendJournal(repo, { rewrite: undefined, move: isBack ? { ...move, putAway: undefined } : move });
@@ -66,31 +66,37 @@ function hasReturned(pending: Purpose & { done: boolean }, { oid }: Stash): bool
   return pending.kind === 'restore' ? pending.done : !pending.done;
 }
 
-async function finish(repo: Repo, purpose: Purpose): Promise<void> {
-  if (purpose.kind === 'discard') await retire(repo, purpose.stash, 'discarded');
+async function finishStashList(repo: Repo, purpose: Purpose): Promise<void> {
+  if (purpose.kind === 'discard') await moveToPast(repo, purpose.stash, 'discarded');
   else if (purpose.kind === 'restore' && !purpose.keep)
-    await retire(repo, purpose.stash, 'restored');
-  else if (purpose.kind === 'restore' && purpose.hold) await setHeld(repo, purpose.stash, true);
-  else if (purpose.kind === 'unrestore') await setHeld(repo, purpose.stash, purpose.stash.held);
+    await moveToPast(repo, purpose.stash, 'restored');
+  else if (purpose.kind === 'restore' && purpose.markApplied)
+    await markApplied(repo, purpose.stash, true);
+  else if (purpose.kind === 'undo restore')
+    await markApplied(repo, purpose.stash, purpose.stash.applied);
 }
 
-async function rollBack(repo: Repo, purpose: Purpose, leftAlone: RepoPath[]): Promise<void> {
+async function rollBackStashList(
+  repo: Repo,
+  purpose: Purpose,
+  leftAlone: RepoPath[],
+): Promise<void> {
   const tookWorkAway =
     purpose.kind === 'stash' ||
     purpose.kind === 'discard' ||
-    (purpose.kind === 'unrestore' && !purpose.wasKept);
+    (purpose.kind === 'undo restore' && !purpose.wasKept);
   const files = someOf(leftAlone.map(shownPath));
   if (!tookWorkAway) {
     if (leftAlone.length > 0)
       warning(
         `${files} changed meanwhile, and was left as it is. Earlier versions are in: gitsw stash list --all`,
       );
-  } else if (leftAlone.length === 0) await retire(repo, purpose.stash, 'rolled back');
+  } else if (leftAlone.length === 0) await moveToPast(repo, purpose.stash, 'rolled back');
   else {
     const { stash } = purpose;
     if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid))
-      await setHeld(repo, stash, true);
-    else await enlist(repo, { ...stash, held: true });
+      await markApplied(repo, stash, true);
+    else await addWaitingStash(repo, { ...stash, applied: true });
     warning(
       `${files} changed meanwhile, and was left as it is. The earlier version stays stashed: gitsw stash show ${stash.id} -p`,
     );

@@ -7,7 +7,7 @@ import { SUBMODULE } from '../git/trees.ts';
 import { Failure } from '../system/errors.ts';
 import { globMatcher } from '../system/globs.ts';
 import { shellWord, someOf } from '../ui/text.ts';
-import { readGuests, within } from './guests.ts';
+import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
 import { describeObstacles } from './obstacles.ts';
 
 /** The changes that a stash would take. */
@@ -19,23 +19,23 @@ export interface Work {
 export interface SelectionRules {
   untracked: boolean;
   carry: readonly string[];
-  /** Untracked files and folders to leave, besides the known guests. */
-  guests?: RepoPath[];
-  /** Files about to be checked out, which even a guest must make way for. */
+  /** Untracked files and folders to leave, besides those already known to be ignored elsewhere. */
+  ignoredElsewhere?: RepoPath[];
+  /** Files about to be checked out, which even those must make way for. */
   arriving?: RepoPath[];
 }
 
 export async function selectWork(
   repo: Repo,
   status: Status,
-  { untracked, carry, guests = [], arriving = [] }: SelectionRules,
+  { untracked, carry, ignoredElsewhere = [], arriving = [] }: SelectionRules,
 ): Promise<Work> {
   const isCarried = await globMatcher(carry);
-  const isGuest = within([...readGuests(repo), ...guests]);
+  const isIgnoredElsewhere = within([...readIgnoredElsewhere(repo), ...ignoredElsewhere]);
   const changed = status.changed.filter((file) => !isCarried(shownPath(file)));
   const [blocksChanged, blocksArriving] = [collidesWith(changed), collidesWith(arriving)];
   const isWanted = (file: RepoPath): boolean =>
-    untracked && !isCarried(shownPath(file)) && (!isGuest(file) || blocksArriving(file));
+    untracked && !isCarried(shownPath(file)) && (!isIgnoredElsewhere(file) || blocksArriving(file));
   return {
     changed,
     untracked: status.untracked.filter((file) => blocksChanged(file) || isWanted(file)),

@@ -96,7 +96,7 @@ export async function storeSnapshot(
     branch,
     madeOn,
     note,
-    held: false,
+    applied: false,
   };
 }
 

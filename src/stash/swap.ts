@@ -13,7 +13,7 @@ import { arrangeFolders, makeRoomFor } from './folders.ts';
 import { ABSENT, type PathState, type WorkEntry } from './snapshot.ts';
 import { type FileSwap, swapFolder, waitingFile, writeSwapPlan } from './swap-plan.ts';
 
-export interface Target {
+export interface DesiredFiles {
   paths: Map<RepoPath, PathState>;
   folders: Map<RepoPath, number>;
 }
@@ -29,7 +29,7 @@ export class ChangedMeanwhile extends Failure {
  * directory and the old ones are moved there, so that taking it back needs no disk space.
  * Nothing is overwritten or deleted: whoever calls this removes the old files afterwards.
  */
-export async function swap(repo: Repo, current: Capture, target: Target): Promise<void> {
+export async function swap(repo: Repo, current: Capture, target: DesiredFiles): Promise<void> {
   const now = (file: RepoPath): PathState => current.paths.get(file) ?? ABSENT;
   const changing = [...target.paths].filter(([file, { work }]) => !isInPlace(now(file).work, work));
   await prepareFiles(

@@ -37,8 +37,8 @@ function storePurpose(purpose: Purpose): StoredPurpose {
   const stash = storeStash(purpose.stash);
   switch (purpose.kind) {
     case 'restore':
-      return { kind: 'restore', stash, keep: purpose.keep, hold: purpose.hold };
-    case 'unrestore':
+      return { kind: 'restore', stash, keep: purpose.keep, hold: purpose.markApplied };
+    case 'undo restore':
       return { kind: 'unrestore', stash, wasKept: purpose.wasKept };
     default:
       return { kind: purpose.kind, stash };
@@ -50,9 +50,9 @@ function loadPurpose(stored: StoredPurpose): Purpose {
   const stash = loadStash(stored.stash);
   switch (stored.kind) {
     case 'restore':
-      return { kind: 'restore', stash, keep: stored.keep, hold: stored.hold };
+      return { kind: 'restore', stash, keep: stored.keep, markApplied: stored.hold };
     case 'unrestore':
-      return { kind: 'unrestore', stash, wasKept: stored.wasKept };
+      return { kind: 'undo restore', stash, wasKept: stored.wasKept };
     default:
       return { kind: stored.kind, stash };
   }

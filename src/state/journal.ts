@@ -9,8 +9,8 @@ import { type Stash, newRecoveryId } from './ownership.ts';
 /** What becomes of a stash once the files have been rewritten, or if they could not be. */
 export type Purpose =
   | { kind: 'stash' | 'discard'; stash: Stash }
-  | { kind: 'restore'; stash: Stash; keep: boolean; hold: boolean }
-  | { kind: 'unrestore'; stash: Stash; wasKept: boolean }
+  | { kind: 'restore'; stash: Stash; keep: boolean; markApplied: boolean }
+  | { kind: 'undo restore'; stash: Stash; wasKept: boolean }
   | { kind: 'copy' };
 
 /** A switch, up to the moment when HEAD has moved. */

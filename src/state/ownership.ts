@@ -15,11 +15,11 @@ export interface Stash {
   /** The branch that it was made on, or DETACHED. */
   madeOn: string;
   note: string;
-  held: boolean;
+  applied: boolean;
 }
 
-/** A branch's hold on a stash. It lives in the branch's config section, which git renames and deletes with the branch. */
-export interface Claim {
+/** Says that a stash is a branch's. It lives in the branch's config section, which git renames and deletes with the branch. */
+export interface BranchLink {
   branch: string;
   oid: string;
 }
@@ -40,25 +40,26 @@ export function stashMessage(branch: string | null, note: string = ''): string {
 
 /** gitsw's entries of the stash list, newest first. */
 export async function listOwnedStashes(repo: Repo, state: State): Promise<Stash[]> {
-  const [list, claims] = await Promise.all([readStashList(repo), listClaims(repo)]);
-  return ownedAmong(list, claims, state);
+  const [list, links] = await Promise.all([readStashList(repo), listBranchLinks(repo)]);
+  return ownedAmong(list, links, state);
 }
 
-export function ownedAmong(list: StashCommit[], claims: Claim[], state: State): Stash[] {
-  const claimants = new Map<string, string[]>();
-  for (const { oid, branch } of claims) claimants.set(oid, [...(claimants.get(oid) ?? []), branch]);
+export function ownedAmong(list: StashCommit[], links: BranchLink[], state: State): Stash[] {
+  const linkedBranches = new Map<string, string[]>();
+  for (const { oid, branch } of links)
+    linkedBranches.set(oid, [...(linkedBranches.get(oid) ?? []), branch]);
   return list.flatMap((commit) => {
     const stash = describeStash(commit);
     if (!stash) return [];
     const { oid, id, madeOn } = stash;
-    // `git branch -c` copies claims, and the original keeps the stash.
-    const claimant =
-      claimants.get(oid)?.find((branch) => branch === madeOn) ?? claimants.get(oid)?.[0];
+    // `git branch -c` copies links, and the original keeps the stash.
+    const linkedBranch =
+      linkedBranches.get(oid)?.find((branch) => branch === madeOn) ?? linkedBranches.get(oid)?.[0];
     const byMessage = id === oid && madeOn !== DETACHED ? madeOn : null;
     return {
       ...stash,
-      branch: claimant ?? state.released.get(oid) ?? byMessage,
-      held: state.held.has(oid),
+      branch: linkedBranch ?? state.savedLinks.get(oid) ?? byMessage,
+      applied: state.applied.has(oid),
     };
   });
 }
@@ -76,21 +77,24 @@ export function describeStash({
     /^(?:On [^:]+: )?git-switch: ([^ :]+)(?:: (.*))?$/s.exec(message) ?? [];
   if (madeOn === undefined || parents.length < 2) return undefined;
   const id = new RegExp(`^${ID_TRAILER}: ([\\w-]+)$`, 'm').exec(body)?.[1] ?? oid;
-  return { oid, id, parents, time, message, branch: null, madeOn, note, held: false };
+  return { oid, id, parents, time, message, branch: null, madeOn, note, applied: false };
 }
 
-export async function listClaims(repo: Repo): Promise<Claim[]> {
+export async function listBranchLinks(repo: Repo): Promise<BranchLink[]> {
   return (await readGitConfig(repo)).flatMap(({ key, value }) => {
     const branch = /^branch\.(.+)\.gitswstash$/s.exec(key)?.[1];
     return branch === undefined ? [] : { branch, oid: value };
   });
 }
 
-export function addClaim(repo: Repo, { branch, oid }: Claim): Promise<void> {
+export function addBranchLink(repo: Repo, { branch, oid }: BranchLink): Promise<void> {
   return addConfig(repo, `branch.${branch}.gitswstash`, oid);
 }
 
-export async function removeClaims(repo: Repo, matches: (claim: Claim) => boolean): Promise<void> {
-  for (const { branch, oid } of (await listClaims(repo)).filter(matches))
+export async function removeBranchLinks(
+  repo: Repo,
+  matches: (link: BranchLink) => boolean,
+): Promise<void> {
+  for (const { branch, oid } of (await listBranchLinks(repo)).filter(matches))
     await removeConfig(repo, `branch.${branch}.gitswstash`, oid);
 }

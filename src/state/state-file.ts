@@ -6,7 +6,7 @@ import { withLock } from '../system/lock.ts';
 import { warning } from '../ui/output.ts';
 import { listOwnedStashes } from './ownership.ts';
 import { readPastVisits } from './past-visits.ts';
-import { type State, amendRecord, emptyState, formatState, parseState } from './state.ts';
+import { type State, amendBranchRecord, emptyState, formatState, parseState } from './state.ts';
 
 const PATIENCE_MS = 30_000;
 
@@ -41,9 +41,9 @@ async function rebuild(repo: Repo): Promise<State> {
     listOwnedStashes(repo, state),
   ]);
   for (const [branch, time] of visits)
-    amendRecord(state, branch, { last_visited: new Date(time).toISOString() });
+    amendBranchRecord(state, branch, { last_visited: new Date(time).toISOString() });
   for (const { branch, oid } of stashes.toReversed())
-    if (branch !== null) amendRecord(state, branch, { stash_id: oid });
+    if (branch !== null) amendBranchRecord(state, branch, { stash_id: oid });
   const aside = `${stateFile(repo)}.damaged-${Date.now()}`;
   fs.renameSync(stateFile(repo), aside);
   warning(

@@ -7,7 +7,7 @@ export interface BranchRecord {
   last_visited: string;
 }
 
-export type RetirementReason =
+export type PastReason =
   | 'restored'
   | 'discarded'
   | 'dropped'
@@ -17,9 +17,9 @@ export type RetirementReason =
   | 'removed with git';
 
 /** When and why something left the stash list. It stays recoverable for a time. */
-export interface Retirement {
+export interface PastRecord {
   at: string;
-  reason: RetirementReason;
+  reason: PastReason;
   branch: string | null;
 }
 
@@ -27,11 +27,11 @@ export interface State {
   // Maps, because "__proto__" is a valid branch name.
   branches: Map<string, BranchRecord>;
   /** By recovery id. */
-  retired: Map<string, Retirement>;
+  past: Map<string, PastRecord>;
   /** Stashes that were applied and kept, and so are not restored on arrival. */
-  held: Set<string>;
-  /** The branch of each stash whose claim was taken out of git's config by an uninstall. */
-  released: Map<string, string>;
+  applied: Set<string>;
+  /** The branch of each stash whose link was taken out of git's config by an uninstall. */
+  savedLinks: Map<string, string>;
   prunedAt: number;
   unknown: Record<string, unknown>;
 }
@@ -39,9 +39,9 @@ export interface State {
 export function emptyState(): State {
   return {
     branches: new Map(),
-    retired: new Map(),
-    held: new Set(),
-    released: new Map(),
+    past: new Map(),
+    applied: new Set(),
+    savedLinks: new Map(),
     prunedAt: 0,
     unknown: {},
   };
@@ -51,9 +51,9 @@ export function emptyState(): State {
 export function parseState(text: string): State | undefined {
   const {
     branches,
-    retired,
-    held,
-    released,
+    retired: past,
+    held: applied,
+    released: savedLinks,
     pruned_at: prunedAt,
     ...unknown
   } = parseJson<Record<string, unknown>>(text) ?? {};
@@ -67,9 +67,9 @@ export function parseState(text: string): State | undefined {
     );
   return {
     branches: entries(branches, isObject),
-    retired: entries(retired, isObject),
-    held: new Set(Array.isArray(held) ? (held as string[]) : []),
-    released: entries(released, (branch) => typeof branch === 'string'),
+    past: entries(past, isObject),
+    applied: new Set(Array.isArray(applied) ? (applied as string[]) : []),
+    savedLinks: entries(savedLinks, (branch) => typeof branch === 'string'),
     prunedAt: Date.parse(String(prunedAt)) || 0,
     unknown,
   };
@@ -77,24 +77,28 @@ export function parseState(text: string): State | undefined {
 
 export function formatState({
   branches,
-  retired,
-  held,
-  released,
+  past,
+  applied,
+  savedLinks,
   prunedAt,
   unknown,
 }: State): string {
   const fields = {
     branches: Object.fromEntries(branches),
-    retired: retired.size > 0 ? Object.fromEntries(retired) : undefined,
-    held: held.size > 0 ? [...held] : undefined,
-    released: released.size > 0 ? Object.fromEntries(released) : undefined,
+    retired: past.size > 0 ? Object.fromEntries(past) : undefined,
+    held: applied.size > 0 ? [...applied] : undefined,
+    released: savedLinks.size > 0 ? Object.fromEntries(savedLinks) : undefined,
     pruned_at: prunedAt > 0 ? new Date(prunedAt).toISOString() : undefined,
   };
   return `${JSON.stringify({ ...fields, ...unknown }, null, 2)}\n`;
 }
 
 /** Changes a branch's record, making it if there is none. */
-export function amendRecord(state: State, branch: string, fields: Partial<BranchRecord>): void {
+export function amendBranchRecord(
+  state: State,
+  branch: string,
+  fields: Partial<BranchRecord>,
+): void {
   const blank: BranchRecord = {
     stash_id: null,
     lock_file_hash: null,

@@ -60,10 +60,10 @@ export function loadHead(stored: StoredHead): Head {
 
 export function storeStash(stash: Stash): StoredStash {
   const { oid, id, parents, time, message, branch, madeOn, note } = stash;
-  return { oid, id, parents, time, message, branch, madeOn, note, held: stash.held };
+  return { oid, id, parents, time, message, branch, madeOn, note, held: stash.applied };
 }
 
 export function loadStash(stored: StoredStash): Stash {
   const { oid, id, parents, time, message, branch, madeOn, note } = stored;
-  return { oid, id, parents, time, message, branch, madeOn, note, held: stored.held };
+  return { oid, id, parents, time, message, branch, madeOn, note, applied: stored.held };
 }

@@ -1,10 +1,10 @@
 import { listBranches } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { readStashList } from '../git/stash-list.ts';
-import { listClaims, ownedAmong, removeClaims } from './ownership.ts';
+import { listBranchLinks, ownedAmong, removeBranchLinks } from './ownership.ts';
 import { readPastVisits } from './past-visits.ts';
 import { peekState, updateState } from './state-file.ts';
-import { type State, amendRecord, visitTime } from './state.ts';
+import { type State, amendBranchRecord, visitTime } from './state.ts';
 
 export interface Visit {
   branch: string;
@@ -22,20 +22,23 @@ export async function recordVisit(
     // The branch left must sort below the one arrived at.
     const now = Date.now();
     if (from !== null && from !== to)
-      amendRecord(state, from, { last_visited: new Date(now - 1).toISOString() });
+      amendBranchRecord(state, from, { last_visited: new Date(now - 1).toISOString() });
     if (to === null) return state;
-    amendRecord(state, to, { last_visited: new Date(now).toISOString(), lock_file_hash: lockHash });
-    const claims = await listClaims(repo);
-    if (!state.branches.get(to)?.stash_id && !claims.some(({ branch }) => branch === to))
+    amendBranchRecord(state, to, {
+      last_visited: new Date(now).toISOString(),
+      lock_file_hash: lockHash,
+    });
+    const links = await listBranchLinks(repo);
+    if (!state.branches.get(to)?.stash_id && !links.some(({ branch }) => branch === to))
       return state;
-    const own = ownedAmong(await readStashList(repo), claims, state).filter(
+    const own = ownedAmong(await readStashList(repo), links, state).filter(
       ({ branch }) => branch === to,
     );
-    await removeClaims(
+    await removeBranchLinks(
       repo,
       ({ branch, oid }) => branch === to && !own.some((stash) => stash.oid === oid),
     );
-    amendRecord(state, to, { stash_id: own[0]?.oid ?? null });
+    amendBranchRecord(state, to, { stash_id: own[0]?.oid ?? null });
     return state;
   });
 }
@@ -48,7 +51,9 @@ export async function importPastVisits(repo: Repo): Promise<void> {
   if (missing.length === 0) return;
   await updateState(repo, (state) => {
     for (const branch of missing)
-      amendRecord(state, branch, { last_visited: new Date(visits.get(branch) ?? 0).toISOString() });
+      amendBranchRecord(state, branch, {
+        last_visited: new Date(visits.get(branch) ?? 0).toISOString(),
+      });
   });
 }
 

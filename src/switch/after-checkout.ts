@@ -55,7 +55,7 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
 
 /** Most switches: no file is touched, so no lock is needed. */
 function arriveQuietly(repo: Repo, { from, to }: Checkout): Arrival {
-  remember(repo, { kind: 'switch', ...newDeparture(from, to), came: 'nothing', receipts: [] });
+  remember(repo, { kind: 'switch', ...newDeparture(from, to), came: 'nothing', restorations: [] });
   return { outcome: 'arrived', restored: [] };
 }
 
@@ -68,7 +68,7 @@ async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout): 
   try {
     departure = { ...asGitLeftIt, ...(await settleCarried(repo, config, checkout, status)) };
   } catch (error) {
-    remember(repo, { kind: 'switch', ...asGitLeftIt, receipts: [] });
+    remember(repo, { kind: 'switch', ...asGitLeftIt, restorations: [] });
     return { outcome: 'stopped', cause: error };
   }
   const abortable = checkout.from.commit !== null;

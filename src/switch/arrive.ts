@@ -4,9 +4,9 @@ import { restoredPaths } from '../stash/restore.ts';
 import type { Departure } from '../state/journal.ts';
 import { isCancellation } from '../system/errors.ts';
 import { type Move, rememberMove } from './history.ts';
-import { goBack } from './move.ts';
+import { undoSwitch } from './move.ts';
 import { type WaitingOptions, restoreWaiting } from './restore-waiting.ts';
-import { GoBack } from './restoring.ts';
+import { SwitchCalledOff } from './restoring.ts';
 import { stampVisit } from './visit.ts';
 
 export interface ArrivalOptions extends WaitingOptions {
@@ -28,12 +28,12 @@ export async function arrive(
   options: ArrivalOptions,
 ): Promise<Arrival> {
   const { from, to } = departure;
-  const { receipts, stoppedBy } = await restoreWaiting(repo, to, options);
-  const move: Move = { kind: 'switch', ...departure, receipts };
+  const { restorations, stoppedBy } = await restoreWaiting(repo, to, options);
+  const move: Move = { kind: 'switch', ...departure, restorations };
 
   const isCancelled = options.cancelGoesBack === true && isCancellation(stoppedBy);
-  if (stoppedBy instanceof GoBack || isCancelled) {
-    await goBack(repo, to, move);
+  if (stoppedBy instanceof SwitchCalledOff || isCancelled) {
+    await undoSwitch(repo, to, move);
     await stampVisit(repo, null, from.branch);
     return { outcome: 'went back', cause: stoppedBy };
   }
@@ -41,5 +41,5 @@ export async function arrive(
   rememberMove(repo, move);
   await stampVisit(repo, from.branch, to.branch);
   if (stoppedBy !== undefined) return { outcome: 'stopped', cause: stoppedBy };
-  return { outcome: 'arrived', restored: restoredPaths(receipts) };
+  return { outcome: 'arrived', restored: restoredPaths(restorations) };
 }

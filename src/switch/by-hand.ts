@@ -4,13 +4,13 @@ import { refreshIndex } from '../git/index-entries.ts';
 import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
-import { retire } from '../stash/catalog.ts';
+import { moveToPast } from '../stash/catalog.ts';
 import { copyOut } from '../stash/copy-out.ts';
 import { findStash } from '../stash/find.ts';
 import { type Part, stashPart } from '../stash/partial.ts';
 import { type PutAway, putAway } from '../stash/put-away.ts';
 import { planRestore } from '../stash/restore-plan.ts';
-import { restore } from '../stash/restore.ts';
+import { restoreStash } from '../stash/restore.ts';
 import {
   filesOf,
   requireCommit,
@@ -80,7 +80,7 @@ export function dropStash(repo: Repo, name: string | undefined): Promise<void> {
   return exclusively(repo, async () => {
     const stash = await findStash(repo, name, { listedOnly: true });
     remember(repo, { kind: 'drop', stash });
-    await retire(repo, stash, 'dropped');
+    await moveToPast(repo, stash, 'dropped');
     done(`Dropped the stash of '${stash.branch ?? stash.madeOn}'. To get it back: gitsw undo`);
   });
 }
@@ -131,7 +131,7 @@ async function restoreHere(repo: Repo, stash: Stash, keep: boolean): Promise<boo
     );
   const plan = await planRestore(repo, status.commit, stash);
   if (plan.blocked !== undefined) throw new Failure(blockedMessage(plan));
-  await restore(repo, status.branch, plan, keep);
+  await restoreStash(repo, status.branch, plan, keep);
   await refreshIndex(repo);
   explainKept(plan);
   if (plan.conflicts.length === 0)

@@ -5,7 +5,7 @@ import { type RepoPath, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Head, type Status, headLabel, readStatus } from '../git/status.ts';
 import { type TreeChange, diffTrees } from '../git/trees.ts';
-import { noteGuests } from '../stash/guests.ts';
+import { noteIgnoredElsewhere } from '../stash/ignored-elsewhere.ts';
 import { type PutAway, putAway } from '../stash/put-away.ts';
 import { type Work, filesOf, requireStashableSubmodules, selectWork } from '../stash/selection.ts';
 import type { Departure } from '../state/journal.ts';
@@ -29,7 +29,7 @@ export async function settleCarried(
   if (from.commit === null || status.commit === null) return { came: 'all' };
   const changes = await diffTrees(repo, from.commit, status.commit);
   if (changes.some(({ path }) => isIgnoreFile(path))) {
-    await noteGuests(repo, [from.commit], status.untracked);
+    await noteIgnoredElsewhere(repo, [from.commit], status.untracked);
   }
   let work = await selectWork(repo, status, config);
   if (work.changed.length === 0) return { came: 'untracked' };

@@ -3,7 +3,7 @@ import { forgetGitConfig, readGitConfig } from '../git/config.ts';
 import { setRef } from '../git/refs.ts';
 import type { Repo } from '../git/repo.ts';
 import { readHead } from '../git/status.ts';
-import { listStashes, retire } from '../stash/catalog.ts';
+import { listStashes, moveToPast } from '../stash/catalog.ts';
 import { BRANCH_REFS } from '../stash/storage.ts';
 import { type Stash, newRecoveryId } from '../state/ownership.ts';
 import { readState, updateState } from '../state/state-file.ts';
@@ -59,10 +59,10 @@ export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Pro
       record,
       stashes: going,
     });
-    for (const stash of going) await retire(repo, stash, 'deleted');
+    for (const stash of going) await moveToPast(repo, stash, 'deleted');
     await updateState(repo, (state) => {
       state.branches.delete(name);
-      state.retired.set(id, { at: new Date().toISOString(), reason: 'deleted', branch: name });
+      state.past.set(id, { at: new Date().toISOString(), reason: 'deleted', branch: name });
     });
   });
   done(`Deleted branch '${name}'`);

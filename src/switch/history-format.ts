@@ -1,4 +1,4 @@
-import type { Receipt } from '../stash/restore.ts';
+import type { Restoration } from '../stash/restore.ts';
 import { type StoredPathState, loadPathState, storePathState } from '../stash/stored-entries.ts';
 import type { BranchRecord } from '../state/state.ts';
 import {
@@ -80,7 +80,7 @@ function storeMove(move: Move): StoredMove {
     kind: 'switch',
     ...storeDeparture(move),
     to: storeHead(move.to),
-    receipts: move.receipts.map(storeRestoration),
+    receipts: move.restorations.map(storeRestoration),
   };
 }
 
@@ -89,11 +89,11 @@ function loadMove(stored: StoredMove): Move {
     kind: 'switch',
     ...loadDeparture(stored),
     to: loadHead(stored.to),
-    receipts: stored.receipts.map(loadRestoration),
+    restorations: stored.receipts.map(loadRestoration),
   };
 }
 
-function storeRestoration({ stash, kept, paths, folders }: Receipt): StoredRestoration {
+function storeRestoration({ stash, kept, paths, folders }: Restoration): StoredRestoration {
   return {
     stash: storeStash(stash),
     kept,
@@ -106,7 +106,7 @@ function storeRestoration({ stash, kept, paths, folders }: Receipt): StoredResto
   };
 }
 
-function loadRestoration({ stash, kept, paths, folders }: StoredRestoration): Receipt {
+function loadRestoration({ stash, kept, paths, folders }: StoredRestoration): Restoration {
   return {
     stash: loadStash(stash),
     kept,

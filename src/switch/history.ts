@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { RECOVERY_MS } from '../stash/recoverable.ts';
-import type { Receipt } from '../stash/restore.ts';
+import type { Restoration } from '../stash/restore.ts';
 import type { Departure } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
 import type { BranchRecord } from '../state/state.ts';
@@ -11,7 +11,7 @@ import { ACTION_FORMAT } from './history-format.ts';
 
 export interface Move extends Departure {
   readonly kind: 'switch';
-  readonly receipts: readonly Receipt[];
+  readonly restorations: readonly Restoration[];
 }
 
 export interface Drop {
@@ -54,7 +54,7 @@ export function remember(repo: Repo, action: Action): void {
 /** A switch that recovery finishes may have got as far as its record before. */
 export function rememberMove(repo: Repo, move: Move): void {
   const earlier = recordOf(repo, move);
-  if (earlier && move.receipts.length === 0) return;
+  if (earlier && move.restorations.length === 0) return;
   earlier?.forget();
   remember(repo, move);
 }

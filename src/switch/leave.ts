@@ -3,7 +3,7 @@ import { isIgnoreFile } from '../git/ignore.ts';
 import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Head, headLabel, readHead, readStatus } from '../git/status.ts';
-import { noteGuests } from '../stash/guests.ts';
+import { noteIgnoredElsewhere } from '../stash/ignored-elsewhere.ts';
 import { putAway } from '../stash/put-away.ts';
 import { filesOf, requireCommit } from '../stash/selection.ts';
 import { type Departure, type PendingMove, newDeparture, readJournal } from '../state/journal.ts';
@@ -14,7 +14,7 @@ import { done, info, warning } from '../ui/output.ts';
 import { someOf } from '../ui/text.ts';
 import { checkOut } from './move.ts';
 import { type Plan, putsWorkAway } from './plan.ts';
-import { takeBack } from './restoring.ts';
+import { restoreOwnStash } from './restoring.ts';
 
 /** The switch as it is journalled before it starts. */
 export function intendedMove({ status, target, handling }: Plan): PendingMove {
@@ -40,7 +40,7 @@ export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<
   }
   done(`Switched to '${headLabel(departure.to)}'`);
   explainPutAway(plan, departure);
-  await noteArrivingGuests(repo, plan, departure);
+  await noteNewlyUnignored(repo, plan, departure);
   return departure;
 }
 
@@ -75,7 +75,7 @@ async function giveWorkBack(repo: Repo, from: Head): Promise<void> {
   if (rewrite || !move?.putAway) return;
   const head = await readHead(repo);
   if (head.branch !== from.branch) return;
-  await takeBack(repo, head, move.putAway, { unattended: true });
+  await restoreOwnStash(repo, head, move.putAway, { unattended: true });
   await refreshIndex(repo);
 }
 
@@ -86,7 +86,7 @@ function explainPutAway({ handling }: Plan, { from, putAway: stash }: Departure)
   }
 }
 
-async function noteArrivingGuests(
+async function noteNewlyUnignored(
   repo: Repo,
   { status, changes, work }: Plan,
   { putAway: stash }: Departure,
@@ -94,7 +94,7 @@ async function noteArrivingGuests(
   const hadOwnRules = stash !== undefined && filesOf(work).some(isIgnoreFile);
   if (status.commit === null || !(hadOwnRules || changes.some(({ path }) => isIgnoreFile(path))))
     return;
-  await noteGuests(
+  await noteIgnoredElsewhere(
     repo,
     hadOwnRules ? [stash.oid, ...stash.parents.slice(2)] : [status.commit],
     (await readStatus(repo)).untracked,

@@ -1,18 +1,18 @@
-import { deleteBranch, findBranch, runSwitch } from '../git/branches.ts';
+import { deleteBranch, findBranch, runGitSwitch } from '../git/branches.ts';
 import { addConfig, forgetGitConfig, removeConfig } from '../git/config.ts';
 import { refreshIndex } from '../git/index-entries.ts';
 import { fetchRefspec, isFetchedByDefault } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Head, headLabel, readHead } from '../git/status.ts';
 import { listStashes } from '../stash/catalog.ts';
-import { unrestore } from '../stash/restore.ts';
+import { undoRestores } from '../stash/restore.ts';
 import { type PendingMove, amendJournal, readJournal } from '../state/journal.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { updateState } from '../state/state-file.ts';
 import { Failure, Interrupted } from '../system/errors.ts';
 import { interruptLater } from '../system/interrupt.ts';
 import type { Move } from './history.ts';
-import { takeBack } from './restoring.ts';
+import { restoreOwnStash } from './restoring.ts';
 import type { Target } from './target.ts';
 
 /** Journals a move from one branch to another for as long as `work` runs. */
@@ -55,24 +55,25 @@ export async function checkOut(repo: Repo, from: Head, { name, creation }: Targe
 }
 
 /** Takes a move back: restored work returns to its stashes, and put-away work to its files. */
-export async function goBack(repo: Repo, head: Head, move: Move): Promise<void> {
-  const { from, receipts } = move;
+export async function undoSwitch(repo: Repo, head: Head, move: Move): Promise<void> {
+  const { from, restorations } = move;
   // It is journalled as the switch itself, which recovery can finish or roll back from any point.
   await whileMoving(repo, { ...move, to: head.branch }, async () => {
-    await unrestore(repo, head, receipts);
+    await undoRestores(repo, head, restorations);
     const destination =
       from.branch === null ? ['--detach', from.commit ?? ''] : ['--no-guess', '--', from.branch];
     const back = await switchAndLook(repo, head, ['--quiet', ...destination]);
     if (back.branch !== from.branch) {
-      for (const { stash } of receipts) await takeBack(repo, head, stash, { unattended: true });
+      for (const { stash } of restorations)
+        await restoreOwnStash(repo, head, stash, { unattended: true });
       throw new Failure(
         `Git would not switch back to '${headLabel(from)}', so you are still on '${headLabel(head)}'.`,
       );
     }
-    await takeBack(repo, back, move.putAway);
+    await restoreOwnStash(repo, back, move.putAway);
     await refreshIndex(repo);
   });
-  if (move.created && receipts.length === 0) await deleteIfUnused(repo, move.to);
+  if (move.created && restorations.length === 0) await deleteIfUnused(repo, move.to);
 }
 
 /** A branch that the switch made goes again, unless it has commits or stashes of its own by now. */
@@ -84,7 +85,7 @@ async function deleteIfUnused(repo: Repo, { branch, commit }: Head): Promise<voi
 }
 
 async function switchAndLook(repo: Repo, from: Head, args: string[]): Promise<Head> {
-  await runSwitch(repo, args).catch((error: unknown) => {
+  await runGitSwitch(repo, args).catch((error: unknown) => {
     // Ctrl-C may have hit someone's post-checkout hook, by when git has switched.
     if (!(error instanceof Interrupted)) throw error;
     interruptLater();

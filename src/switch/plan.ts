@@ -123,9 +123,9 @@ async function findWork(
   { changes, hidden }: Preflight,
 ): Promise<Work> {
   const rulesDiffer = config.untracked && changes.some(({ path }) => isIgnoreFile(path));
-  const guests =
+  const ignoredElsewhere =
     rulesDiffer && commit !== null ? await ignoredBy(repo, [commit], status.untracked) : [];
   const arriving = changes.filter(({ after }) => after).map(({ path }) => path);
   const changed = [...status.changed, ...hidden];
-  return selectWork(repo, { ...status, changed }, { ...config, guests, arriving });
+  return selectWork(repo, { ...status, changed }, { ...config, ignoredElsewhere, arriving });
 }

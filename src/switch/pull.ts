@@ -11,7 +11,7 @@ import type { Stash } from '../state/ownership.ts';
 import { Failure, isCancellation } from '../system/errors.ts';
 import { done, info, warning } from '../ui/output.ts';
 import { whileMoving } from './move.ts';
-import { takeBack } from './restoring.ts';
+import { restoreOwnStash } from './restoring.ts';
 
 /** Pulls with the changes out of the way, since a pull that rebases refuses any. A failure is only a warning. */
 export async function pullUnderChanges(repo: Repo): Promise<void> {
@@ -47,7 +47,7 @@ export async function pullUnderChanges(repo: Repo): Promise<void> {
         warning(
           `Your changes stay stashed until the ${operation.name} is finished. Then run: gitsw stash pop ${stash.id}`,
         );
-      else await takeBack(repo, await readHead(repo), stash);
+      else await restoreOwnStash(repo, await readHead(repo), stash);
     }
   });
 }

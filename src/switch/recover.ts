@@ -10,13 +10,13 @@ import { remove } from '../system/files.ts';
 import { info } from '../ui/output.ts';
 import { arrive } from './arrive.ts';
 import { forgetMove } from './history.ts';
-import { takeBack } from './restoring.ts';
+import { restoreOwnStash } from './restoring.ts';
 
 const WORDS = {
   stash: 'stash',
   discard: 'discard',
   restore: 'restore',
-  unrestore: 'undo',
+  'undo restore': 'undo',
   copy: 'copy from a stash',
 };
 
@@ -50,7 +50,7 @@ async function settleMove(repo: Repo, move: PendingMove): Promise<void> {
 }
 
 async function rollBackMove(repo: Repo, head: Head, move: PendingMove): Promise<void> {
-  const isBack = await takeBack(repo, head, move.putAway, { unattended: true });
+  const isBack = await restoreOwnStash(repo, head, move.putAway, { unattended: true });
   // It may have been an undo, which is now done.
   forgetMove(repo, move);
   if (!isBack) return;

@@ -2,7 +2,7 @@ import type { Settings } from '../config/schema.ts';
 import type { Repo } from '../git/repo.ts';
 import type { Head } from '../git/status.ts';
 import { listStashes } from '../stash/catalog.ts';
-import type { Receipt } from '../stash/restore.ts';
+import type { Restoration } from '../stash/restore.ts';
 import type { Stash } from '../state/ownership.ts';
 import { done, info } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
@@ -15,7 +15,7 @@ export interface WaitingOptions extends RestoreOptions {
 }
 
 export interface RestoredWork {
-  receipts: Receipt[];
+  restorations: Restoration[];
   /** The error that ended it early. What was restored before it stays restored. */
   stoppedBy?: unknown;
 }
@@ -26,21 +26,21 @@ export async function restoreWaiting(
   head: Head,
   options: WaitingOptions,
 ): Promise<RestoredWork> {
-  const receipts: Receipt[] = [];
+  const restorations: Restoration[] = [];
   try {
     const wanted = await chooseStashes(repo, head, options);
     for (const [position, stash] of wanted.entries()) {
-      const receipt = await restoreOrExplain(repo, head, stash, options);
-      if (receipt) receipts.push(receipt);
-      if (!receipt || receipt.kept) {
+      const restoration = await restoreOrExplain(repo, head, stash, options);
+      if (restoration) restorations.push(restoration);
+      if (!restoration || restoration.kept) {
         mentionOlder(wanted.length - position - 1);
-        return { receipts };
+        return { restorations };
       }
     }
     if (wanted.length > 0) done('Restored stashed changes.');
-    return { receipts };
+    return { restorations };
   } catch (error) {
-    return { receipts, stoppedBy: error };
+    return { restorations, stoppedBy: error };
   }
 }
 
@@ -49,7 +49,9 @@ export async function listWaiting(repo: Repo, branch: string | null): Promise<St
 }
 
 function waitingAmong(stashes: Stash[], branch: string | null): Stash[] {
-  return branch === null ? [] : stashes.filter((stash) => stash.branch === branch && !stash.held);
+  return branch === null
+    ? []
+    : stashes.filter((stash) => stash.branch === branch && !stash.applied);
 }
 
 /** The stashes to restore now. It says which others there are. */
@@ -74,8 +76,8 @@ async function isRestoreWanted({ restore, unattended }: WaitingOptions): Promise
 
 /** The stashes that are restored only on request. */
 function mentionOnRequest(stashes: Stash[], here: string): void {
-  for (const { id, branch, madeOn, held } of stashes) {
-    if (branch === here && held) {
+  for (const { id, branch, madeOn, applied } of stashes) {
+    if (branch === here && applied) {
       info(
         `A stash that was already applied is kept for this branch. When it is no longer needed: gitsw stash drop ${id}`,
       );

@@ -3,7 +3,7 @@ import type { Repo } from '../git/repo.ts';
 import type { Head } from '../git/status.ts';
 import { listStashes } from '../stash/catalog.ts';
 import { type RestorePlan, planRestore } from '../stash/restore-plan.ts';
-import { type Receipt, restore } from '../stash/restore.ts';
+import { type Restoration, restoreStash } from '../stash/restore.ts';
 import type { Stash } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { Aborted } from '../system/errors.ts';
@@ -13,7 +13,7 @@ import { canAsk } from '../ui/terminal.ts';
 import { shellWord, someOf } from '../ui/text.ts';
 
 /** The user chose to go back rather than face a conflict. */
-export class GoBack extends Aborted {}
+export class SwitchCalledOff extends Aborted {}
 
 export interface RestoreOptions {
   /** Whether there is a switch that Abort can take back. */
@@ -28,7 +28,7 @@ export async function restoreOrExplain(
   head: Head,
   stash: Stash,
   options: RestoreOptions = {},
-): Promise<Receipt | undefined> {
+): Promise<Restoration | undefined> {
   let plan = await planRestore(repo, head.commit ?? '', stash);
   if (plan.blocked === undefined && plan.conflicts.length > 0) {
     const conflict = `The stashed changes conflict with this branch in ${someOf(plan.conflicts.map(shownPath))}.`;
@@ -46,22 +46,23 @@ export async function restoreOrExplain(
     warning(blockedMessage(plan));
     return undefined;
   }
-  const receipt = await restore(repo, head.branch, plan);
+  const restoration = await restoreStash(repo, head.branch, plan);
   explainKept(plan);
-  return receipt;
+  return restoration;
 }
 
 /** Gives back work that gitsw itself has just put away, unless the user has taken it meanwhile. Returns whether all is back. */
-export async function takeBack(
+export async function restoreOwnStash(
   repo: Repo,
   head: Head,
   stash: Stash | undefined,
   options?: RestoreOptions,
 ): Promise<boolean> {
   if (!stash) return true;
-  const isWaiting = (await listStashes(repo)).some(({ oid, held }) => oid === stash.oid && !held);
-  if (!isWaiting && (await readState(repo)).retired.get(stash.id)?.reason !== 'discarded')
-    return true;
+  const isWaiting = (await listStashes(repo)).some(
+    ({ oid, applied }) => oid === stash.oid && !applied,
+  );
+  if (!isWaiting && (await readState(repo)).past.get(stash.id)?.reason !== 'discarded') return true;
   return (await restoreOrExplain(repo, head, stash, options))?.kept === false;
 }
 
@@ -90,7 +91,7 @@ async function askToApply(stash: Stash, { abortable }: RestoreOptions): Promise<
     'Restore them anyway?',
     abortable ? [...choices, { value: 'abort', title: 'Abort, and go back' }] : choices,
   );
-  if (answer === 'abort') throw new GoBack();
+  if (answer === 'abort') throw new SwitchCalledOff();
   if (answer === 'skip')
     info(`They stay stashed. To apply them later: gitsw stash pop ${stash.id}`);
   return answer === 'apply';

@@ -4,7 +4,7 @@ import { addConfig } from '../git/config.ts';
 import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
-import { enlist, listStashes } from '../stash/catalog.ts';
+import { addWaitingStash, listStashes } from '../stash/catalog.ts';
 import { NewerWork, restoredPaths } from '../stash/restore.ts';
 import { selectWork } from '../stash/selection.ts';
 import type { Stash } from '../state/ownership.ts';
@@ -15,7 +15,7 @@ import { counted, shellWord } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
 import { followUp } from './follow-up.ts';
 import { type Deletion, type Move, lastAction } from './history.ts';
-import { goBack } from './move.ts';
+import { undoSwitch } from './move.ts';
 import { requireNotElsewhere } from './target.ts';
 import { stampVisit } from './visit.ts';
 
@@ -40,7 +40,7 @@ export async function undo(repo: Repo): Promise<void> {
 }
 
 async function undoMove(repo: Repo, move: Move): Promise<void> {
-  const { from, to, came, receipts } = move;
+  const { from, to, came, restorations } = move;
   await requireNoOperation(repo);
   const status = await readStatus(repo);
   const refuse = (reason: string): Failure =>
@@ -49,19 +49,19 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
       ELSEWHERE,
     );
   if (status.branch !== to.branch) throw refuse('HEAD has moved on since');
-  if (status.commit !== to.commit && (receipts.length > 0 || to.branch === null))
+  if (status.commit !== to.commit && (restorations.length > 0 || to.branch === null))
     throw refuse('there are newer commits');
   const origin = from.branch === null ? undefined : await findBranch(repo, from.branch);
   if (from.branch !== null && !origin) throw refuse(`there is no branch '${from.branch}' any more`);
   if (origin) requireNotElsewhere(origin, status);
 
-  const restored = new Set(restoredPaths(receipts));
+  const restored = new Set(restoredPaths(restorations));
   const { changed, untracked } = await selectWork(repo, status, await loadConfig(repo));
   const newer = { nothing: [...changed, ...untracked], untracked: changed, all: [] }[came].filter(
     (file) => !restored.has(file),
   );
   if (newer.length > 0) throw new NewerWork(newer);
-  await goBack(repo, status, move);
+  await undoSwitch(repo, status, move);
   await stampVisit(repo, move.created ? null : to.branch, from.branch);
   done(`Back on '${headLabel(from)}', as before the switch to '${headLabel(to)}'.`);
 }
@@ -90,7 +90,7 @@ async function undoDeletion(
 
 async function listAgain(repo: Repo, stash: Stash): Promise<void> {
   if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid)) return;
-  await enlist(
+  await addWaitingStash(
     repo,
     stash.branch !== null && (await findBranch(repo, stash.branch))
       ? stash

@@ -5,28 +5,29 @@ import { readJson, writeJson } from '../system/files.ts';
 import { lookInto } from './disk.ts';
 
 /**
- * Guests are untracked here, but ignored on a branch that was left, as `node_modules` is on a commit
- * older than its rule. They are not this branch's work: stashing them would take them from the other.
+ * The paths that are untracked here, but ignored on a branch that was left, as `node_modules` is on
+ * a commit older than its rule.
+ * They are not this branch's work: stashing them would take them from the other.
  */
-export function readGuests(repo: Repo): RepoPath[] {
-  return readJson<{ paths: RepoPath[] }>(guestFile(repo))?.paths ?? [];
+export function readIgnoredElsewhere(repo: Repo): RepoPath[] {
+  return readJson<{ paths: RepoPath[] }>(listFile(repo))?.paths ?? [];
 }
 
-export function addGuests(repo: Repo, paths: RepoPath[]): void {
+export function addIgnoredElsewhere(repo: Repo, paths: RepoPath[]): void {
   if (paths.length === 0) return;
   const look = lookInto(repo.top);
-  writeJson(guestFile(repo), {
-    paths: [...new Set([...readGuests(repo), ...paths])].filter((file) => look(file)),
+  writeJson(listFile(repo), {
+    paths: [...new Set([...readIgnoredElsewhere(repo), ...paths])].filter((file) => look(file)),
   });
 }
 
 /** Notes which of the `untracked` files the rules in `trees`, which were in force until now, ignore. */
-export async function noteGuests(
+export async function noteIgnoredElsewhere(
   repo: Repo,
   trees: string[],
   untracked: RepoPath[],
 ): Promise<void> {
-  addGuests(repo, await ignoredBy(repo, trees, untracked));
+  addIgnoredElsewhere(repo, await ignoredBy(repo, trees, untracked));
 }
 
 /** Tests for being one of `paths`, or under one. */
@@ -36,6 +37,6 @@ export function within(paths: RepoPath[]): (file: RepoPath) => boolean {
     known.size > 0 && (known.has(file) || ancestorsOf(file).some((folder) => known.has(folder)));
 }
 
-function guestFile(repo: Repo): string {
+function listFile(repo: Repo): string {
   return worktreeData(repo, 'guests.json');
 }

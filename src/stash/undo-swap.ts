@@ -14,7 +14,7 @@ import { type FileSwap, type SwapPlan, readSwapPlan, waitingFile } from './swap-
  * Takes back a swap that stopped anywhere, also in an earlier process, and may itself be repeated.
  * Returns the paths that it left alone because they have been edited or committed since.
  */
-export async function unswap(repo: Repo): Promise<RepoPath[]> {
+export async function undoSwap(repo: Repo): Promise<RepoPath[]> {
   const plan = readSwapPlan(repo);
   if (!plan) return [];
   const { commit } = await readHead(repo);
@@ -31,7 +31,8 @@ export async function unswap(repo: Repo): Promise<RepoPath[]> {
   }
   for (const [position, file] of plan.files.entries()) {
     const aside = waitingFile(repo, 'old', position);
-    if (!statsOf(aside) || (!committed.has(file.path) && putBack(repo, file.path, aside))) continue;
+    if (!statsOf(aside) || (!committed.has(file.path) && returnOldFile(repo, file.path, aside)))
+      continue;
     leftAlone.add(file.path);
     if (stampOf(statsOf(aside)) !== file.oldStamp) rescue(repo, file.path, aside);
   }
@@ -40,7 +41,7 @@ export async function unswap(repo: Repo): Promise<RepoPath[]> {
     plan.files.map(({ path }) => path),
     new Map(plan.folders),
   );
-  await putIndexBack(repo, plan, committed, leftAlone);
+  await undoIndexEdits(repo, plan, committed, leftAlone);
   return [...leftAlone];
 }
 
@@ -59,7 +60,7 @@ function holdsNewFile(
     : sameContent(inPlace, prepared);
 }
 
-function putBack(repo: Repo, file: RepoPath, aside: string): boolean {
+function returnOldFile(repo: Repo, file: RepoPath, aside: string): boolean {
   try {
     makeRoomFor(repo, file);
     placeFile(aside, onDisk(repo.top, file));
@@ -75,7 +76,7 @@ function putBack(repo: Repo, file: RepoPath, aside: string): boolean {
 function rescue(repo: Repo, file: RepoPath, aside: string): void {
   const suffix = `.gitsw-${Date.now()}`;
   const saved = [file + suffix, file.replaceAll('/', '_') + suffix].find((name) =>
-    putBack(repo, name, aside),
+    returnOldFile(repo, name, aside),
   );
   if (saved !== undefined)
     warning(
@@ -83,7 +84,7 @@ function rescue(repo: Repo, file: RepoPath, aside: string): void {
     );
 }
 
-async function putIndexBack(
+async function undoIndexEdits(
   repo: Repo,
   plan: SwapPlan,
   committed: Set<RepoPath>,
