@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 /** Imports point one way: each layer may use only those after it. */
 const LAYERS = [
   ['cli', 'hooks'],
-  ['switch'],
+  ['flows'],
   ['install'],
   ['stash', 'deps'],
   ['config', 'state'],

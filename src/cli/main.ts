@@ -18,7 +18,7 @@ export async function runCommandLine(args: string[], viaWrapper: boolean): Promi
       viaWrapper && process.env.GIT_PREFIX !== undefined,
     ));
     if (recover && hasJournal(repo))
-      await (await import('../switch/exclusive.ts')).recoverIfNeeded(repo);
+      await (await import('../flows/exclusive.ts')).recoverIfNeeded(repo);
     return repo;
   };
   // Work that must not stop half-way adds a listener of its own.

@@ -5,7 +5,7 @@ import { currentBranch } from '../git/status.ts';
 import { listOwnedStashes } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { listVisits } from '../state/visits.ts';
-import type { Wanted } from '../switch/target.ts';
+import type { Wanted } from '../flows/switch/target.ts';
 import { Failure, UsageError } from '../system/errors.ts';
 import type { PickerRow } from '../ui/picker-rows.ts';
 import { pick } from '../ui/picker.ts';

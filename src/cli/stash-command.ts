@@ -1,14 +1,14 @@
 import type { Repo } from '../git/repo.ts';
 import { showStash } from '../git/stash-list.ts';
-import { findStash } from '../stash/find.ts';
+import { findStash } from '../stash/store/find.ts';
 import {
   branchFromStash,
   copyFromStash,
   dropStash,
   popStash,
   pushStash,
-} from '../switch/by-hand.ts';
-import { undo } from '../switch/undo.ts';
+} from '../flows/stash-commands.ts';
+import { undo } from '../flows/undo.ts';
 import { UsageError } from '../system/errors.ts';
 import { allowOnly, atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';

@@ -1,6 +1,6 @@
 import type { Repo } from '../git/repo.ts';
-import { listStashes } from '../stash/catalog.ts';
-import { listDeletedBranches, listRecoverable } from '../stash/recoverable.ts';
+import { listStashes } from '../stash/store/catalog.ts';
+import { listDeletedBranches, listRecoverable } from '../stash/store/recoverable.ts';
 import { DETACHED, type Stash } from '../state/ownership.ts';
 import { typeable } from '../ui/advice.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';

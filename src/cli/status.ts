@@ -3,7 +3,7 @@ import { checkDependencies } from '../deps/offer.ts';
 import { HEADS, readBranchDetails } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
-import { listStashes } from '../stash/catalog.ts';
+import { listStashes } from '../stash/store/catalog.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
 

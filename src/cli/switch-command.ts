@@ -1,6 +1,6 @@
 import type { Repo } from '../git/repo.ts';
-import type { SwitchRequest } from '../switch/plan.ts';
-import type { Wanted } from '../switch/target.ts';
+import type { SwitchRequest } from '../flows/switch/plan.ts';
+import type { Wanted } from '../flows/switch/target.ts';
 import { UsageError } from '../system/errors.ts';
 import { allowOnly, atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';
@@ -48,8 +48,8 @@ async function remove(invocation: Invocation): Promise<void> {
   const dryRun = flags.has('dry-run');
   const repo = await open({ recover: !dryRun });
   const [{ deleteWithStashes }, { spellOut }] = await Promise.all([
-    import('../switch/delete.ts'),
-    import('../switch/target.ts'),
+    import('../flows/delete.ts'),
+    import('../flows/switch/target.ts'),
   ]);
   await deleteWithStashes(repo, {
     name: await spellOut(repo, name),
@@ -77,8 +77,9 @@ async function move(invocation: Invocation): Promise<boolean | void> {
     install: !flags.has('no-install'),
     yes: flags.has('yes'),
   };
-  if (flags.has('dry-run')) return (await import('../switch/dry-run.ts')).printPlan(repo, request);
-  return (await import('../switch/switch.ts')).switchBranch(repo, request);
+  if (flags.has('dry-run'))
+    return (await import('../flows/switch/dry-run.ts')).printPlan(repo, request);
+  return (await import('../flows/switch/switch.ts')).switchBranch(repo, request);
 }
 
 async function wantedBy(
@@ -87,7 +88,7 @@ async function wantedBy(
   name: string | undefined,
 ): Promise<Wanted> {
   if (name === undefined) return (await import('./pick.ts')).pickBranch(repo, flags.has('pull'));
-  const { readRemoteBranch, spellOut } = await import('../switch/target.ts');
+  const { readRemoteBranch, spellOut } = await import('../flows/switch/target.ts');
   if (!flags.has('track')) return { name: await spellOut(repo, name), create: flags.has('create') };
   const track = await readRemoteBranch(repo, name);
   return { name: track.name, track };

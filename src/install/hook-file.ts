@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { sameContent } from '../stash/disk.ts';
+import { sameContent } from '../stash/files/disk.ts';
 import { isExecutable } from '../system/commands.ts';
 import { listFolder, remove, writeAtomically } from '../system/files.ts';
 import { shellWord } from '../ui/text.ts';

@@ -5,7 +5,7 @@ import { expandShorthand, listBranches } from '../git/branches.ts';
 import { type Repo, sharedData } from '../git/repo.ts';
 import { currentBranch } from '../git/status.ts';
 import { requireSupportedGit } from '../git/version.ts';
-import { adoptStashes } from '../stash/catalog.ts';
+import { adoptStashes } from '../stash/store/catalog.ts';
 import { readLastMove, writeLastMove } from '../state/last-move.ts';
 import { importPastVisits } from '../state/visits.ts';
 import { withLock } from '../system/lock.ts';

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { listWorktrees } from '../git/branches.ts';
 import { listTracked } from '../git/index-entries.ts';
 import { type Repo, openWorktree, sharedData, worktreeData } from '../git/repo.ts';
-import { listStashes, saveBranchLinks } from '../stash/catalog.ts';
+import { listStashes, saveBranchLinks } from '../stash/store/catalog.ts';
 import { hasJournal } from '../state/journal.ts';
 import { isInside, listFolder, remove } from '../system/files.ts';
 import { done, info, warning } from '../ui/output.ts';

@@ -6,12 +6,12 @@ import { plainEntry, sameEntry } from '../git/trees.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { someOf } from '../ui/text.ts';
-import { capture } from './capture.ts';
-import { describeObstacles, findObstacles } from './obstacles.ts';
+import { capture } from './files/capture.ts';
+import { describeObstacles, findObstacles } from './files/obstacles.ts';
 import { backUp } from './put-away.ts';
-import { rewrite } from './rewrite.ts';
+import { rewrite } from './files/rewrite.ts';
 import { mapPaths, matchesIndex } from './snapshot.ts';
-import { loadSnapshot } from './storage.ts';
+import { loadSnapshot } from './store/storage.ts';
 
 /** Writes a stash's version of some files to the work tree. The index and the stash stay as they are. */
 export async function copyOut(

@@ -2,7 +2,7 @@ import { ignoredBy } from '../git/ignore.ts';
 import { type RepoPath, ancestorsOf } from '../git/paths.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { readJson, writeJson } from '../system/files.ts';
-import { lookInto } from './disk.ts';
+import { lookInto } from './files/disk.ts';
 
 /**
  * The paths that are untracked here, but ignored on a branch that was left, as `node_modules` is on

@@ -3,7 +3,7 @@ import { mergeSiblings } from '../git/merge.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type TreeEntry, diffTrees, resolveRevision, sameEntry } from '../git/trees.ts';
-import { type Capture, widen } from './capture.ts';
+import { type Capture, widen } from './files/capture.ts';
 import {
   ABSENT,
   type PathState,

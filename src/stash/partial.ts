@@ -7,7 +7,7 @@ import { type TreeEntry, plainEntry, readTree, sameEntry } from '../git/trees.ts
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { someOf } from '../ui/text.ts';
-import { type Capture, capture } from './capture.ts';
+import { type Capture, capture } from './files/capture.ts';
 import { requireWithinLimits } from './limits.ts';
 import { type PutAway, backUp, moveIntoStash } from './put-away.ts';
 import { type Work, filesOf } from './selection.ts';

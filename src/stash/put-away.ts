@@ -4,16 +4,16 @@ import { readTree } from '../git/trees.ts';
 import { amendJournal, readJournal } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
-import { type Capture, capture } from './capture.ts';
-import { moveToPast } from './catalog.ts';
-import { lookInto, stampOf } from './disk.ts';
+import { type Capture, capture } from './files/capture.ts';
+import { moveToPast } from './store/catalog.ts';
+import { lookInto, stampOf } from './files/disk.ts';
 import { requireWithinLimits } from './limits.ts';
-import { describeObstacles, findObstacles } from './obstacles.ts';
-import { rewrite } from './rewrite.ts';
+import { describeObstacles, findObstacles } from './files/obstacles.ts';
+import { rewrite } from './files/rewrite.ts';
 import { type Work, filesOf } from './selection.ts';
 import { type PathState, type Snapshot, cleanState, mapPaths } from './snapshot.ts';
-import { storeSnapshot } from './storage.ts';
-import { ChangedMeanwhile } from './swap.ts';
+import { storeSnapshot } from './store/storage.ts';
+import { ChangedMeanwhile } from './files/swap.ts';
 
 export interface PutAway {
   kind: 'stash' | 'discard';

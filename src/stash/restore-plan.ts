@@ -5,9 +5,9 @@ import type { Repo } from '../git/repo.ts';
 import { readStatus } from '../git/status.ts';
 import { sameEntry } from '../git/trees.ts';
 import type { Stash } from '../state/ownership.ts';
-import { type Capture, capture, widen } from './capture.ts';
+import { type Capture, capture, widen } from './files/capture.ts';
 import { mergeWork } from './merge-work.ts';
-import { describeObstacles, findObstacles } from './obstacles.ts';
+import { describeObstacles, findObstacles } from './files/obstacles.ts';
 import {
   ABSENT,
   type PathState,
@@ -17,8 +17,8 @@ import {
   sameWork,
   stagedEntry,
 } from './snapshot.ts';
-import { loadSnapshot } from './storage.ts';
-import type { DesiredFiles } from './swap.ts';
+import { loadSnapshot } from './store/storage.ts';
+import type { DesiredFiles } from './files/swap.ts';
 
 /** What restoring a stash would do, worked out without touching a file. */
 export interface RestorePlan {

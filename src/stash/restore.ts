@@ -4,11 +4,11 @@ import type { Head } from '../git/status.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { someOf } from '../ui/text.ts';
-import { capture } from './capture.ts';
-import { findObstacles } from './obstacles.ts';
+import { capture } from './files/capture.ts';
+import { findObstacles } from './files/obstacles.ts';
 import { backUp } from './put-away.ts';
 import type { RestorePlan } from './restore-plan.ts';
-import { rewrite } from './rewrite.ts';
+import { rewrite } from './files/rewrite.ts';
 import { ABSENT, type PathState, sameState } from './snapshot.ts';
 
 /** What a restore changed, by which it can be taken back. */

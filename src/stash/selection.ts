@@ -8,7 +8,7 @@ import { Failure } from '../system/errors.ts';
 import { globMatcher } from '../system/globs.ts';
 import { shellWord, someOf } from '../ui/text.ts';
 import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
-import { describeObstacles } from './obstacles.ts';
+import { describeObstacles } from './files/obstacles.ts';
 
 /** The changes that a stash would take. */
 export interface Work {

@@ -1,0 +1,124 @@
+import type { Restoration } from '../stash/restore.ts';
+import {
+  type StoredPathState,
+  loadPathState,
+  storePathState,
+} from '../stash/store/stored-entries.ts';
+import type { BranchRecord } from '../state/state.ts';
+import {
+  type StoredDeparture,
+  type StoredHead,
+  type StoredStash,
+  loadDeparture,
+  loadHead,
+  loadStash,
+  storeDeparture,
+  storeHead,
+  storeStash,
+} from '../state/stored-shapes.ts';
+import type { StoredFormat } from '../system/stored-file.ts';
+import type { Action, Move } from './history.ts';
+
+interface StoredRestoration {
+  stash: StoredStash;
+  kept: boolean;
+  paths: [file: string, before: StoredPathState, after: StoredPathState][];
+  folders: [folder: string, permissions: number][];
+}
+
+interface StoredMove extends StoredDeparture {
+  kind: 'switch';
+  to: StoredHead;
+  receipts: StoredRestoration[];
+}
+
+interface StoredDrop {
+  kind: 'drop';
+  stash: StoredStash;
+}
+
+interface StoredDeletion {
+  kind: 'delete';
+  branch: string;
+  commit: string;
+  config: [key: string, value: string][];
+  /** As it stood in git-switch.json. */
+  record?: BranchRecord;
+  stashes: StoredStash[];
+}
+
+type StoredAction = StoredMove | StoredDrop | StoredDeletion;
+
+export const ACTION_FORMAT: StoredFormat<
+  { action: Action; time: number },
+  StoredAction & { time: number }
+> = {
+  version: 1,
+  store: ({ action, time }) => ({ ...storeAction(action), time }),
+  load: (stored) => ({ action: loadAction(stored), time: stored.time }),
+};
+
+function storeAction(action: Action): StoredAction {
+  if (action.kind === 'switch') return storeMove(action);
+  if (action.kind === 'drop') return { kind: 'drop', stash: storeStash(action.stash) };
+  const { branch, commit, config, record } = action;
+  return {
+    kind: 'delete',
+    branch,
+    commit,
+    config,
+    record,
+    stashes: action.stashes.map(storeStash),
+  };
+}
+
+function loadAction(stored: StoredAction): Action {
+  if (stored.kind === 'switch') return loadMove(stored);
+  if (stored.kind === 'drop') return { kind: 'drop', stash: loadStash(stored.stash) };
+  const { branch, commit, config, record } = stored;
+  return { kind: 'delete', branch, commit, config, record, stashes: stored.stashes.map(loadStash) };
+}
+
+function storeMove(move: Move): StoredMove {
+  return {
+    kind: 'switch',
+    ...storeDeparture(move),
+    to: storeHead(move.to),
+    receipts: move.restorations.map(storeRestoration),
+  };
+}
+
+function loadMove(stored: StoredMove): Move {
+  return {
+    kind: 'switch',
+    ...loadDeparture(stored),
+    to: loadHead(stored.to),
+    restorations: stored.receipts.map(loadRestoration),
+  };
+}
+
+function storeRestoration({ stash, kept, paths, folders }: Restoration): StoredRestoration {
+  return {
+    stash: storeStash(stash),
+    kept,
+    paths: paths.map(([file, before, after]) => [
+      file,
+      storePathState(before),
+      storePathState(after),
+    ]),
+    folders,
+  };
+}
+
+function loadRestoration({ stash, kept, paths, folders }: StoredRestoration): Restoration {
+  return {
+    stash: loadStash(stash),
+    kept,
+    paths: paths.map(([file, before, after]) => [
+      file,
+      loadPathState(before),
+      loadPathState(after),
+    ]),
+    folders,
+  };
+}

@@ -1,0 +1,86 @@
+import path from 'node:path';
+import { type Repo, worktreeData } from '../git/repo.ts';
+import { RECOVERY_MS } from '../stash/store/recoverable.ts';
+import type { Restoration } from '../stash/restore.ts';
+import type { Departure } from '../state/journal.ts';
+import type { Stash } from '../state/ownership.ts';
+import type { BranchRecord } from '../state/state.ts';
+import { listFolder, remove } from '../system/files.ts';
+import { readStored, writeStored } from '../system/stored-file.ts';
+import { ACTION_FORMAT } from './history-format.ts';
+
+export interface Move extends Departure {
+  readonly kind: 'switch';
+  readonly restorations: readonly Restoration[];
+}
+
+export interface Drop {
+  kind: 'drop';
+  stash: Stash;
+}
+
+export interface Deletion {
+  kind: 'delete';
+  branch: string;
+  commit: string;
+  config: [key: string, value: string][];
+  record?: BranchRecord;
+  stashes: Stash[];
+}
+
+/** What `gitsw undo` can take back. Each worktree has its own history. */
+export type Action = Move | Drop | Deletion;
+
+export interface PastAction {
+  action: Action;
+  forget: () => void;
+}
+
+const MOST_KEPT = 20;
+
+export function remember(repo: Repo, action: Action): void {
+  // There is nowhere to go back to.
+  if (action.kind === 'switch' && action.from.branch === null && action.from.commit === null)
+    return;
+  const files = listActions(repo);
+  const number = parseInt(path.basename(files.at(-1) ?? '0')) + 1;
+  writeStored(worktreeData(repo, 'undo', `${number}.json`), ACTION_FORMAT, {
+    action,
+    time: Date.now(),
+  });
+  files.slice(0, 1 - MOST_KEPT).forEach(remove);
+}
+
+/** A switch that recovery finishes may have got as far as its record before. */
+export function rememberMove(repo: Repo, move: Move): void {
+  const earlier = recordOf(repo, move);
+  if (earlier && move.restorations.length === 0) return;
+  earlier?.forget();
+  remember(repo, move);
+}
+
+export function forgetMove(repo: Repo, move: Pick<Departure, 'id'>): void {
+  recordOf(repo, move)?.forget();
+}
+
+function recordOf(repo: Repo, { id }: Pick<Departure, 'id'>): PastAction | undefined {
+  const last = id === undefined ? undefined : lastAction(repo);
+  return last?.action.kind === 'switch' && last.action.id === id ? last : undefined;
+}
+
+export function lastAction(repo: Repo): PastAction | undefined {
+  for (const file of listActions(repo).toReversed()) {
+    const record = readStored(file, ACTION_FORMAT);
+    if (!record) continue;
+    if (Date.now() - record.time >= RECOVERY_MS) return undefined;
+    return { action: record.action, forget: () => remove(file) };
+  }
+  return undefined;
+}
+
+function listActions(repo: Repo): string[] {
+  const names = listFolder(worktreeData(repo, 'undo')).filter((name) => /^\d+\.json$/.test(name));
+  return names
+    .sort((a, b) => parseInt(a) - parseInt(b))
+    .map((name) => worktreeData(repo, 'undo', name));
+}

@@ -1,0 +1,66 @@
+import { loadConfig } from '../config/config.ts';
+import { refreshIndex } from '../git/index-entries.ts';
+import { operationInProgress, requireFreeIndex } from '../git/operations.ts';
+import { type Repo, worktreeData } from '../git/repo.ts';
+import { type Head, headLabel, readHead } from '../git/status.ts';
+import { settleRewrite } from '../stash/files/rewrite.ts';
+import { type PendingMove, amendJournal, readJournal } from '../state/journal.ts';
+import { writeLastMove } from '../state/last-move.ts';
+import { remove } from '../system/files.ts';
+import { info } from '../ui/output.ts';
+import { arrive } from './switch/arrive.ts';
+import { forgetMove } from './history.ts';
+import { restoreOwnStash } from './restoring.ts';
+
+const WORDS = {
+  stash: 'stash',
+  discard: 'discard',
+  restore: 'restore',
+  'undo restore': 'undo',
+  copy: 'copy from a stash',
+};
+
+/** Finishes or rolls back what the journal holds. The caller has the worktree's lock. */
+export async function recover(
+  repo: Repo,
+  { switchedSince }: { switchedSince: boolean },
+): Promise<void> {
+  await requireFreeIndex(repo);
+  remove(worktreeData(repo, 'scratch'));
+  const settled = await settleRewrite(repo);
+  if (settled) {
+    info(`${settled.finished ? 'Finished' : 'Rolled back'} an interrupted ${WORDS[settled.kind]}.`);
+  }
+
+  const { move } = readJournal(repo);
+  const isOvertaken = switchedSince || (await operationInProgress(repo)) !== undefined;
+  if (move && !isOvertaken) await settleMove(repo, move);
+  await refreshIndex(repo);
+  amendJournal(repo, { move: undefined });
+}
+
+async function settleMove(repo: Repo, move: PendingMove): Promise<void> {
+  const head = await readHead(repo);
+  if (head.branch === move.from.branch) return rollBackMove(repo, head, move);
+  if (head.branch === move.to) return finishMove(repo, head, move);
+  if (!move.putAway) return;
+  info(
+    `A switch was interrupted. The changes of '${headLabel(move.from)}' are safe: gitsw stash show ${move.putAway.id}`,
+  );
+}
+
+async function rollBackMove(repo: Repo, head: Head, move: PendingMove): Promise<void> {
+  const isBack = await restoreOwnStash(repo, head, move.putAway, { unattended: true });
+  // It may have been an undo, which is now done.
+  forgetMove(repo, move);
+  if (!isBack) return;
+  info(`Rolled back an interrupted switch. You are on '${headLabel(head)}', with your changes.`);
+}
+
+async function finishMove(repo: Repo, head: Head, move: PendingMove): Promise<void> {
+  info(`Finishing an interrupted switch to '${headLabel(head)}'.`);
+  writeLastMove(repo, move.from.branch, head.branch);
+  const { restore } = await loadConfig(repo);
+  const arrival = await arrive(repo, { ...move, to: head }, { restore, unattended: true });
+  if (arrival.outcome === 'stopped') throw arrival.cause;
+}

@@ -1,0 +1,140 @@
+import { requireConfig } from '../config/config.ts';
+import { findBranch } from '../git/branches.ts';
+import { refreshIndex } from '../git/index-entries.ts';
+import { requireNoOperation } from '../git/operations.ts';
+import type { Repo } from '../git/repo.ts';
+import { headLabel, readStatus } from '../git/status.ts';
+import { moveToPast } from '../stash/store/catalog.ts';
+import { copyOut } from '../stash/copy-out.ts';
+import { findStash } from '../stash/store/find.ts';
+import { type Part, stashPart } from '../stash/partial.ts';
+import { type PutAway, putAway } from '../stash/put-away.ts';
+import { planRestore } from '../stash/restore-plan.ts';
+import { restoreStash } from '../stash/restore.ts';
+import {
+  filesOf,
+  requireCommit,
+  requireMerged,
+  requireStashableSubmodules,
+  selectWork,
+} from '../stash/selection.ts';
+import type { Stash } from '../state/ownership.ts';
+import { Failure } from '../system/errors.ts';
+import { done, info } from '../ui/output.ts';
+import { counted, someOf } from '../ui/text.ts';
+import { exclusively } from './exclusive.ts';
+import { remember } from './history.ts';
+import { blockedMessage, explainKept } from './restoring.ts';
+import { switchBranch } from './switch/switch.ts';
+
+export interface PushRequest {
+  note?: string;
+  part?: Part;
+  /** Overrides the `untracked` setting. */
+  untracked?: boolean;
+  ignored?: boolean;
+  pathspecs: string[];
+}
+
+export function pushStash(
+  repo: Repo,
+  { note, part, untracked, ignored, pathspecs }: PushRequest,
+): Promise<void> {
+  return exclusively(repo, async () => {
+    const config = await requireConfig(repo);
+    await requireNoOperation(repo);
+    const status = await readStatus(repo, { pathspecs, ignored });
+    requireMerged(pathspecs.length > 0 ? await readStatus(repo, { untracked: false }) : status);
+    await requireStashableSubmodules(repo, status);
+    const takesUntracked = part !== 'staged' && part !== 'patch' && (untracked ?? config.untracked);
+    // Files that are named are meant, even those that would otherwise come along or stay.
+    const named = pathspecs.length > 0 || ignored;
+    const work = await selectWork(repo, status, {
+      untracked: takesUntracked,
+      carry: named ? [] : config.carry,
+      arriving: named ? status.untracked : [],
+    });
+    if (filesOf(work).length === 0 && pathspecs.length > 0)
+      throw new Failure(`There are no changes in ${someOf(pathspecs)}.`);
+    if (filesOf(work).length === 0) return info('There are no changes to stash.');
+
+    const request: PutAway = {
+      kind: 'stash',
+      head: requireCommit(status),
+      branch: status.branch,
+      note,
+    };
+    if (!(await (part ? stashPart(repo, work, part, request) : putAway(repo, work, request))))
+      return info('There are no changes to stash.');
+    await refreshIndex(repo);
+    done(`Stashed changes on '${headLabel(status)}'. To restore them: gitsw stash pop`);
+  });
+}
+
+/** Restores a stash onto the current branch. Returns false if it conflicted. */
+export function popStash(repo: Repo, name: string | undefined, keep: boolean): Promise<boolean> {
+  return exclusively(repo, async () => restoreHere(repo, await findStash(repo, name), keep));
+}
+
+export function dropStash(repo: Repo, name: string | undefined): Promise<void> {
+  return exclusively(repo, async () => {
+    const stash = await findStash(repo, name, { listedOnly: true });
+    remember(repo, { kind: 'drop', stash });
+    await moveToPast(repo, stash, 'dropped');
+    done(`Dropped the stash of '${stash.branch ?? stash.madeOn}'. To get it back: gitsw undo`);
+  });
+}
+
+/** Restores a stash on a new branch from the commit that it was made on, where it cannot conflict. */
+export async function branchFromStash(
+  repo: Repo,
+  newBranch: string,
+  name: string | undefined,
+): Promise<boolean> {
+  const stash = await findStash(repo, name);
+  if (await findBranch(repo, newBranch)) throw new Failure(`Branch '${newBranch}' already exists.`);
+  let restored = false;
+  const installed = await switchBranch(
+    repo,
+    { name: newBranch, create: true, startPoint: stash.parents[0], install: true },
+    async () => {
+      restored = await restoreHere(repo, stash, false);
+    },
+  );
+  return restored && installed;
+}
+
+export function copyFromStash(
+  repo: Repo,
+  name: string | undefined,
+  pathspecs: string[],
+): Promise<void> {
+  return exclusively(repo, async () => {
+    const [stash, status] = await Promise.all([
+      findStash(repo, name),
+      readStatus(repo, { untracked: false }),
+    ]);
+    requireMerged(status);
+    done(
+      `Copied ${counted((await copyOut(repo, status, stash, pathspecs)).length, 'file')} from the stash, which is kept.`,
+    );
+  });
+}
+
+async function restoreHere(repo: Repo, stash: Stash, keep: boolean): Promise<boolean> {
+  await requireNoOperation(repo);
+  const status = await readStatus(repo, { untracked: false });
+  requireMerged(status);
+  if (status.commit === null)
+    throw new Failure(
+      `'${status.branch}' has no commit yet. Restore the stash on a branch of its own with: gitsw stash branch <new> ${stash.id}`,
+    );
+  const plan = await planRestore(repo, status.commit, stash);
+  if (plan.blocked !== undefined) throw new Failure(blockedMessage(plan));
+  await restoreStash(repo, status.branch, plan, keep);
+  await refreshIndex(repo);
+  explainKept(plan);
+  if (plan.conflicts.length === 0)
+    done(keep ? 'Applied stashed changes. The stash is kept.' : 'Restored stashed changes.');
+  return plan.conflicts.length === 0;
+}

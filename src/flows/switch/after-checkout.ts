@@ -1,0 +1,84 @@
+import type { Config } from '../../config/config.ts';
+import type { Repo } from '../../git/repo.ts';
+import { type Head, type Status, headLabel } from '../../git/status.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
+import { type Departure, newDeparture } from '../../state/journal.ts';
+import { writeLastMove } from '../../state/last-move.ts';
+import { Aborted, isCancellation } from '../../system/errors.ts';
+import { info } from '../../ui/output.ts';
+import { type Arrival, arrive } from './arrive.ts';
+import { settleCarried } from './carried.ts';
+import { exclusively } from '../exclusive.ts';
+import { followUp } from '../follow-up.ts';
+import { remember } from '../history.ts';
+import { stampVisit } from '../visit.ts';
+
+export interface Checkout {
+  from: Head;
+  to: Head;
+  /** As git left it. */
+  pendingStatus: Promise<Status>;
+  /** Whether changes that came along were meant to. It costs a git call, so it is asked last. */
+  meansToBring: () => Promise<boolean>;
+}
+
+/** The steps of a switch that are left once git has made it. */
+export async function afterCheckout(repo: Repo, config: Config, checkout: Checkout): Promise<void> {
+  const { from, to } = checkout;
+  // This much is done while git status runs.
+  writeLastMove(repo, from.branch, to.branch);
+  await stampVisit(repo, from.branch, to.branch);
+  const stashes = await listStashes(repo);
+  const hasStashes = stashes.some(({ branch, madeOn }) => (branch ?? madeOn) === to.branch);
+
+  const status = await checkout.pendingStatus;
+  if (status.branch !== to.branch || status.commit !== to.commit) return;
+  const changed = [...status.changed, ...status.unmerged];
+  const isQuiet = !hasStashes && changed.length + status.untracked.length === 0;
+  const arrival = isQuiet
+    ? arriveQuietly(repo, checkout)
+    : await exclusively(repo, () => stashAndRestore(repo, config, checkout), {
+        switchedSince: true,
+      });
+
+  if (arrival.outcome === 'went back') {
+    return info(`Aborted. You are back on '${headLabel(from)}', as things were.`);
+  }
+  if (arrival.outcome === 'stopped') throw explainStop(arrival.cause, to);
+  await followUp(repo, config, {
+    before: from.commit,
+    after: to.commit,
+    noticeOnly: status.unmerged.length > 0,
+    changed: [...changed, ...arrival.restored],
+  });
+}
+
+/** Most switches: no file is touched, so no lock is needed. */
+function arriveQuietly(repo: Repo, { from, to }: Checkout): Arrival {
+  remember(repo, { kind: 'switch', ...newDeparture(from, to), came: 'nothing', restorations: [] });
+  return { outcome: 'arrived', restored: [] };
+}
+
+async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout): Promise<Arrival> {
+  const status = await checkout.pendingStatus;
+  const asGitLeftIt = newDeparture(checkout.from, checkout.to);
+  if (status.unmerged.length > 0) return arrive(repo, asGitLeftIt, { restore: 'never' });
+
+  let departure: Departure;
+  try {
+    departure = { ...asGitLeftIt, ...(await settleCarried(repo, config, checkout, status)) };
+  } catch (error) {
+    remember(repo, { kind: 'switch', ...asGitLeftIt, restorations: [] });
+    return { outcome: 'stopped', cause: error };
+  }
+  const abortable = checkout.from.commit !== null;
+  return arrive(repo, departure, { restore: config.restore, abortable });
+}
+
+function explainStop(cause: unknown, head: Head): unknown {
+  if (!isCancellation(cause)) return cause;
+  return new Aborted(
+    `Stopped on '${headLabel(head)}', with nothing more stashed or restored. ` +
+      'See what is stashed with: git sw -l',
+  );
+}

@@ -1,0 +1,45 @@
+import type { RepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { restoredPaths } from '../../stash/restore.ts';
+import type { Departure } from '../../state/journal.ts';
+import { isCancellation } from '../../system/errors.ts';
+import { type Move, rememberMove } from '../history.ts';
+import { undoSwitch } from './move.ts';
+import { type WaitingOptions, restoreWaiting } from './restore-waiting.ts';
+import { SwitchCalledOff } from '../restoring.ts';
+import { stampVisit } from '../visit.ts';
+
+export interface ArrivalOptions extends WaitingOptions {
+  /** Whether Esc and Ctrl-C take the switch back, as the answer Abort does. */
+  cancelGoesBack?: boolean;
+}
+
+export type Arrival =
+  | { outcome: 'arrived'; restored: RepoPath[] }
+  /** The user is on the new branch, but not all of its work is back. */
+  | { outcome: 'stopped'; cause: unknown }
+  /** The user is where they came from, as things were. */
+  | { outcome: 'went back'; cause: unknown };
+
+/** All that follows once HEAD has moved: for `git sw`, for plain git and for a recovered switch. */
+export async function arrive(
+  repo: Repo,
+  departure: Departure,
+  options: ArrivalOptions,
+): Promise<Arrival> {
+  const { from, to } = departure;
+  const { restorations, stoppedBy } = await restoreWaiting(repo, to, options);
+  const move: Move = { kind: 'switch', ...departure, restorations };
+
+  const isCancelled = options.cancelGoesBack === true && isCancellation(stoppedBy);
+  if (stoppedBy instanceof SwitchCalledOff || isCancelled) {
+    await undoSwitch(repo, to, move);
+    await stampVisit(repo, null, from.branch);
+    return { outcome: 'went back', cause: stoppedBy };
+  }
+
+  rememberMove(repo, move);
+  await stampVisit(repo, from.branch, to.branch);
+  if (stoppedBy !== undefined) return { outcome: 'stopped', cause: stoppedBy };
+  return { outcome: 'arrived', restored: restoredPaths(restorations) };
+}

@@ -1,0 +1,54 @@
+import { readIndex } from '../../git/index-entries.ts';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { headLabel } from '../../git/status.ts';
+import { SUBMODULE, plainEntry, sameEntry } from '../../git/trees.ts';
+import { lookInto } from '../../stash/files/disk.ts';
+import { type Work, collidesWith, filesOf } from '../../stash/selection.ts';
+import { Failure } from '../../system/errors.ts';
+import { someOf } from '../../ui/text.ts';
+import type { Plan } from './plan.ts';
+
+/** Refuses, as git would later, if a change that stays in the work tree is in the switch's way. */
+export async function requireCarriable(repo: Repo, plan: Plan, putAway: Work): Promise<void> {
+  const clashing = await findClashingChanges(repo, plan, putAway);
+  if (clashing.length === 0) return;
+  const isWork = new Set(filesOf(plan.work));
+  throw new Failure(
+    `Cannot switch to '${plan.target.name}': it would overwrite your changes to ` +
+      `${someOf(clashing.map(shownPath))}. ` +
+      `You are still on '${headLabel(plan.status)}', with your changes.`,
+    clashing.every((file) => isWork.has(file))
+      ? 'To leave them on this branch instead, add --stash.'
+      : 'The carry or untracked setting keeps them out of stashes. Commit them, or move them away.',
+  );
+}
+
+/** The changes, apart from those in `putAway`, that git cannot carry across the switch. */
+async function findClashingChanges(
+  repo: Repo,
+  { status, changes }: Plan,
+  putAway: Work,
+): Promise<RepoPath[]> {
+  const isGone = new Set(filesOf(putAway));
+  const staying = filesOf(status).filter((file) => !isGone.has(file));
+  if (staying.length === 0) return [];
+
+  const rewritten = new Map(changes.map((change) => [change.path, change]));
+  const arriving = changes.filter(({ after }) => after && after.mode !== SUBMODULE);
+  const isInTheWay = collidesWith(arriving.map(({ path }) => path));
+  const index = await readIndex(
+    repo,
+    staying.filter((file) => rewritten.has(file)),
+  );
+  const look = lookInto(repo.top);
+  return staying.filter((file) => {
+    const isOnDisk = look(file)?.isDirectory() === false;
+    const change = rewritten.get(file);
+    if (!change) return isOnDisk && isInTheWay(file);
+    const staged = plainEntry(index.get(file) ?? null);
+    // Git leaves a path alone that is staged as the target has it, and writes one that is just gone.
+    if (staged && sameEntry(staged, change.after)) return false;
+    return isOnDisk || !(sameEntry(staged, change.before) || sameEntry(staged, change.after));
+  });
+}

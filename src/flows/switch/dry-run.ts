@@ -1,0 +1,98 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Config, loadConfig, requireConfig } from '../../config/config.ts';
+import { TEAM_FILES } from '../../config/team-file.ts';
+import { checkOutInto } from '../../git/blobs.ts';
+import { toRepoPath } from '../../git/paths.ts';
+import { remoteName } from '../../git/remotes.ts';
+import { type Repo, withScratch } from '../../git/repo.ts';
+import { headLabel } from '../../git/status.ts';
+import { SYMLINK, readTree } from '../../git/trees.ts';
+import { filesOf } from '../../stash/selection.ts';
+import { isFile } from '../../system/files.ts';
+import { print } from '../../ui/output.ts';
+import { counted, printable } from '../../ui/text.ts';
+import {
+  type ArrivalPlan,
+  type Plan,
+  type SwitchRequest,
+  planArrival,
+  planSwitch,
+  putsWorkAway,
+  requireFeasible,
+} from './plan.ts';
+import { listWaiting } from './restore-waiting.ts';
+
+const ASKS_FIRST = ' (on a terminal, ask first)';
+
+export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
+  const config = await requireConfig(repo);
+  const plan = await planSwitch(repo, config, request);
+  await requireFeasible(repo, plan);
+  const arrivalPlan = planArrival(await predictConfig(repo, config, plan), plan, request);
+  const waiting = await listWaiting(repo, plan.target.name);
+
+  const steps = [
+    plan.fetch && `Fetch '${remoteName(plan.fetch)}'`,
+    describeHandling(plan),
+    describeCreation(plan),
+    `${plan.switches ? 'Switch to' : 'Stay on'} '${plan.target.name}'`,
+    describeRestore(arrivalPlan, waiting.length),
+    plan.pulls && 'Pull',
+    arrivalPlan.checksDependencies && 'Check the dependencies',
+    arrivalPlan.appliesWatchRules && 'Apply the watch rules',
+  ].filter((step) => typeof step === 'string');
+  print(...steps.map((step, position) => `${position + 1}. ${printable(step)}`));
+}
+
+function describeHandling({ status, work, handling, asksFirst }: Plan): string | undefined {
+  const files = counted(filesOf(work).length, 'changed file');
+  switch (handling) {
+    case 'stash':
+      return `Stash ${files} on '${headLabel(status)}'${asksFirst ? ASKS_FIRST : ''}`;
+    case 'bring':
+      return `Bring ${files} along`;
+    case 'discard':
+      return `Discard ${files} on '${headLabel(status)}'`;
+    default:
+      return undefined;
+  }
+}
+
+function describeCreation({ status, target: { name, creation } }: Plan): string | undefined {
+  if (!creation) return undefined;
+  if (creation.track) return `Create '${name}', tracking '${remoteName(creation.track)}'`;
+  return `Create '${name}' from '${creation.startPoint ?? headLabel(status)}'`;
+}
+
+function describeRestore({ restore }: ArrivalPlan, waiting: number): string | undefined {
+  if (waiting === 0 || restore === 'never') return undefined;
+  const stashes = counted(waiting, 'stash', 'stashes');
+  return restore === 'ask'
+    ? `Ask, on a terminal, whether to restore ${stashes}`
+    : `Restore ${stashes}`;
+}
+
+/** The config as it will be read once the target is checked out. */
+async function predictConfig(repo: Repo, present: Config, plan: Plan): Promise<Config> {
+  const { commit } = plan.target;
+  const rewritten = new Set([
+    ...plan.changes.map((change) => change.path),
+    ...(putsWorkAway(plan) ? filesOf(plan.work) : []),
+  ]);
+  const replaced = TEAM_FILES.map(toRepoPath).filter((file) => rewritten.has(file));
+  if (replaced.length === 0 || commit === null) return present;
+  const arriving = await readTree(repo, commit, replaced);
+  // Where a link leads cannot be seen from a copy.
+  if ([...arriving.values()].some(({ mode }) => mode === SYMLINK)) return present;
+
+  return withScratch(repo, async (folder) => {
+    await checkOutInto(repo, folder, arriving, new Map());
+    for (const name of TEAM_FILES) {
+      const file = path.join(repo.top, name);
+      const stays = isFile(file) && !rewritten.has(toRepoPath(name));
+      if (stays) fs.copyFileSync(file, path.join(folder, name));
+    }
+    return loadConfig(repo, folder);
+  });
+}

@@ -1,0 +1,124 @@
+import { blobHasher } from '../../git/blob-id.ts';
+import { checkOutInto, filtersOf } from '../../git/blobs.ts';
+import { readGitConfig } from '../../git/config.ts';
+import { readIndex } from '../../git/index-entries.ts';
+import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
+import { type Repo, withScratch } from '../../git/repo.ts';
+import type { Status } from '../../git/status.ts';
+import { SUBMODULE, type TreeChange, diffTrees, readTree } from '../../git/trees.ts';
+import { capture } from '../../stash/files/capture.ts';
+import { lookInto } from '../../stash/files/disk.ts';
+import { describeObstacles, findObstacles } from '../../stash/files/obstacles.ts';
+import { mayLoseContent } from '../../stash/restore-plan.ts';
+import { matchesIndex } from '../../stash/snapshot.ts';
+import { Failure } from '../../system/errors.ts';
+import { shellWord } from '../../ui/text.ts';
+import type { Target } from './target.ts';
+
+export interface Preflight {
+  /** The files that the switch rewrites. */
+  changes: TreeChange[];
+  /** Those among them with edits that `git status` cannot see, because a filter drops them. */
+  hidden: RepoPath[];
+}
+
+/** Looks for whatever the switch would destroy. Changes nothing. */
+export async function preflight(
+  repo: Repo,
+  status: Status,
+  { name, commit }: Target,
+): Promise<Preflight> {
+  if (commit === null) return { changes: [], hidden: [] };
+  const changes =
+    status.commit === null
+      ? [...(await readTree(repo, commit))].map(([path, after]) => ({ path, before: null, after }))
+      : await diffTrees(repo, status.commit, commit);
+  const visible = new Set([...status.changed, ...status.untracked]);
+  const look = lookInto(repo.top);
+  const present = changes.filter(
+    ({ path }) => !visible.has(path) && look(path)?.isDirectory() === false,
+  );
+  const leaving = new Set(changes.filter(({ before }) => before).map(({ path }) => path));
+
+  const arriving = changes
+    .filter(({ after }) => after && after.mode !== SUBMODULE)
+    .map(({ path }) => path);
+  const obstacles = [
+    ...present.filter(({ before }) => !before).map(({ path }) => path),
+    ...findObstacles(repo, arriving, (file) => visible.has(file) || leaving.has(file)),
+  ];
+  if (obstacles.length > 0) {
+    const named = obstacles.map(
+      (file) =>
+        status.nestedRepositories.find((folder) => file.startsWith(folder))?.concat('.git') ?? file,
+    );
+    throw new Failure(
+      `Cannot switch to '${name}': ${describeObstacles(named, 'ignored file')}. Nothing was changed. Move it away first.`,
+    );
+  }
+  const [hidden] = await Promise.all([
+    findHiddenEdits(repo, status, present),
+    requireFlaggedUnedited(repo, status, present, name),
+  ]);
+  return { changes, hidden };
+}
+
+async function requireFlaggedUnedited(
+  repo: Repo,
+  { commit }: Status,
+  present: TreeChange[],
+  target: string,
+): Promise<void> {
+  const flagged = [
+    ...(await readIndex(
+      repo,
+      present.map(({ path }) => path),
+    )),
+  ].filter(([, entry]) => entry.assumeUnchanged ?? entry.skipWorktree);
+  if (flagged.length === 0 || commit === null) return;
+  for (const [file, state] of (
+    await capture(
+      repo,
+      commit,
+      flagged.map(([path]) => path),
+    )
+  ).paths) {
+    if (matchesIndex(state)) continue;
+    const flag = state.index?.assumeUnchanged ? 'assume-unchanged' : 'skip-worktree';
+    throw new Failure(
+      `Cannot switch to '${target}': ${shownPath(file)} is marked ${flag}, has edits, and differs there. Nothing was changed. ` +
+        `To let it be stashed: git update-index --no-${flag} -- ${shellWord(shownPath(file))}`,
+    );
+  }
+}
+
+async function findHiddenEdits(
+  repo: Repo,
+  { commit }: Status,
+  present: TreeChange[],
+): Promise<RepoPath[]> {
+  const hasFilters = (await readGitConfig(repo)).some(({ key }) =>
+    /^filter\.(?!lfs\.).+\.(clean|process)$/.test(key),
+  );
+  if (!hasFilters || commit === null || present.length === 0) return [];
+  const filters = await filtersOf(
+    repo,
+    present.map(({ path }) => path),
+  );
+  const look = lookInto(repo.top);
+  const filtered = present.filter(
+    ({ path }) => mayLoseContent(filters.get(path) ?? '') && look(path)?.isFile(),
+  );
+  return withScratch(repo, async (folder) => {
+    await checkOutInto(
+      repo,
+      folder,
+      new Map(filtered.map(({ path, before }) => [path, before])),
+      new Map(),
+    );
+    const hash = await blobHasher(commit);
+    return filtered
+      .map(({ path }) => path)
+      .filter((file) => hash(onDisk(folder, file), false) !== hash(onDisk(repo.top, file), false));
+  });
+}

@@ -1,0 +1,110 @@
+import { type Config, configOnArrival } from '../../config/config.ts';
+import type { RepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { headLabel, readHead } from '../../git/status.ts';
+import { rejoinHooks } from '../../install/join.ts';
+import { Aborted, Failure, cancelledWith } from '../../system/errors.ts';
+import { info } from '../../ui/output.ts';
+import { type Arrival, arrive } from './arrive.ts';
+import { decide } from './decide.ts';
+import { exclusively } from '../exclusive.ts';
+import { withFetch } from './fetch.ts';
+import { followUp } from '../follow-up.ts';
+import { intendedMove, leave } from './leave.ts';
+import { whileMoving } from './move.ts';
+import { type Plan, type SwitchRequest, planArrival } from './plan.ts';
+import { pullUnderChanges } from './pull.ts';
+import { listWaiting } from './restore-waiting.ts';
+import { stampVisit } from '../visit.ts';
+
+/** Where a phase has left the work tree. */
+interface Position {
+  readonly plan: Plan;
+  readonly config: Config;
+  readonly commit: string | null;
+  /** Every tracked path that may differ from the commit, where that is known. */
+  readonly changed?: RepoPath[];
+}
+
+/**
+ * A switch with `git sw`. `onArrival` runs after the restore, under the same lock.
+ * Returns false if an install or a `watch` command failed.
+ */
+export async function switchBranch(
+  repo: Repo,
+  request: SwitchRequest,
+  onArrival?: () => Promise<void>,
+): Promise<boolean> {
+  const position = await exclusively(repo, async (): Promise<Position> => {
+    const arrived = await withFetch(repo, request.track, async () => {
+      const { plan, config } = await decide(repo, request);
+      return plan.switches ? leaveAndArrive(repo, plan, request) : stay(repo, plan, config);
+    });
+    await onArrival?.();
+    if (arrived.plan.pulls) return pullHere(repo, arrived.plan);
+    return onArrival ? { ...arrived, changed: undefined } : arrived;
+  });
+  await rejoinHooks(repo);
+  // Outside the lock, since an install may take minutes.
+  return catchUp(repo, position, request);
+}
+
+async function leaveAndArrive(repo: Repo, plan: Plan, request: SwitchRequest): Promise<Position> {
+  const move = intendedMove(plan);
+  return whileMoving(repo, move, async () => {
+    const departure = await leave(repo, plan, move);
+    const config = await configOnArrival(repo);
+    const { restore } = planArrival(config, plan, request);
+    const arrival = await arrive(repo, departure, {
+      restore,
+      abortable: true,
+      cancelGoesBack: true,
+    });
+    const changed = [...plan.status.changed, ...requireArrived(arrival, plan)];
+    return { plan, config, commit: departure.to.commit, changed };
+  });
+}
+
+async function stay(repo: Repo, plan: Plan, config: Config): Promise<Position> {
+  const { branch, commit } = plan.status;
+  info(`Already on '${branch}'`);
+  if ((await listWaiting(repo, branch)).length > 0) {
+    info('This branch has stashed changes. To restore them: gitsw stash pop');
+  }
+  await stampVisit(repo, null, branch);
+  return { plan, config, commit };
+}
+
+async function pullHere(repo: Repo, plan: Plan): Promise<Position> {
+  await pullUnderChanges(repo);
+  const { branch, commit } = await readHead(repo);
+  await stampVisit(repo, null, branch);
+  return { plan, config: await configOnArrival(repo), commit };
+}
+
+async function catchUp(
+  repo: Repo,
+  { plan, config, commit, changed }: Position,
+  request: SwitchRequest,
+): Promise<boolean> {
+  const { checksDependencies, appliesWatchRules } = planArrival(config, plan, request);
+  if (!checksDependencies && !appliesWatchRules) return true;
+  const before = plan.status.commit;
+  return followUp(repo, config, { before, after: commit, changed, yes: request.yes });
+}
+
+/** Returns the paths that were restored. */
+function requireArrived(arrival: Arrival, { status, target }: Plan): RepoPath[] {
+  if (arrival.outcome === 'arrived') return arrival.restored;
+  const { cause } = arrival;
+  if (arrival.outcome === 'went back') {
+    const how = cause instanceof Aborted ? 'Aborted' : 'Interrupted';
+    throw cancelledWith(cause, `${how}. You are back on '${headLabel(status)}', as things were.`);
+  }
+  if (!(cause instanceof Failure)) throw cause;
+  throw new Failure(
+    cause.message,
+    `You are on '${target.name}', and its changes are still stashed. ` +
+      `To try again: gitsw stash pop`,
+  );
+}

@@ -1,0 +1,99 @@
+import { loadConfig } from '../config/config.ts';
+import { createBranch, findBranch } from '../git/branches.ts';
+import { addConfig } from '../git/config.ts';
+import { requireNoOperation } from '../git/operations.ts';
+import type { Repo } from '../git/repo.ts';
+import { headLabel, readStatus } from '../git/status.ts';
+import { addWaitingStash, listStashes } from '../stash/store/catalog.ts';
+import { NewerWork, restoredPaths } from '../stash/restore.ts';
+import { selectWork } from '../stash/selection.ts';
+import type { Stash } from '../state/ownership.ts';
+import { updateState } from '../state/state-file.ts';
+import { Failure } from '../system/errors.ts';
+import { done } from '../ui/output.ts';
+import { counted, shellWord } from '../ui/text.ts';
+import { exclusively } from './exclusive.ts';
+import { followUp } from './follow-up.ts';
+import { type Deletion, type Move, lastAction } from './history.ts';
+import { undoSwitch } from './switch/move.ts';
+import { requireNotElsewhere } from './switch/target.ts';
+import { stampVisit } from './visit.ts';
+
+const ELSEWHERE = 'Whatever gitsw has put away in the last 30 days is in: gitsw stash list --all';
+
+/** Takes back the last switch, discard, drop or delete in this worktree. Repeating it goes further back. */
+export async function undo(repo: Repo): Promise<void> {
+  const kind = await exclusively(repo, async () => {
+    const last = lastAction(repo);
+    if (!last) throw new Failure('There is nothing to undo.');
+    const { action } = last;
+    if (action.kind === 'switch') await undoMove(repo, action);
+    else if (action.kind === 'delete') await undoDeletion(repo, action);
+    else {
+      await listAgain(repo, action.stash);
+      done(`The dropped stash of '${action.stash.branch ?? action.stash.madeOn}' is back.`);
+    }
+    last.forget();
+    return action.kind;
+  });
+  if (kind === 'switch') await followUp(repo, await loadConfig(repo), { noticeOnly: true });
+}
+
+async function undoMove(repo: Repo, move: Move): Promise<void> {
+  const { from, to, came, restorations } = move;
+  await requireNoOperation(repo);
+  const status = await readStatus(repo);
+  const refuse = (reason: string): Failure =>
+    new Failure(
+      `Cannot undo the switch to '${headLabel(to)}': ${reason}. Nothing was changed.`,
+      ELSEWHERE,
+    );
+  if (status.branch !== to.branch) throw refuse('HEAD has moved on since');
+  if (status.commit !== to.commit && (restorations.length > 0 || to.branch === null))
+    throw refuse('there are newer commits');
+  const origin = from.branch === null ? undefined : await findBranch(repo, from.branch);
+  if (from.branch !== null && !origin) throw refuse(`there is no branch '${from.branch}' any more`);
+  if (origin) requireNotElsewhere(origin, status);
+
+  const restored = new Set(restoredPaths(restorations));
+  const { changed, untracked } = await selectWork(repo, status, await loadConfig(repo));
+  const newer = { nothing: [...changed, ...untracked], untracked: changed, all: [] }[came].filter(
+    (file) => !restored.has(file),
+  );
+  if (newer.length > 0) throw new NewerWork(newer);
+  await undoSwitch(repo, status, move);
+  await stampVisit(repo, move.created ? null : to.branch, from.branch);
+  done(`Back on '${headLabel(from)}', as before the switch to '${headLabel(to)}'.`);
+}
+
+async function undoDeletion(
+  repo: Repo,
+  { branch, commit, config, record, stashes }: Deletion,
+): Promise<void> {
+  const present = await findBranch(repo, branch);
+  if (present && present.commit !== commit) {
+    throw new Failure(
+      `Cannot undo: there is a newer branch named '${branch}'. Nothing was changed.`,
+      `To get the old one under another name: git branch ${shellWord(`${branch}-old`)} ${commit}`,
+    );
+  }
+  if (!present) {
+    await createBranch(repo, branch, commit);
+    for (const [key, value] of config) await addConfig(repo, key, value);
+  }
+  if (record) await updateState(repo, (state) => state.branches.set(branch, record));
+  for (const stash of stashes.toReversed()) await listAgain(repo, stash);
+  done(
+    `Branch '${branch}' is back${stashes.length > 0 ? `, with ${counted(stashes.length, 'stash', 'stashes')}` : ''}.`,
+  );
+}
+
+async function listAgain(repo: Repo, stash: Stash): Promise<void> {
+  if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid)) return;
+  await addWaitingStash(
+    repo,
+    stash.branch !== null && (await findBranch(repo, stash.branch))
+      ? stash
+      : { ...stash, branch: null },
+  );
+}

@@ -1,0 +1,119 @@
+import type { BigIntStats } from 'node:fs';
+import { blobHasher } from '../../git/blob-id.ts';
+import { hashFiltered, storeAsAdded } from '../../git/blobs.ts';
+import { configFlag } from '../../git/config.ts';
+import { readIndex } from '../../git/index-entries.ts';
+import { type RepoPath, ancestorsOf, onDisk, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { SYMLINK, type TreeEntry, plainEntry, readTree } from '../../git/trees.ts';
+import { Failure } from '../../system/errors.ts';
+import { type Look, lookInto, permissionsOf, stampOf, walk } from './disk.ts';
+import type { Snapshot, SnapshotEntry, WorkEntry } from '../snapshot.ts';
+
+/** A snapshot of the work tree as it is now. The files' bytes are hashed, but not yet stored. */
+export interface Capture extends Snapshot {
+  /** Taken before the files were read, so a later write shows. */
+  stamps: Map<RepoPath, string>;
+}
+
+export async function capture(repo: Repo, base: string, files: RepoPath[]): Promise<Capture> {
+  const look = lookInto(repo.top);
+  const present = new Map<RepoPath, BigIntStats>();
+  for (const file of files) {
+    const stats = look(file);
+    if (!stats || stats.isDirectory()) continue;
+    if (!stats.isFile() && !stats.isSymbolicLink())
+      throw new Failure(
+        `${shownPath(file)} is a pipe, socket or device, which git cannot store. Move it away first.`,
+      );
+    present.set(file, stats);
+  }
+  const regular = [...present].filter(([, stats]) => stats.isFile()).map(([file]) => file);
+  const hashRaw = async (): Promise<Map<RepoPath, string>> => {
+    const hash = await blobHasher(base);
+    return new Map(
+      [...present].map(([file, stats]) => [
+        file,
+        hash(onDisk(repo.top, file), stats.isSymbolicLink()),
+      ]),
+    );
+  };
+  const [baseEntries, index, filtered, raw, modeOf] = await Promise.all([
+    readTree(repo, base, files),
+    readIndex(repo, files),
+    hashFiltered(repo, regular),
+    hashRaw(),
+    modeReader(repo),
+  ]);
+  const converted = regular.filter((file, position) => filtered[position] !== raw.get(file));
+  const added = await storeAsAdded(
+    repo,
+    new Map(converted.map((file) => [file, plainEntry(index.get(file) ?? null)])),
+  );
+
+  const workEntry = (file: RepoPath): WorkEntry | null => {
+    const [stats, bytes] = [present.get(file), raw.get(file)];
+    if (!stats || !bytes) return null;
+    const entry = {
+      mode: modeOf(stats, index.get(file)),
+      oid: added.get(file) ?? bytes,
+      raw: bytes,
+    };
+    return stats.isFile() ? { ...entry, permissions: permissionsOf(stats) } : entry;
+  };
+  const entryOf = (file: RepoPath): SnapshotEntry => ({
+    base: baseEntries.get(file) ?? null,
+    index: index.get(file) ?? null,
+    work: workEntry(file),
+  });
+  return {
+    base,
+    paths: new Map(files.map((file) => [file, entryOf(file)])),
+    folders: foldersAround(repo, look, files),
+    stamps: new Map(files.map((file) => [file, stampOf(present.get(file))])),
+  };
+}
+
+/** Adds to a capture those of `files` that it lacks. */
+export async function widen(
+  repo: Repo,
+  current: Capture,
+  files: Iterable<RepoPath>,
+): Promise<Capture> {
+  const missing = [...new Set(files)].filter((file) => !current.paths.has(file));
+  if (missing.length === 0) return current;
+  const more = await capture(repo, current.base, missing);
+  return {
+    base: current.base,
+    paths: new Map([...current.paths, ...more.paths]),
+    folders: new Map([...current.folders, ...more.folders]),
+    stamps: new Map([...current.stamps, ...more.stamps]),
+  };
+}
+
+/** Where the file system has no executable bit or no symbolic links, git keeps the staged mode. */
+async function modeReader(
+  repo: Repo,
+): Promise<(stats: BigIntStats, staged: TreeEntry | undefined) => string> {
+  const [hasModes, hasLinks] = await Promise.all([
+    configFlag(repo, 'core.filemode', true),
+    configFlag(repo, 'core.symlinks', true),
+  ]);
+  return (stats, staged) => {
+    if (stats.isSymbolicLink() || (!hasLinks && staged?.mode === SYMLINK)) return SYMLINK;
+    const executable = hasModes ? (permissionsOf(stats) & 0o100) !== 0 : staged?.mode === '100755';
+    return executable ? '100755' : '100644';
+  };
+}
+
+function foldersAround(repo: Repo, look: Look, files: RepoPath[]): Map<RepoPath, number> {
+  const inPlace = files
+    .filter((file) => look(file)?.isDirectory())
+    .flatMap((file) => walk(repo.top, file).folders);
+  const folders = new Map<RepoPath, number>();
+  for (const folder of new Set([...files.flatMap(ancestorsOf), ...inPlace])) {
+    const stats = look(folder);
+    if (stats?.isDirectory()) folders.set(folder, permissionsOf(stats));
+  }
+  return folders;
+}

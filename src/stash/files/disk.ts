@@ -1,0 +1,92 @@
+import fs, { type BigIntStats } from 'node:fs';
+import { type RepoPath, ancestorsOf, onDisk } from '../../git/paths.ts';
+import { hasCode } from '../../system/errors.ts';
+
+export type Look = (file: RepoPath) => BigIntStats | undefined;
+
+/** Looks at paths as git does: nothing lies beyond a symbolic link. What it learns of folders is remembered. */
+export function lookInto(top: string): Look {
+  const folders = new Map<RepoPath, boolean>();
+  const isFolder = (folder: RepoPath): boolean => {
+    if (!folders.has(folder))
+      folders.set(folder, statsOf(onDisk(top, folder))?.isDirectory() ?? false);
+    return folders.get(folder) === true;
+  };
+  return (file) => (ancestorsOf(file).every(isFolder) ? statsOf(onDisk(top, file)) : undefined);
+}
+
+export function statsOf(file: Buffer | string): BigIntStats | undefined {
+  try {
+    return fs.lstatSync(file, { bigint: true, throwIfNoEntry: false });
+  } catch (error) {
+    if (hasCode(error, 'ENOTDIR')) return undefined;
+    throw error;
+  }
+}
+
+/** Changes when a file is written or replaced, but not when it is moved. Empty where there is no file. */
+export function stampOf(stats: BigIntStats | undefined): string {
+  return stats && !stats.isDirectory()
+    ? `${stats.ino}:${stats.size}:${stats.mtimeNs}:${stats.mode}`
+    : '';
+}
+
+export function permissionsOf(stats: BigIntStats): number {
+  return Number(stats.mode) & 0o7777;
+}
+
+/** Everything under a folder. A nested repository is named by its `.git`, as a file would be. */
+export function walk(top: string, folder: RepoPath): { files: RepoPath[]; folders: RepoPath[] } {
+  const found = { files: [] as RepoPath[], folders: [folder] };
+  for (const parent of found.folders) {
+    for (const name of fs.readdirSync(onDisk(top, parent), 'latin1')) {
+      const file = `${parent}/${name}`;
+      (name !== '.git' && statsOf(onDisk(top, file))?.isDirectory()
+        ? found.folders
+        : found.files
+      ).push(file);
+    }
+  }
+  return found;
+}
+
+/** Gives `source` a second name, and fails rather than overwrite. */
+export function placeFile(source: Buffer | string, destination: Buffer | string): void {
+  if (statsOf(source)?.isSymbolicLink())
+    return fs.symlinkSync(fs.readlinkSync(source, 'buffer'), destination);
+  try {
+    fs.linkSync(source, destination);
+  } catch (error) {
+    // Another file system, or one without hard links.
+    if (!hasCode(error, 'EXDEV', 'EPERM', 'ENOTSUP', 'EMLINK', 'ENOSYS')) throw error;
+    fs.copyFileSync(source, destination, fs.constants.COPYFILE_EXCL);
+  }
+}
+
+export function sameContent(a: Buffer | string, b: Buffer | string): boolean {
+  const [first, second] = [statsOf(a), statsOf(b)];
+  if (
+    !first ||
+    !second ||
+    first.size !== second.size ||
+    first.mode !== second.mode ||
+    first.isDirectory()
+  )
+    return false;
+  if (first.isSymbolicLink()) return fs.readlinkSync(a, 'latin1') === fs.readlinkSync(b, 'latin1');
+  const sides = [a, b].map((file) => ({
+    descriptor: fs.openSync(file, 'r'),
+    chunk: Buffer.allocUnsafe(1 << 16),
+  }));
+  try {
+    for (;;) {
+      const [left, right] = sides.map(({ descriptor, chunk }) =>
+        chunk.subarray(0, fs.readSync(descriptor, chunk)),
+      );
+      if (!left || !right?.equals(left)) return false;
+      if (left.length === 0) return true;
+    }
+  } finally {
+    for (const { descriptor } of sides) fs.closeSync(descriptor);
+  }
+}

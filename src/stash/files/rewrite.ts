@@ -1,0 +1,104 @@
+import path from 'node:path';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { type Purpose, amendJournal, readJournal } from '../../state/journal.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
+import { remove } from '../../system/files.ts';
+import { warning } from '../../ui/output.ts';
+import { someOf } from '../../ui/text.ts';
+import type { Capture } from './capture.ts';
+import { addWaitingStash, listStashes, moveToPast, markApplied } from '../store/catalog.ts';
+import { swapFolder } from './swap-plan.ts';
+import { type DesiredFiles, swap } from './swap.ts';
+import { undoSwap } from './undo-swap.ts';
+
+export interface Settled {
+  kind: Purpose['kind'];
+  finished: boolean;
+}
+
+/** Rewrites paths, and the stash list to match, wholly or not at all. Whatever it replaces must be stored already. */
+export async function rewrite(
+  repo: Repo,
+  current: Capture,
+  target: DesiredFiles,
+  purpose: Purpose,
+): Promise<void> {
+  remove(swapFolder(repo));
+  amendJournal(repo, { rewrite: { ...purpose, done: false } });
+  try {
+    // Work is on the stash list for as long as any of it is out of the work tree.
+    if (purpose.kind === 'stash' || (purpose.kind === 'undo restore' && !purpose.wasKept))
+      await addWaitingStash(repo, purpose.stash);
+    await swap(repo, current, target);
+    amendJournal(repo, { rewrite: { ...purpose, done: true } });
+  } catch (error) {
+    await settleRewrite(repo).catch((second: unknown) => {
+      throw new Failure(
+        `${messageOf(error)} Nothing is lost, but it could not be rolled back yet (${messageOf(second)}). Fix that, then run: git sw -s`,
+      );
+    });
+    if (isCancellation(error)) throw error;
+    throw new Failure(
+      `${messageOf(error).replace(/(?<=[^.])$/, '.')} Your files are as they were.`,
+    );
+  }
+  await settleRewrite(repo);
+}
+
+/** Finishes the rewrite in the journal if its files are all in place, and otherwise rolls it back. */
+export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
+  const { rewrite: pending, move } = readJournal(repo);
+  if (!pending) return undefined;
+  if (pending.done) await finishStashList(repo, pending);
+  else await rollBackStashList(repo, pending, await undoSwap(repo));
+  remove(path.join(swapFolder(repo), 'plan.json'));
+  const isBack = move?.putAway !== undefined && hasReturned(pending, move.putAway);
+  amendJournal(repo, { rewrite: undefined, move: isBack ? { ...move, putAway: undefined } : move });
+  remove(swapFolder(repo));
+  return { kind: pending.kind, finished: pending.done };
+}
+
+/** Whether settling this rewrite leaves the stash's work in the work tree. */
+function hasReturned(pending: Purpose & { done: boolean }, { oid }: Stash): boolean {
+  if (pending.kind === 'copy' || pending.stash.oid !== oid) return false;
+  return pending.kind === 'restore' ? pending.done : !pending.done;
+}
+
+async function finishStashList(repo: Repo, purpose: Purpose): Promise<void> {
+  if (purpose.kind === 'discard') await moveToPast(repo, purpose.stash, 'discarded');
+  else if (purpose.kind === 'restore' && !purpose.keep)
+    await moveToPast(repo, purpose.stash, 'restored');
+  else if (purpose.kind === 'restore' && purpose.markApplied)
+    await markApplied(repo, purpose.stash, true);
+  else if (purpose.kind === 'undo restore')
+    await markApplied(repo, purpose.stash, purpose.stash.applied);
+}
+
+async function rollBackStashList(
+  repo: Repo,
+  purpose: Purpose,
+  leftAlone: RepoPath[],
+): Promise<void> {
+  const tookWorkAway =
+    purpose.kind === 'stash' ||
+    purpose.kind === 'discard' ||
+    (purpose.kind === 'undo restore' && !purpose.wasKept);
+  const files = someOf(leftAlone.map(shownPath));
+  if (!tookWorkAway) {
+    if (leftAlone.length > 0)
+      warning(
+        `${files} changed meanwhile, and was left as it is. Earlier versions are in: gitsw stash list --all`,
+      );
+  } else if (leftAlone.length === 0) await moveToPast(repo, purpose.stash, 'rolled back');
+  else {
+    const { stash } = purpose;
+    if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid))
+      await markApplied(repo, stash, true);
+    else await addWaitingStash(repo, { ...stash, applied: true });
+    warning(
+      `${files} changed meanwhile, and was left as it is. The earlier version stays stashed: gitsw stash show ${stash.id} -p`,
+    );
+  }
+}

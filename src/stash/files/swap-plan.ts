@@ -1,0 +1,70 @@
+import path from 'node:path';
+import type { IndexEntry } from '../../git/index-entries.ts';
+import type { RepoPath } from '../../git/paths.ts';
+import { type Repo, worktreeData } from '../../git/repo.ts';
+import { type StoredFormat, readStored, writeStored } from '../../system/stored-file.ts';
+import { type StoredIndexEntry, loadIndexEntry, storeIndexEntry } from '../store/stored-entries.ts';
+
+export interface FileSwap {
+  path: RepoPath;
+  /** The stamps of the file that goes and of the one that comes; empty where there is none. */
+  oldStamp: string;
+  newStamp: string;
+}
+
+/** All that is needed to take a swap back, written before the first file moves. */
+export interface SwapPlan {
+  head: string;
+  files: FileSwap[];
+  index: { path: RepoPath; before: IndexEntry | null; after: IndexEntry | null }[];
+  /** The folders that were there before, with their permissions. */
+  folders: [RepoPath, number][];
+}
+
+interface StoredSwapPlan {
+  head: string;
+  files: { path: string; oldStamp: string; newStamp: string }[];
+  index: { path: string; before: StoredIndexEntry | null; after: StoredIndexEntry | null }[];
+  folders: [folder: string, permissions: number][];
+}
+
+const SWAP_PLAN_FORMAT: StoredFormat<SwapPlan, StoredSwapPlan> = {
+  version: 1,
+  store: ({ head, files, index, folders }) => ({
+    head,
+    files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
+    index: index.map(({ path, before, after }) => ({
+      path,
+      before: storeIndexEntry(before),
+      after: storeIndexEntry(after),
+    })),
+    folders,
+  }),
+  load: ({ head, files, index, folders }) => ({
+    head,
+    files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
+    index: index.map(({ path, before, after }) => ({
+      path,
+      before: loadIndexEntry(before),
+      after: loadIndexEntry(after),
+    })),
+    folders,
+  }),
+};
+
+export function swapFolder(repo: Repo): string {
+  return worktreeData(repo, 'swap');
+}
+
+/** Where the file at a position of the plan waits: the one moved aside, or the one to come. */
+export function waitingFile(repo: Repo, side: 'old' | 'new', position: number): string {
+  return path.join(swapFolder(repo), `${side}-${position}`);
+}
+
+export function writeSwapPlan(repo: Repo, plan: SwapPlan): void {
+  writeStored(path.join(swapFolder(repo), 'plan.json'), SWAP_PLAN_FORMAT, plan);
+}
+
+export function readSwapPlan(repo: Repo): SwapPlan | undefined {
+  return readStored(path.join(swapFolder(repo), 'plan.json'), SWAP_PLAN_FORMAT);
+}

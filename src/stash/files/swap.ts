@@ -1,0 +1,149 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { checkOutInto, extractBlobs } from '../../git/blobs.ts';
+import { type IndexEdits, sameIndexEntry, writeIndex } from '../../git/index-entries.ts';
+import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { SUBMODULE, plainEntry } from '../../git/trees.ts';
+import { Failure, hasCode } from '../../system/errors.ts';
+import { stopIfInterrupted } from '../../system/interrupt.ts';
+import type { Capture } from './capture.ts';
+import { placeFile, sameContent, stampOf, statsOf } from './disk.ts';
+import { arrangeFolders, makeRoomFor } from './folders.ts';
+import { ABSENT, type PathState, type WorkEntry } from '../snapshot.ts';
+import { type FileSwap, swapFolder, waitingFile, writeSwapPlan } from './swap-plan.ts';
+
+export interface DesiredFiles {
+  paths: Map<RepoPath, PathState>;
+  folders: Map<RepoPath, number>;
+}
+
+export class ChangedMeanwhile extends Failure {
+  constructor(file: RepoPath) {
+    super(`${shownPath(file)} was written while gitsw was at work. Try again.`);
+  }
+}
+
+/**
+ * Brings paths from their captured state to `target`. The new files are made ready in the git
+ * directory and the old ones are moved there, so that taking it back needs no disk space.
+ * Nothing is overwritten or deleted: whoever calls this removes the old files afterwards.
+ */
+export async function swap(repo: Repo, current: Capture, target: DesiredFiles): Promise<void> {
+  const now = (file: RepoPath): PathState => current.paths.get(file) ?? ABSENT;
+  const changing = [...target.paths].filter(([file, { work }]) => !isInPlace(now(file).work, work));
+  await prepareFiles(
+    repo,
+    changing.map(([file, { work }]) => [file, work]),
+  );
+  const files = changing.map(([file], position): FileSwap => ({
+    path: file,
+    oldStamp: current.stamps.get(file) ?? '',
+    newStamp: stampOf(statsOf(waitingFile(repo, 'new', position))),
+  }));
+  const index = [...target.paths]
+    .map(([file, state]) => ({ path: file, before: now(file).index, after: state.index }))
+    .filter(({ before, after }) => !sameIndexEntry(before, after));
+  stopIfInterrupted();
+  writeSwapPlan(repo, { head: current.base, files, index, folders: [...current.folders] });
+
+  const asideStamps = files.map((file, position) => moveAside(repo, file, position));
+  const made = new Set<RepoPath>();
+  files.forEach((file, position) => moveIn(repo, file, position, made));
+  // An entry that is written anew forgets the old file's size, by which git would call the new one modified.
+  const refreshed = changing
+    .filter(([, state]) => state.index)
+    .map(([file, state]) => ({ path: file, after: state.index }));
+  await writeIndex(
+    repo,
+    new Map([...refreshed, ...index].map((edit) => [edit.path, edit.after])),
+    current.base.length,
+  );
+  arrangeFolders(
+    repo,
+    files.filter(({ newStamp }) => !newStamp).map((file) => file.path),
+    target.folders,
+  );
+  stopIfInterrupted();
+
+  // A program that had a file open goes on writing to it where it is now.
+  const written = files.find(
+    (_file, position) =>
+      stampOf(statsOf(waitingFile(repo, 'old', position))) !== asideStamps[position],
+  );
+  if (written) throw new ChangedMeanwhile(written.path);
+}
+
+function isInPlace(present: WorkEntry | null, wanted: WorkEntry | null): boolean {
+  if (present === null || wanted === null) return present === wanted;
+  if (wanted.raw) return present.raw === wanted.raw && present.permissions === wanted.permissions;
+  return present.raw === wanted.oid && present.mode === wanted.mode;
+}
+
+async function prepareFiles(repo: Repo, files: [RepoPath, WorkEntry | null][]): Promise<void> {
+  const checkout = path.join(swapFolder(repo), 'checkout');
+  fs.mkdirSync(swapFolder(repo), { recursive: true });
+  const wanted = files.flatMap(([file, work], position) =>
+    work && work.mode !== SUBMODULE
+      ? { file, work, waiting: waitingFile(repo, 'new', position) }
+      : [],
+  );
+  const exact = wanted.flatMap(({ work, waiting }) =>
+    work.raw ? { oid: work.raw, file: waiting, permissions: 0o600 } : [],
+  );
+  const converted: IndexEdits = new Map(
+    wanted.filter(({ work }) => !work.raw).map(({ file, work }) => [file, plainEntry(work)]),
+  );
+  const attributes: IndexEdits = new Map(
+    files
+      .filter(([file]) => path.posix.basename(file) === '.gitattributes')
+      .map(([file, work]) => [file, plainEntry(work)]),
+  );
+  await extractBlobs(repo, exact);
+  await checkOutInto(repo, checkout, converted, attributes);
+
+  for (const { file, work, waiting } of wanted) {
+    if (!work.raw) fs.renameSync(onDisk(checkout, file), waiting);
+    if (work.permissions !== undefined) fs.chmodSync(waiting, work.permissions);
+    else if (work.raw) {
+      const linkTarget = fs.readFileSync(waiting);
+      fs.unlinkSync(waiting);
+      fs.symlinkSync(linkTarget, waiting);
+    }
+  }
+}
+
+/** Returns the file's stamp in its new place. */
+function moveAside(repo: Repo, { path: file, oldStamp }: FileSwap, position: number): string {
+  if (!oldStamp) return '';
+  const [source, aside] = [onDisk(repo.top, file), waitingFile(repo, 'old', position)];
+  if (stampOf(statsOf(source)) !== oldStamp) throw new ChangedMeanwhile(file);
+  try {
+    fs.renameSync(source, aside);
+    return oldStamp;
+  } catch (error) {
+    if (!hasCode(error, 'EXDEV')) throw error;
+  }
+  // The git directory is on another file system. A copy gets its name only when it is whole.
+  placeFile(source, `${aside}.part`);
+  if (stampOf(statsOf(source)) !== oldStamp || !sameContent(source, `${aside}.part`))
+    throw new ChangedMeanwhile(file);
+  fs.renameSync(`${aside}.part`, aside);
+  fs.unlinkSync(source);
+  return stampOf(statsOf(aside));
+}
+
+function moveIn(
+  repo: Repo,
+  { path: file, newStamp }: FileSwap,
+  position: number,
+  made: Set<RepoPath>,
+): void {
+  if (!newStamp) return;
+  try {
+    makeRoomFor(repo, file, made);
+    placeFile(waitingFile(repo, 'new', position), onDisk(repo.top, file));
+  } catch (error) {
+    throw hasCode(error, 'EEXIST', 'ENOTEMPTY') ? new ChangedMeanwhile(file) : error;
+  }
+}

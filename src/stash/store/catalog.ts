@@ -1,0 +1,91 @@
+import { setRef } from '../../git/refs.ts';
+import type { Repo } from '../../git/repo.ts';
+import { addToStashList, removeFromStashList } from '../../git/stash-list.ts';
+import {
+  type Stash,
+  addBranchLink,
+  listBranchLinks,
+  listOwnedStashes,
+  ownedAmong,
+  removeBranchLinks,
+} from '../../state/ownership.ts';
+import { readState, updateState } from '../../state/state-file.ts';
+import { type PastReason, amendBranchRecord } from '../../state/state.ts';
+import { STASH_REFS } from './storage.ts';
+
+export async function listStashes(repo: Repo): Promise<Stash[]> {
+  return listOwnedStashes(repo, await readState(repo));
+}
+
+/** Puts a stored stash on the stash list, for its branch. */
+export async function addWaitingStash(
+  repo: Repo,
+  { oid, id, message, branch, applied }: Stash,
+): Promise<void> {
+  await updateState(repo, async (state) => {
+    await settleAll([
+      addToStashList(repo, oid, message),
+      ...(branch === null ? [] : [addBranchLink(repo, { branch, oid })]),
+    ]);
+    if (branch !== null) amendBranchRecord(state, branch, { stash_id: oid });
+    if (applied) state.applied.add(oid);
+    state.past.delete(id);
+  });
+}
+
+/** Takes a stash off the list, if it is on it, and starts the time for which it stays recoverable. */
+export async function moveToPast(
+  repo: Repo,
+  { oid, id, branch }: Stash,
+  reason: PastReason,
+): Promise<void> {
+  if (id === oid) await setRef(repo, STASH_REFS + id, oid);
+  await updateState(repo, async (state) => {
+    const left = await removeFromStashList(repo, oid);
+    await removeBranchLinks(repo, (link) => link.oid === oid);
+    const stashes = ownedAmong(left, await listBranchLinks(repo), state);
+    for (const [name, record] of state.branches) {
+      if (record.stash_id === oid || name === branch)
+        record.stash_id = stashes.find((stash) => stash.branch === name)?.oid ?? null;
+    }
+    state.applied.delete(oid);
+    state.savedLinks.delete(oid);
+    state.past.set(id, { at: new Date().toISOString(), reason, branch });
+  });
+}
+
+/** An applied stash stays listed, but is restored only on request. */
+export async function markApplied(repo: Repo, { oid }: Stash, applied: boolean): Promise<void> {
+  await updateState(repo, (state) =>
+    applied ? state.applied.add(oid) : state.applied.delete(oid),
+  );
+}
+
+/** Links the stashes that are tied to a branch by name alone, so that they follow it from now on. */
+export async function adoptStashes(repo: Repo, branches: string[]): Promise<void> {
+  const linked = new Set((await listBranchLinks(repo)).map(({ oid }) => oid));
+  const loose = (await listStashes(repo)).flatMap(({ oid, branch }) =>
+    branch !== null && branches.includes(branch) && !linked.has(oid) ? { oid, branch } : [],
+  );
+  if (loose.length === 0) return;
+  await updateState(repo, async (state) => {
+    for (const link of loose) await addBranchLink(repo, link);
+    state.savedLinks.clear();
+  });
+}
+
+/** Moves every link from git's config to the state file, where a later install finds it. */
+export async function saveBranchLinks(repo: Repo): Promise<void> {
+  if ((await listBranchLinks(repo)).length === 0) return;
+  await updateState(repo, async (state) => {
+    for (const { oid, branch } of await listOwnedStashes(repo, state))
+      if (branch !== null) state.savedLinks.set(oid, branch);
+  });
+  await removeBranchLinks(repo, () => true);
+}
+
+/** Unlike Promise.all, leaves nothing running when it fails, so that a rollback sees the outcome. */
+async function settleAll(work: Promise<void>[]): Promise<void> {
+  for (const outcome of await Promise.allSettled(work))
+    if (outcome.status === 'rejected') throw outcome.reason;
+}
