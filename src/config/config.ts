@@ -1,6 +1,6 @@
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { Failure } from '../system/errors.ts';
-import { readJson, writeCache } from '../system/files.ts';
+import { readJson, writeIfPossible } from '../system/files.ts';
 import { warning } from '../ui/output.ts';
 import { readPersonalConfig } from './personal.ts';
 import { KEYS, type Key, type Settings, defaults } from './schema.ts';
@@ -83,6 +83,6 @@ export async function configOnArrival(repo: Repo): Promise<Config> {
   );
   fresh.forEach((message) => warning(message));
   if (fresh.length > 0)
-    writeCache(file, { messages: [...fresh, ...made].slice(0, MOST_REMEMBERED) });
+    writeIfPossible(file, { messages: [...fresh, ...made].slice(0, MOST_REMEMBERED) });
   return config;
 }

@@ -1,4 +1,4 @@
-import { readGitConfig } from '../git/config.ts';
+import { configSection } from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
 import type { Checked } from './check.ts';
 import { KEYS, schema } from './schema.ts';
@@ -7,8 +7,7 @@ import { KEYS, schema } from './schema.ts';
 export async function readPersonalConfig(repo: Repo): Promise<Checked> {
   const data = new Map<string, string | string[]>();
   const warnings: string[] = [];
-  for (const { key, value } of await readGitConfig(repo)) {
-    if (!key.startsWith('gitsw.')) continue;
+  for (const { key, value } of await configSection(repo, 'gitsw')) {
     const written = key.slice('gitsw.'.length);
     const known = KEYS.find((name) => name.toLowerCase() === written);
     if (known === 'watch')

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Repo, worktreeData } from '../git/repo.ts';
-import { parseJson, readJson, writeCache } from '../system/files.ts';
+import { cached } from '../git/cache.ts';
+import type { Repo } from '../git/repo.ts';
+import { parseJson } from '../system/files.ts';
 import type { Checked } from './check.ts';
 
 export interface TeamConfig extends Checked {
@@ -13,6 +14,7 @@ export const TEAM_FILES = [...CONFIG_FILES, 'package.json'];
 const CODE_FILE = /^(\.gitswrc|gitsw\.config)\.[cm]?[jt]s$/;
 const MOST_BYTES = 1 << 20;
 const MOST_CACHED = 8;
+const LONGEST_CACHED = 50_000;
 
 /** The config that the checked-out branch carries, or that a copy of its files in `folder` does. */
 export async function readTeamConfig(repo: Repo, folder: string = repo.top): Promise<TeamConfig> {
@@ -45,15 +47,11 @@ async function readFile(repo: Repo, folder: string, name: string): Promise<Check
   if (isManifest && !hasOwnKey(text)) return undefined;
 
   // The parsers take longer to load than a whole quiet switch.
-  const cacheFile = worktreeData(repo, 'config-cache.json');
-  const key = `${GITSW_BUILD} ${name} ${text}`;
-  const cached = readJson<{ entries: [string, Checked][] }>(cacheFile)?.entries ?? [];
-  const known = cached.find(([other]) => other === key)?.[1];
-  if (known) return known;
-  const checked = await (await import('./parse-file.ts')).parseFile(folder, name, text);
-  if (text.length < 50_000)
-    writeCache(cacheFile, { entries: [[key, checked], ...cached].slice(0, MOST_CACHED) });
-  return checked;
+  const slot = { name: 'team-config', key: `${name} ${text}`, most: MOST_CACHED };
+  return cached(repo, slot, async () => {
+    const { parseFile } = await import('./parse-file.ts');
+    return { value: await parseFile(folder, name, text), isPassing: text.length > LONGEST_CACHED };
+  });
 }
 
 /** A package.json in conflict is a broken config only if it holds one. */

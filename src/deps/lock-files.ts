@@ -1,8 +1,9 @@
 import path from 'node:path';
+import { cached } from '../git/cache.ts';
 import { listTracked } from '../git/index-entries.ts';
 import { type RepoPath, shownPath } from '../git/paths.ts';
-import { type Repo, worktreeData } from '../git/repo.ts';
-import { identityOf, readJson, writeCache } from '../system/files.ts';
+import type { Repo } from '../git/repo.ts';
+import { identityOf } from '../system/files.ts';
 import { LOCK_FILES } from './managers.ts';
 
 const MOST_COMMITS = 30;
@@ -15,24 +16,18 @@ export interface CheckedOut {
 
 /** The tracked lock files. Given a `checkout` in which none has changed, they are its commit's, and so can be remembered. */
 export async function listLockFiles(repo: Repo, checkout?: CheckedOut): Promise<string[]> {
-  const cacheFile = worktreeData(repo, 'lock-files.json');
-  const isAsCommitted = checkout !== undefined && !checkout.changed.some(isLockFile);
-  const key = `${GITSW_BUILD} ${checkout?.commit} ${identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'))}`;
-  const known =
-    (isAsCommitted && readJson<{ entries: [string, string[]][] }>(cacheFile)?.entries) || [];
-  const remembered = known.find(([other]) => other === key)?.[1];
-  if (remembered) return remembered;
-  const files = (
-    await listTracked(
-      repo,
-      LOCK_FILES.map((name) => `*${name}`),
-    )
-  )
-    .map(shownPath)
-    .filter(isLockFile);
-  if (isAsCommitted)
-    writeCache(cacheFile, { entries: [[key, files], ...known].slice(0, MOST_COMMITS) });
-  return files;
+  if (!checkout || checkout.changed.some(isLockFile)) return askForLockFiles(repo);
+  const sparseRules = identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'));
+  const slot = { name: 'lock-files', key: `${checkout.commit} ${sparseRules}`, most: MOST_COMMITS };
+  return cached(repo, slot, async () => ({ value: await askForLockFiles(repo) }));
+}
+
+async function askForLockFiles(repo: Repo): Promise<string[]> {
+  const tracked = await listTracked(
+    repo,
+    LOCK_FILES.map((name) => `*${name}`),
+  );
+  return tracked.map(shownPath).filter(isLockFile);
 }
 
 function isLockFile(file: string): boolean {

@@ -1,5 +1,5 @@
 import { type Repo, worktreeData } from '../git/repo.ts';
-import { readJson, writeCache } from '../system/files.ts';
+import { readJson, writeIfPossible } from '../system/files.ts';
 
 export interface Finding {
   state: 'fresh' | 'stale' | 'unreadable' | 'never installed';
@@ -29,6 +29,6 @@ export async function withRecords<T>(
   const records = { projects: {}, ...readJson<Records>(file) };
   const before = JSON.stringify(records);
   const result = await work(records);
-  if (JSON.stringify(records) !== before) writeCache(file, records);
+  if (JSON.stringify(records) !== before) writeIfPossible(file, records);
   return result;
 }

@@ -1,5 +1,5 @@
 import { type Branch, deleteBranch, findBranch, isMerged } from '../git/branches.ts';
-import { forgetGitConfig, readGitConfig } from '../git/config.ts';
+import { forgetGitConfig, configSection } from '../git/config.ts';
 import { setRef } from '../git/refs.ts';
 import type { Repo } from '../git/repo.ts';
 import { readHead } from '../git/status.ts';
@@ -43,7 +43,7 @@ export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Pro
     const { branch, stashes: going } = await inspect(repo, request);
     const isOwn = (key: string): boolean =>
       key.slice(0, key.lastIndexOf('.')) === `branch.${name}` && !key.endsWith('.gitswstash');
-    const config = (await readGitConfig(repo))
+    const config = (await configSection(repo, 'branch'))
       .filter(({ key, scope }) => scope === 'local' && isOwn(key))
       .map(({ key, value }): [string, string] => [key, value]);
     const id = newRecoveryId();

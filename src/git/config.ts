@@ -1,3 +1,4 @@
+import type { ConfigKey, ConfigSection } from './config-keys.ts';
 import { type ConfigEntry, listConfig } from './config-listing.ts';
 import type { Repo } from './repo.ts';
 import { git } from './run.ts';
@@ -5,7 +6,7 @@ import { git } from './run.ts';
 const cache = new WeakMap<Repo, Promise<ConfigEntry[]>>();
 
 /** The part of git's config that gitsw goes by, weakest first, read once. */
-export function readGitConfig(repo: Repo): Promise<ConfigEntry[]> {
+function readGitConfig(repo: Repo): Promise<ConfigEntry[]> {
   const entries = cache.get(repo) ?? listConfig(repo);
   cache.set(repo, entries);
   return entries;
@@ -15,13 +16,27 @@ export function forgetGitConfig(repo: Repo): void {
   cache.delete(repo);
 }
 
-export async function configEntry(repo: Repo, key: string): Promise<ConfigEntry | undefined> {
-  return (await readGitConfig(repo)).findLast((entry) => entry.key === key);
+/** Every entry of a section, such as all of `branch.*`, weakest first. */
+export async function configSection(repo: Repo, section: ConfigSection): Promise<ConfigEntry[]> {
+  return (await readGitConfig(repo)).filter(({ key }) => key.startsWith(`${section}.`));
 }
 
-export async function configFlag(repo: Repo, key: string, fallback: boolean): Promise<boolean> {
+/** Weakest first. */
+export async function configEntries(repo: Repo, key: ConfigKey): Promise<ConfigEntry[]> {
+  return (await readGitConfig(repo)).filter((entry) => entry.key === key);
+}
+
+export async function configEntry(repo: Repo, key: ConfigKey): Promise<ConfigEntry | undefined> {
+  return (await configEntries(repo, key)).at(-1);
+}
+
+export async function configFlag(
+  repo: Repo,
+  key: ConfigKey,
+  { byDefault }: { byDefault: boolean },
+): Promise<boolean> {
   const entry = await configEntry(repo, key);
-  return entry ? !/^(false|no|off|0|)$/i.test(entry.value) : fallback;
+  return entry ? !/^(false|no|off|0|)$/i.test(entry.value) : byDefault;
 }
 
 export function isRepositoryScope({ scope }: ConfigEntry): boolean {

@@ -2,7 +2,7 @@ import { runLive } from '../system/commands.ts';
 import { debug } from '../ui/output.ts';
 import { withKeyboard } from '../ui/terminal.ts';
 import { HEADS, REMOTES } from './branches.ts';
-import { readGitConfig } from './config.ts';
+import { configSection } from './config.ts';
 import { listRefs } from './refs.ts';
 import type { Repo } from './repo.ts';
 
@@ -14,7 +14,7 @@ export interface RemoteBranch {
 }
 
 export async function listRemotes(repo: Repo): Promise<string[]> {
-  const names = (await readGitConfig(repo)).flatMap(
+  const names = (await configSection(repo, 'remote')).flatMap(
     ({ key }) => /^remote\.(.+)\.(?:url|fetch)$/.exec(key)?.[1] ?? [],
   );
   return [...new Set(names)];
@@ -58,7 +58,7 @@ export async function isFetchedByDefault(
       ? prefix === HEADS + name
       : (HEADS + name).startsWith(prefix) && name.endsWith(suffix);
   };
-  return (await readGitConfig(repo)).some(
+  return (await configSection(repo, 'remote')).some(
     ({ key, value }) => key === `remote.${remote}.fetch` && covers(value),
   );
 }

@@ -1,7 +1,8 @@
 import path from 'node:path';
-import { readJson, readText, writeCache } from '../system/files.ts';
+import { readText } from '../system/files.ts';
+import { cached } from './cache.ts';
 import { PLAIN_LOG } from './reflog.ts';
-import { type Repo, keepsRefsInFiles, worktreeData } from './repo.ts';
+import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { NO_HOOKS, git, gitLive, gitText } from './run.ts';
 
 export interface StashCommit {
@@ -30,19 +31,12 @@ export async function readStashList(repo: Repo): Promise<StashCommit[]> {
   const log = readText(path.join(repo.commonDir, 'logs', 'refs', 'stash'));
   if (!log) return [];
   // The list is that reflog and the commits that it names, which never change.
-  const cacheFile = worktreeData(repo, 'stash-list.json');
-  const known = readJson<{ log: string; list: StashCommit[] }>(cacheFile);
-  if (known?.log === log) return known.list;
-  const list = await askForStashList(repo);
-  // Another worktree may have stashed between the two looks.
-  if (
-    list
-      .map(({ oid }) => oid)
-      .reverse()
-      .join() === [...log.matchAll(/^\w+ (\w+)/gm)].map(([, oid]) => oid).join()
-  )
-    writeCache(cacheFile, { log, list });
-  return list;
+  return cached(repo, { name: 'stash-list', key: log }, async () => {
+    const list = await askForStashList(repo);
+    const logged = [...log.matchAll(/^\w+ (\w+)/gm)].map(([, oid]) => oid).reverse();
+    // Another worktree may have stashed between the two looks.
+    return { value: list, isPassing: list.map(({ oid }) => oid).join() !== logged.join() };
+  });
 }
 
 async function askForStashList(repo: Repo): Promise<StashCommit[]> {

@@ -4,7 +4,7 @@ import type { ConfigEntry } from '../git/config-listing.ts';
 import {
   forgetGitConfig,
   isRepositoryScope,
-  readGitConfig,
+  configEntries,
   removeConfig,
   setConfig,
 } from '../git/config.ts';
@@ -24,7 +24,7 @@ export interface AliasState {
 }
 
 export async function readAlias(repo: Repo): Promise<AliasState> {
-  const entries = (await readGitConfig(repo)).filter(({ key }) => key === KEY);
+  const entries = await configEntries(repo, KEY);
   const local = entries.findLast(isRepositoryScope)?.value;
   return {
     isOurs: local === ALIAS,

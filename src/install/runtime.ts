@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { texts } from 'gitsw:texts';
+import { cacheFolder } from '../git/cache.ts';
 import { type Repo, sharedData } from '../git/repo.ts';
 import { listFolder, readText, remove, writeAtomically } from '../system/files.ts';
 
@@ -65,6 +66,7 @@ export function installRuntime(repo: Repo): void {
 
   // The one before stays: it may be the gitsw that started this install, with parts yet to load.
   if (earlier?.name === OWN_NAME) return;
+  remove(cacheFolder(repo));
   for (const name of listFolder(sharedData(repo, 'runtime')))
     if (name !== OWN_NAME && name !== earlier?.name) remove(sharedData(repo, 'runtime', name));
 }

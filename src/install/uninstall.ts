@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { listWorktrees } from '../git/branches.ts';
+import { cacheFolder } from '../git/cache.ts';
 import { listTracked } from '../git/index-entries.ts';
 import { type Repo, openWorktree, sharedData, worktreeData } from '../git/repo.ts';
 import { listStashes, saveBranchLinks } from '../stash/store/catalog.ts';
@@ -49,6 +50,7 @@ export async function uninstall(
   await removeAlias(repo);
   for (const worktree of worktrees) if (!hasJournal(worktree)) remove(worktreeData(worktree));
   remove(sharedData(repo));
+  remove(cacheFolder(repo));
   if (current.kind === 'shared' && isJoined(current.path, 'post-checkout'))
     info(
       `gitsw's lines stay in ${current.path}, which other repositories use. To remove them: npx gitsw uninstall --global-hooks`,

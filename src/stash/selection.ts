@@ -74,7 +74,8 @@ export async function requireStashableSubmodules(
       throw new Failure(
         `Cannot stash: ${describeObstacles([`${file}/.git`], 'file')}. Nothing was changed. Move it away first.`,
       );
-    if (!staged.has(file) && !(await configFlag(repo, 'submodule.recurse', false))) continue;
+    if (!staged.has(file) && !(await configFlag(repo, 'submodule.recurse', { byDefault: false })))
+      continue;
     const name = shellWord(shownPath(file));
     throw new Failure(
       `The pointer of the submodule ${name} has moved, which a stash cannot hold. Nothing was changed. Commit it first.`,

@@ -1,5 +1,5 @@
 import { type Repo, worktreeData } from '../git/repo.ts';
-import { readJson, writeCache } from '../system/files.ts';
+import { readJson, writeIfPossible } from '../system/files.ts';
 
 /** The last switch that gitsw dealt with in this worktree. It tells a new reflog entry from one seen before. */
 export interface LastMove {
@@ -13,7 +13,7 @@ export function readLastMove(repo: Repo): LastMove | undefined {
 }
 
 export function writeLastMove(repo: Repo, from: string | null, to: string | null): void {
-  writeCache(worktreeData(repo, 'last-move.json'), {
+  writeIfPossible(worktreeData(repo, 'last-move.json'), {
     from,
     to,
     time: Date.now(),

@@ -1,4 +1,4 @@
-import { addConfig, readGitConfig, removeConfig } from '../git/config.ts';
+import { addConfig, configSection, removeConfig } from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
 import { type StashCommit, readStashList } from '../git/stash-list.ts';
 import type { State } from './state.ts';
@@ -81,7 +81,7 @@ export function describeStash({
 }
 
 export async function listBranchLinks(repo: Repo): Promise<BranchLink[]> {
-  return (await readGitConfig(repo)).flatMap(({ key, value }) => {
+  return (await configSection(repo, 'branch')).flatMap(({ key, value }) => {
     const branch = /^branch\.(.+)\.gitswstash$/s.exec(key)?.[1];
     return branch === undefined ? [] : { branch, oid: value };
   });

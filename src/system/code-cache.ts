@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import vm from 'node:vm';
+import { CACHE_FOLDER, areCachesOff } from './cache-folder.ts';
 
 type Wrapper = (module: { exports: unknown }, require: NodeJS.Require, dirname: string) => void;
 
@@ -11,9 +12,7 @@ type Wrapper = (module: { exports: unknown }, require: NodeJS.Require, dirname: 
 export function load(name: string, purpose: string | undefined): unknown {
   const filename = path.join(__dirname, name);
   const cacheFile =
-    purpose === undefined
-      ? undefined
-      : `${filename}.${process.version}-${process.arch}${purpose}.cache`;
+    purpose === undefined || areCachesOff() ? undefined : bytecodeFile(name + purpose);
   const cachedData = cacheFile && fs.existsSync(cacheFile) ? fs.readFileSync(cacheFile) : undefined;
   const script = new vm.Script(fs.readFileSync(filename, 'latin1'), { filename, cachedData });
   if (cacheFile && !cachedData) process.on('exit', (code) => code === 0 && save(script, cacheFile));
@@ -22,8 +21,15 @@ export function load(name: string, purpose: string | undefined): unknown {
   return bundle.exports;
 }
 
+/** The runtime is in <git directory>/gitsw/runtime/<build>. */
+function bytecodeFile(name: string): string {
+  const parts = [path.basename(__dirname), process.version, process.arch, name];
+  return path.join(__dirname, '..', '..', '..', CACHE_FOLDER, 'bytecode', parts.join('-'));
+}
+
 function save(script: vm.Script, cacheFile: string): void {
   try {
+    fs.mkdirSync(path.dirname(cacheFile), { recursive: true });
     const draft = fs.openSync(`${cacheFile}.${process.pid}`, 'w');
     fs.writeFileSync(draft, script.createCachedData());
     // V8 does not check a cache for damage.

@@ -59,8 +59,8 @@ export function writeJson(file: string, value: unknown): void {
   writeAtomically(file, JSON.stringify(value));
 }
 
-/** For what can be worked out again, so that a read-only git directory or a full disk is no error. */
-export function writeCache(file: string, value: unknown): void {
+/** For what gitsw can do without, so that a read-only git directory or a full disk is no error. */
+export function writeIfPossible(file: string, value: unknown): void {
   try {
     writeJson(file, value);
   } catch (error) {

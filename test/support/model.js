@@ -49,10 +49,6 @@ export function checkModel({ seed, numRuns, mostRounds = 4 }) {
   const template = standardRepo();
   try {
     template.run('git branch third; git config gitsw.stash always');
-    // A round trip leaves gitsw's bytecode behind, which spares every sequence from compiling it.
-    template.run(
-      'cp -Rp . ../warm; cd ../warm; echo x >> app.js; git sw third; git switch main; cp -R .git/gitsw/runtime ../repo/.git/gitsw',
-    );
     fc.assert(
       fc.property(fc.array(round, { minLength: 1, maxLength: mostRounds }), (rounds) =>
         playInCopy(template, rounds),

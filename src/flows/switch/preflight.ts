@@ -1,6 +1,6 @@
 import { blobHasher } from '../../git/blob-id.ts';
 import { checkOutInto, filtersOf } from '../../git/blobs.ts';
-import { readGitConfig } from '../../git/config.ts';
+import { configSection } from '../../git/config.ts';
 import { readIndex } from '../../git/index-entries.ts';
 import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
@@ -97,7 +97,7 @@ async function findHiddenEdits(
   { commit }: Status,
   present: TreeChange[],
 ): Promise<RepoPath[]> {
-  const hasFilters = (await readGitConfig(repo)).some(({ key }) =>
+  const hasFilters = (await configSection(repo, 'filter')).some(({ key }) =>
     /^filter\.(?!lfs\.).+\.(clean|process)$/.test(key),
   );
   if (!hasFilters || commit === null || present.length === 0) return [];

@@ -96,8 +96,8 @@ async function modeReader(
   repo: Repo,
 ): Promise<(stats: BigIntStats, staged: TreeEntry | undefined) => string> {
   const [hasModes, hasLinks] = await Promise.all([
-    configFlag(repo, 'core.filemode', true),
-    configFlag(repo, 'core.symlinks', true),
+    configFlag(repo, 'core.filemode', { byDefault: true }),
+    configFlag(repo, 'core.symlinks', { byDefault: true }),
   ]);
   return (stats, staged) => {
     if (stats.isSymbolicLink() || (!hasLinks && staged?.mode === SYMLINK)) return SYMLINK;

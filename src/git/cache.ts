@@ -1,0 +1,72 @@
+import path from 'node:path';
+import { CACHE_FOLDER, areCachesOff } from '../system/cache-folder.ts';
+import { identityOf, readJson, writeIfPossible } from '../system/files.ts';
+import type { Repo } from './repo.ts';
+
+/** A value that was worked out, and how long it holds. */
+export interface Computed<T> {
+  value: T;
+  /** It holds until one of these files has another identity (see `identityOf`). */
+  dependsOn?: Record<string, string>;
+  /** It is right for now, but must not be kept. */
+  isPassing?: boolean;
+}
+
+export interface CacheSlot {
+  /** The cache's file. */
+  name: string;
+  /** All that the value depends on, apart from files and gitsw's own build. */
+  key: string;
+  /** How many keys are kept, the latest first. */
+  most?: number;
+}
+
+interface Entry<T> extends Pick<Computed<T>, 'value' | 'dependsOn'> {
+  key: string;
+}
+
+interface CacheFile<T> {
+  build: string;
+  entries: Entry<T>[];
+}
+
+/** The value for a key: remembered, or else computed. It must survive a trip through JSON. */
+export async function cached<T>(
+  repo: Repo,
+  { name, key, most = 1 }: CacheSlot,
+  compute: () => Promise<Computed<T>>,
+): Promise<T> {
+  if (areCachesOff()) return (await compute()).value;
+  const file = path.join(cacheFolder(repo), worktreeName(repo), `${name}.json`);
+  const known = readEntries<T>(file).find((entry) => entry.key === key);
+  if (known && isCurrent(known)) return known.value;
+
+  const { value, dependsOn, isPassing } = await compute();
+  if (isPassing) return value;
+  const others = readEntries<T>(file).filter((entry) => entry.key !== key);
+  const entries = [{ key, value, dependsOn }, ...others].slice(0, most);
+  writeIfPossible(file, { build: GITSW_BUILD, entries } satisfies CacheFile<T>);
+  return value;
+}
+
+export function cacheFolder(repo: Repo): string {
+  return path.join(repo.commonDir, CACHE_FOLDER);
+}
+
+function worktreeName({ gitDir, commonDir }: Repo): string {
+  return gitDir === commonDir ? 'main' : `worktree-${path.basename(gitDir)}`;
+}
+
+function readEntries<T>(file: string): Entry<T>[] {
+  try {
+    const stored = readJson<CacheFile<T>>(file);
+    return stored?.build === GITSW_BUILD ? stored.entries : [];
+  } catch {
+    // Another user's, in a shared clone.
+    return [];
+  }
+}
+
+function isCurrent({ dependsOn = {} }: Entry<unknown>): boolean {
+  return Object.entries(dependsOn).every(([file, identity]) => identityOf(file) === identity);
+}

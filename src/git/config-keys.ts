@@ -1,0 +1,31 @@
+// The part of git's config that gitsw reads. Nothing else is listed or cached, since other keys can
+// hold credentials. A key is written as git lists it, in lower case.
+
+const KEYS = [
+  'alias.sw',
+  'checkout.defaultremote',
+  'checkout.guess',
+  'core.filemode',
+  'core.hookspath',
+  'core.ignorecase',
+  'core.precomposeunicode',
+  'core.sharedrepository',
+  'core.symlinks',
+  'status.showuntrackedfiles',
+  'submodule.recurse',
+] as const;
+
+const SECTIONS = ['branch', 'filter', 'gitsw', 'remote'] as const;
+
+export type ConfigKey = (typeof KEYS)[number];
+export type ConfigSection = (typeof SECTIONS)[number];
+
+export function isReadByGitsw(key: string): boolean {
+  if (key.startsWith('remote.')) return key.endsWith('.url') || key.endsWith('.fetch');
+  return KEYS.some((known) => known === key) || SECTIONS.some((name) => key.startsWith(`${name}.`));
+}
+
+/** Of a remote's address, only that there is one matters. */
+export function isSecret(key: string): boolean {
+  return key.startsWith('remote.') && key.endsWith('.url');
+}
