@@ -19,7 +19,7 @@ if (parseInt(process.versions.node) < 20) {
   process.exit(1);
 }
 
-type Main = (args: string[], viaWrapper: boolean) => Promise<void>;
+type Main = (args: string[], options: { viaWrapper: boolean }) => Promise<void>;
 const args = process.argv.slice(2);
 // Only a copied runtime never changes, which a code cache relies on. A listing has a small cache of its own.
 const purpose = entrance && (/^(-[rls]|post-[a-z-]+)$/.exec(args[0] ?? '')?.[0] ?? '');
@@ -27,4 +27,4 @@ const main =
   entrance === 'hook'
     ? (load('hook.cjs', purpose) as { runHookEvent: Main }).runHookEvent
     : (load('cli.cjs', purpose) as { runCommandLine: Main }).runCommandLine;
-void main(args, entrance === 'wrapper').then(() => process.exit());
+void main(args, { viaWrapper: entrance === 'wrapper' }).then(() => process.exit());

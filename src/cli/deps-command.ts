@@ -3,7 +3,6 @@ import { installCommand } from '../deps/install.ts';
 import type { Verdict } from '../deps/judge.ts';
 import { checkDependencies, notice, offerInstall } from '../deps/offer.ts';
 import { rejoinHooks } from '../install/join.ts';
-import { typeable } from '../ui/advice.ts';
 import { done, print, printJson } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
 import { atMost } from './arguments.ts';
@@ -34,6 +33,6 @@ export async function runDeps({ flags, words, rest, open }: Invocation): Promise
       })),
     );
   else if (flags.has('check'))
-    print(...needAttention().map((verdict) => printable(typeable(notice(verdict)))));
+    print(...needAttention().map((verdict) => printable(notice(verdict))));
   return !failed && needAttention().length === 0;
 }

@@ -11,12 +11,15 @@ import { COMMANDS, SWITCH } from './commands.ts';
 const BEFORE_A_COMMAND = ['-y', '--yes', '-h', '--help', '--json'];
 
 /** `viaWrapper`: started as `git sw`, or by the shell function. */
-export async function runCommandLine(args: string[], viaWrapper: boolean): Promise<void> {
+export async function runCommandLine(
+  args: string[],
+  { viaWrapper }: { viaWrapper: boolean },
+): Promise<void> {
   let pendingRepo: Promise<Repo> | undefined;
   const open: Invocation['open'] = async ({ recover } = { recover: true }) => {
-    const repo = await (pendingRepo ??= openRepo(
-      viaWrapper && process.env.GIT_PREFIX !== undefined,
-    ));
+    const repo = await (pendingRepo ??= openRepo({
+      calledByGit: viaWrapper && process.env.GIT_PREFIX !== undefined,
+    }));
     if (recover && hasJournal(repo))
       await (await import('../flows/exclusive.ts')).recoverIfNeeded(repo);
     return repo;

@@ -1,3 +1,4 @@
+import type { Wanted } from '../flows/switch/target.ts';
 import { HEADS, expandShorthand, listBranches, readBranchDetails } from '../git/branches.ts';
 import { type RemoteBranch, listRemoteBranches } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
@@ -5,7 +6,6 @@ import { currentBranch } from '../git/status.ts';
 import { listOwnedStashes } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { listVisits } from '../state/visits.ts';
-import type { Wanted } from '../flows/switch/target.ts';
 import { Failure, UsageError } from '../system/errors.ts';
 import type { PickerRow } from '../ui/picker-rows.ts';
 import { pick } from '../ui/picker.ts';
@@ -17,7 +17,7 @@ interface Row extends PickerRow {
 }
 
 /** `pulling`: where nobody can be asked, `git sw -p` means the current branch. */
-export async function pickBranch(repo: Repo, pulling: boolean): Promise<Wanted> {
+export async function pickBranch(repo: Repo, { pulling }: { pulling: boolean }): Promise<Wanted> {
   if (!canAsk()) {
     const name = pulling ? await currentBranch(repo) : null;
     if (name === null)
@@ -34,7 +34,8 @@ export async function pickBranch(repo: Repo, pulling: boolean): Promise<Wanted> 
     listOwnedStashes(repo, state),
     expandShorthand(repo, '@{-1}'),
   ]);
-  const [local, stashed] = [new Set(names), new Set(stashes.map(({ branch }) => branch))];
+  const local = new Set(names);
+  const stashed = new Set(stashes.map(({ branch }) => branch));
   const visited = new Map(
     visits.filter(({ branch }) => local.has(branch)).map(({ branch, time }) => [branch, time]),
   );

@@ -10,8 +10,7 @@ import { age, printable } from '../ui/text.ts';
 
 export async function printRecent(
   repo: Repo,
-  limit: number | undefined,
-  json: boolean,
+  { limit, json }: { limit?: number; json: boolean },
 ): Promise<void> {
   const state = await readState(repo);
   const visits = await listVisits(repo, state);

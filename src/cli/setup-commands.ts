@@ -4,12 +4,13 @@ import { texts } from 'gitsw:texts';
 import { requireConfig } from '../config/config.ts';
 import { readTeamConfig } from '../config/team-file.ts';
 import { approve, revokeAll } from '../config/trust.ts';
-import { NoRepository } from '../git/repo.ts';
 import { NoGit } from '../git/process.ts';
+import { NoRepository } from '../git/repo.ts';
 import { examine } from '../install/doctor.ts';
 import { installGitsw } from '../install/install.ts';
 import { uninstall } from '../install/uninstall.ts';
 import { Aborted, Failure, messageOf } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { STDOUT, colorsFor, done, error, info, print, warning } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
@@ -70,10 +71,10 @@ export async function runTrust({ flags, words, rest, open }: Invocation): Promis
     info(`When ${files.join(', ')} changes, it runs: ${run}`);
   if (trusted) return done('This config is trusted already.');
   if (!flags.has('yes') && !canAsk())
-    throw new Failure('Without a terminal, approve this with: gitsw trust --yes');
+    throw new Failure(`Without a terminal, approve this with: ${gitswCommand('trust --yes')}`);
   if (
     !flags.has('yes') &&
-    !(await confirm('Let the config do this without asking, on any branch?', false))
+    !(await confirm('Let the config do this without asking, on any branch?', { byDefault: false }))
   )
     throw new Aborted();
   approve(repo, powers);

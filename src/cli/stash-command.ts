@@ -1,6 +1,3 @@
-import type { Repo } from '../git/repo.ts';
-import { showStash } from '../git/stash-list.ts';
-import { findStash } from '../stash/store/find.ts';
 import {
   branchFromStash,
   copyFromStash,
@@ -9,7 +6,11 @@ import {
   pushStash,
 } from '../flows/stash-commands.ts';
 import { undo } from '../flows/undo.ts';
+import type { Repo } from '../git/repo.ts';
+import { showStash } from '../git/stash-list.ts';
+import { findStash } from '../stash/store/find.ts';
 import { UsageError } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { allowOnly, atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';
 import { printStashList } from './stash-listing.ts';
@@ -36,7 +37,7 @@ export const SUBCOMMANDS = new Map<string, Subcommand>([
     {
       flags: ['patch', 'include-untracked'],
       parse: optionalBranch(async (repo, name, { flags }) =>
-        showStash(repo, (await findStash(repo, name)).oid, flags.has('patch')),
+        showStash(repo, (await findStash(repo, name)).oid, { patch: flags.has('patch') }),
       ),
     },
   ],
@@ -56,10 +57,19 @@ export const SUBCOMMANDS = new Map<string, Subcommand>([
     },
   ],
   // The index always comes back, so git's --index is taken and changes nothing.
-  ['pop', { flags: ['index'], parse: optionalBranch((repo, name) => popStash(repo, name, false)) }],
+  [
+    'pop',
+    {
+      flags: ['index'],
+      parse: optionalBranch((repo, name) => popStash(repo, name, { keep: false })),
+    },
+  ],
   [
     'apply',
-    { flags: ['index'], parse: optionalBranch((repo, name) => popStash(repo, name, true)) },
+    {
+      flags: ['index'],
+      parse: optionalBranch((repo, name) => popStash(repo, name, { keep: true })),
+    },
   ],
   ['drop', { flags: [], parse: optionalBranch(dropStash) }],
   ['branch', { flags: [], parse: parseBranch }],
@@ -85,7 +95,7 @@ export async function runUndo({ words, rest, open }: Invocation): Promise<void> 
 
 function parseList({ flags, words, rest }: Invocation): ReturnType<Subcommand['parse']> {
   atMost(0, [...words, ...rest]);
-  return (repo) => printStashList(repo, flags.has('all'), flags.has('json'));
+  return (repo) => printStashList(repo, { all: flags.has('all'), json: flags.has('json') });
 }
 
 function parsePush(invocation: Invocation): ReturnType<Subcommand['parse']> {
@@ -115,7 +125,7 @@ function parseBranch({ words, rest }: Invocation): ReturnType<Subcommand['parse'
 function parseFile({ words: [name, ...words], rest }: Invocation): ReturnType<Subcommand['parse']> {
   if (words.length + rest.length === 0)
     throw new UsageError(
-      'stash file needs the files to copy, as in: gitsw stash file <branch> -- <path>.',
+      `stash file needs the files to copy, as in: ${gitswCommand('stash file <branch> -- <path>')}.`,
     );
   return (repo) => copyFromStash(repo, name, [...words, ...rest]);
 }

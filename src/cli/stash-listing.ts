@@ -2,11 +2,14 @@ import type { Repo } from '../git/repo.ts';
 import { listStashes } from '../stash/store/catalog.ts';
 import { listDeletedBranches, listRecoverable } from '../stash/store/recoverable.ts';
 import { DETACHED, type Stash } from '../state/ownership.ts';
-import { typeable } from '../ui/advice.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { age, printable } from '../ui/text.ts';
 
-export async function printStashList(repo: Repo, all: boolean, json: boolean): Promise<void> {
+export async function printStashList(
+  repo: Repo,
+  { all, json }: { all: boolean; json: boolean },
+): Promise<void> {
   const [listed, recoverable, deleted] = await Promise.all([
     listStashes(repo),
     all ? listRecoverable(repo) : [],
@@ -40,7 +43,7 @@ export async function printStashList(repo: Repo, all: boolean, json: boolean): P
     `${yellow(id.slice(0, 12))} ${bold(printable(branch))}${note && `: ${printable(note)}`} ${dim(`(${state === 'waiting' ? '' : `${state}, `}${age(Date.parse(since))})`)}`;
   print(...(rows.length > 0 ? rows.map(line) : ['No stashes.']));
   if (past.length > 0)
-    print('', typeable('Recoverable, with: gitsw stash apply <id>'), ...past.map(line));
+    print('', `Recoverable, with: ${gitswCommand('stash apply <id>')}`, ...past.map(line));
   if (deleted.length > 0) {
     print('', 'Deleted branches, recoverable with: git branch <name> <commit>');
     print(

@@ -14,7 +14,7 @@ interface Row {
   time: number;
 }
 
-export async function printStashedBranches(repo: Repo, json: boolean): Promise<void> {
+export async function printStashedBranches(repo: Repo, { json }: { json: boolean }): Promise<void> {
   const state = await readState(repo);
   const [stashes, links, { names, current }] = await Promise.all([
     listOwnedStashes(repo, state),

@@ -7,7 +7,7 @@ import { listStashes } from '../stash/store/catalog.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
 
-export async function printStatus(repo: Repo, json: boolean): Promise<void> {
+export async function printStatus(repo: Repo, { json }: { json: boolean }): Promise<void> {
   const [status, stashes, verdicts] = await Promise.all([
     readStatus(repo),
     listStashes(repo),

@@ -1,6 +1,6 @@
-import type { Repo } from '../git/repo.ts';
 import type { SwitchRequest } from '../flows/switch/plan.ts';
 import type { Wanted } from '../flows/switch/target.ts';
+import type { Repo } from '../git/repo.ts';
 import { UsageError } from '../system/errors.ts';
 import { allowOnly, atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';
@@ -27,17 +27,18 @@ async function list(invocation: Invocation, mode: 'recent' | 'list' | 'status'):
   const { flags, words, rest, open } = invocation;
   allowOnly(invocation, `--${mode}`, [mode, 'json', ...(mode === 'recent' ? ['limit'] : [])]);
   atMost(0, [...words, ...rest]);
-  const [limit, json] = [flags.get('limit'), flags.has('json')];
+  const limit = flags.get('limit');
+  const json = flags.has('json');
   if (limit !== undefined && !/^0*[1-9]\d*$/.test(limit))
     throw new UsageError(`-n needs a whole number from 1, not '${limit}'.`);
   const repo = await open();
   if (mode === 'recent')
     await (
       await import('./recent.ts')
-    ).printRecent(repo, limit === undefined ? undefined : Number(limit), json);
+    ).printRecent(repo, { limit: limit === undefined ? undefined : Number(limit), json });
   else if (mode === 'list')
-    await (await import('./stashed-branches.ts')).printStashedBranches(repo, json);
-  else await (await import('./status.ts')).printStatus(repo, json);
+    await (await import('./stashed-branches.ts')).printStashedBranches(repo, { json });
+  else await (await import('./status.ts')).printStatus(repo, { json });
 }
 
 async function remove(invocation: Invocation): Promise<void> {
@@ -87,7 +88,8 @@ async function wantedBy(
   { flags }: Invocation,
   name: string | undefined,
 ): Promise<Wanted> {
-  if (name === undefined) return (await import('./pick.ts')).pickBranch(repo, flags.has('pull'));
+  if (name === undefined)
+    return (await import('./pick.ts')).pickBranch(repo, { pulling: flags.has('pull') });
   const { readRemoteBranch, spellOut } = await import('../flows/switch/target.ts');
   if (!flags.has('track')) return { name: await spellOut(repo, name), create: flags.has('create') };
   const track = await readRemoteBranch(repo, name);

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { type Repo, foreignEnv, worktreeData } from '../git/repo.ts';
 import { findProgram, runLive } from '../system/commands.ts';
 import { writeAtomically } from '../system/files.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { done, error, info } from '../ui/output.ts';
 import { withKeyboard } from '../ui/terminal.ts';
 import { shellWord } from '../ui/text.ts';
@@ -41,7 +42,7 @@ export async function installProject(repo: Repo, project: Project): Promise<bool
   if (!putLockBack(repo, project, lock)) return false;
   if (code !== 0) {
     error(
-      `${name} failed with exit code ${code}, so the dependencies are still stale. Try again with: gitsw deps`,
+      `${name} failed with exit code ${code}, so the dependencies are still stale. Try again with: ${gitswCommand('deps')}`,
     );
     return false;
   }

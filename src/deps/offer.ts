@@ -1,9 +1,10 @@
 import type { Settings } from '../config/schema.ts';
 import type { Repo } from '../git/repo.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { info, warning } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
-import { installProject, installCommand, programOf } from './install.ts';
+import { installCommand, installProject, programOf } from './install.ts';
 import { type Verdict, judge } from './judge.ts';
 import { type CheckedOut, listLockFiles } from './lock-files.ts';
 import { findProjects } from './projects.ts';
@@ -27,7 +28,7 @@ export async function checkDependencies(
 /** One line on a project that needs attention. */
 export function notice(verdict: Verdict): string {
   if (verdict.state === 'unreadable')
-    return `${verdict.lockFile} cannot be checked: ${verdict.reason}. Fix it, then run: gitsw deps`;
+    return `${verdict.lockFile} cannot be checked: ${verdict.reason}. Fix it, then run: ${gitswCommand('deps')}`;
   const missing =
     programOf(verdict) === undefined
       ? `${verdict.manager.install[0]} is not on PATH. With it, run`
@@ -53,7 +54,8 @@ export async function offerInstall(
   }
   if (
     offered.length === 0 ||
-    (asks && !(await confirm(`Run ${offered.map(installCommand).join(' and ')}?`, true)))
+    (asks &&
+      !(await confirm(`Run ${offered.map(installCommand).join(' and ')}?`, { byDefault: true })))
   )
     return outcome;
   for (const project of offered) if (!(await installProject(repo, project))) outcome.failed = true;

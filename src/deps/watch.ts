@@ -4,6 +4,7 @@ import { type Repo, foreignEnv } from '../git/repo.ts';
 import { diffTrees } from '../git/trees.ts';
 import { runLive } from '../system/commands.ts';
 import { globMatcher } from '../system/globs.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { error, info, warning } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk, withKeyboard } from '../ui/terminal.ts';
@@ -28,13 +29,13 @@ export async function applyWatchRules(
     if (run === undefined) continue;
     if (!mayRun || (!config.trusted && !canAsk())) {
       warning(
-        `Not run: ${run}${config.trusted ? '' : " (to approve this config's commands: gitsw trust)"}`,
+        `Not run: ${run}${config.trusted ? '' : ` (to approve this config's commands: ${gitswCommand('trust')})`}`,
       );
       continue;
     }
     if (
       !config.trusted &&
-      !(await confirm(`This branch's config asks to run: ${run}  Run it?`, false))
+      !(await confirm(`This branch's config asks to run: ${run}  Run it?`, { byDefault: false }))
     )
       continue;
     info(`Running ${run}`);

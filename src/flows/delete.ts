@@ -1,5 +1,5 @@
 import { type Branch, deleteBranch, findBranch, isMerged } from '../git/branches.ts';
-import { forgetGitConfig, configSection } from '../git/config.ts';
+import { configSection, forgetGitConfig } from '../git/config.ts';
 import { setRef } from '../git/refs.ts';
 import type { Repo } from '../git/repo.ts';
 import { readHead } from '../git/status.ts';
@@ -36,7 +36,7 @@ export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Pro
     );
   for (const { message, time } of stashes)
     info(`The stash "${message}" (${age(time)}) goes with the branch.`);
-  if (!yes && !(await confirm(`Delete ${what}?`, false))) throw new Aborted();
+  if (!yes && !(await confirm(`Delete ${what}?`, { byDefault: false }))) throw new Aborted();
 
   await exclusively(repo, async () => {
     forgetGitConfig(repo);

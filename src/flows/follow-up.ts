@@ -5,6 +5,7 @@ import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { cancelledWith, isCancellation } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 
 export interface FollowUp {
   /** The commits before and after, for `watch` rules. */
@@ -54,7 +55,7 @@ export async function followUp(
     if (!isCancellation(error)) throw error;
     throw cancelledWith(
       error,
-      'Stopped. The branch and your changes are in place. To install later: gitsw deps',
+      `Stopped. The branch and your changes are in place. To install later: ${gitswCommand('deps')}`,
     );
   } finally {
     // An install runs `prepare`, where a hook manager may have rewritten the hooks.

@@ -1,6 +1,9 @@
+import { fromBytes } from '../git/paths.ts';
 import type { Restoration } from '../stash/restore.ts';
 import {
+  type StoredFolders,
   type StoredPathState,
+  loadFolders,
   loadPathState,
   storePathState,
 } from '../stash/store/stored-entries.ts';
@@ -23,7 +26,7 @@ interface StoredRestoration {
   stash: StoredStash;
   kept: boolean;
   paths: [file: string, before: StoredPathState, after: StoredPathState][];
-  folders: [folder: string, permissions: number][];
+  folders: StoredFolders;
 }
 
 interface StoredMove extends StoredDeparture {
@@ -115,10 +118,10 @@ function loadRestoration({ stash, kept, paths, folders }: StoredRestoration): Re
     stash: loadStash(stash),
     kept,
     paths: paths.map(([file, before, after]) => [
-      file,
+      fromBytes(file),
       loadPathState(before),
       loadPathState(after),
     ]),
-    folders,
+    folders: loadFolders(folders),
   };
 }

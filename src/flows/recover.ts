@@ -7,10 +7,11 @@ import { settleRewrite } from '../stash/files/rewrite.ts';
 import { type PendingMove, amendJournal, readJournal } from '../state/journal.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { remove } from '../system/files.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { info } from '../ui/output.ts';
-import { arrive } from './switch/arrive.ts';
 import { forgetMove } from './history.ts';
 import { restoreOwnStash } from './restoring.ts';
+import { arrive } from './switch/arrive.ts';
 
 const WORDS = {
   stash: 'stash',
@@ -45,7 +46,7 @@ async function settleMove(repo: Repo, move: PendingMove): Promise<void> {
   if (head.branch === move.to) return finishMove(repo, head, move);
   if (!move.putAway) return;
   info(
-    `A switch was interrupted. The changes of '${headLabel(move.from)}' are safe: gitsw stash show ${move.putAway.id}`,
+    `A switch was interrupted. The changes of '${headLabel(move.from)}' are safe: ${gitswCommand(`stash show ${move.putAway.id}`)}`,
   );
 }
 

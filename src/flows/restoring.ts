@@ -1,12 +1,13 @@
 import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
-import type { Head } from '../git/status.ts';
-import { listStashes } from '../stash/store/catalog.ts';
+import { type Head, type HeadAtCommit, isAtCommit } from '../git/status.ts';
 import { type RestorePlan, planRestore } from '../stash/restore-plan.ts';
 import { type Restoration, restoreStash } from '../stash/restore.ts';
+import { listStashes } from '../stash/store/catalog.ts';
 import type { Stash } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { Aborted } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { info, warning } from '../ui/output.ts';
 import { type Choice, choose } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
@@ -25,22 +26,22 @@ export interface RestoreOptions {
 /** Restores one stash, asking about a conflict if it can. Where that is not the end of it, says what to do next. */
 export async function restoreOrExplain(
   repo: Repo,
-  head: Head,
+  head: HeadAtCommit,
   stash: Stash,
   options: RestoreOptions = {},
 ): Promise<Restoration | undefined> {
-  let plan = await planRestore(repo, head.commit ?? '', stash);
+  let plan = await planRestore(repo, head.commit, stash);
   if (plan.blocked === undefined && plan.conflicts.length > 0) {
     const conflict = `The stashed changes conflict with this branch in ${someOf(plan.conflicts.map(shownPath))}.`;
     const asks = !options.unattended && canAsk();
     warning(
       asks
         ? conflict
-        : `${conflict} They stay stashed. To apply them with conflict markers: gitsw stash pop ${stash.id}`,
+        : `${conflict} They stay stashed. To apply them with conflict markers: ${gitswCommand(`stash pop ${stash.id}`)}`,
     );
     if (!asks || !(await askToApply(stash, options))) return undefined;
     // Files may have been saved while the question was open.
-    plan = await planRestore(repo, head.commit ?? '', stash);
+    plan = await planRestore(repo, head.commit, stash);
   }
   if (plan.blocked !== undefined) {
     warning(blockedMessage(plan));
@@ -59,6 +60,7 @@ export async function restoreOwnStash(
   options?: RestoreOptions,
 ): Promise<boolean> {
   if (!stash) return true;
+  if (!isAtCommit(head)) return false;
   const isWaiting = (await listStashes(repo)).some(
     ({ oid, applied }) => oid === stash.oid && !applied,
   );
@@ -67,11 +69,11 @@ export async function restoreOwnStash(
 }
 
 export function blockedMessage({ blocked, stash }: RestorePlan): string {
-  return `The stashed changes were not restored: ${blocked}. They stay stashed. Move it away, then run: gitsw stash pop ${stash.id}`;
+  return `The stashed changes were not restored: ${blocked}. They stay stashed. Move it away, then run: ${gitswCommand(`stash pop ${stash.id}`)}`;
 }
 
 export function explainKept({ conflicts, filtered, stash }: RestorePlan): void {
-  const drop = `The stash is kept; when you are done with it: gitsw stash drop ${shellWord(stash.id)}`;
+  const drop = `The stash is kept; when you are done with it: ${gitswCommand(`stash drop ${shellWord(stash.id)}`)}`;
   if (conflicts.length > 0)
     warning(
       `Applied with conflicts in ${someOf(conflicts.map(shownPath))}. Resolve them and 'git add' the files. ${drop}`,
@@ -93,6 +95,6 @@ async function askToApply(stash: Stash, { abortable }: RestoreOptions): Promise<
   );
   if (answer === 'abort') throw new SwitchCalledOff();
   if (answer === 'skip')
-    info(`They stay stashed. To apply them later: gitsw stash pop ${stash.id}`);
+    info(`They stay stashed. To apply them later: ${gitswCommand(`stash pop ${stash.id}`)}`);
   return answer === 'apply';
 }

@@ -4,9 +4,7 @@ import { refreshIndex } from '../git/index-entries.ts';
 import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
-import { moveToPast } from '../stash/store/catalog.ts';
 import { copyOut } from '../stash/copy-out.ts';
-import { findStash } from '../stash/store/find.ts';
 import { type Part, stashPart } from '../stash/partial.ts';
 import { type PutAway, putAway } from '../stash/put-away.ts';
 import { planRestore } from '../stash/restore-plan.ts';
@@ -18,8 +16,11 @@ import {
   requireStashableSubmodules,
   selectWork,
 } from '../stash/selection.ts';
+import { moveToPast } from '../stash/store/catalog.ts';
+import { findStash } from '../stash/store/find.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { done, info } from '../ui/output.ts';
 import { counted, someOf } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
@@ -67,13 +68,19 @@ export function pushStash(
     if (!(await (part ? stashPart(repo, work, part, request) : putAway(repo, work, request))))
       return info('There are no changes to stash.');
     await refreshIndex(repo);
-    done(`Stashed changes on '${headLabel(status)}'. To restore them: gitsw stash pop`);
+    done(
+      `Stashed changes on '${headLabel(status)}'. To restore them: ${gitswCommand('stash pop')}`,
+    );
   });
 }
 
 /** Restores a stash onto the current branch. Returns false if it conflicted. */
-export function popStash(repo: Repo, name: string | undefined, keep: boolean): Promise<boolean> {
-  return exclusively(repo, async () => restoreHere(repo, await findStash(repo, name), keep));
+export function popStash(
+  repo: Repo,
+  name: string | undefined,
+  options: { keep: boolean },
+): Promise<boolean> {
+  return exclusively(repo, async () => restoreHere(repo, await findStash(repo, name), options));
 }
 
 export function dropStash(repo: Repo, name: string | undefined): Promise<void> {
@@ -81,7 +88,9 @@ export function dropStash(repo: Repo, name: string | undefined): Promise<void> {
     const stash = await findStash(repo, name, { listedOnly: true });
     remember(repo, { kind: 'drop', stash });
     await moveToPast(repo, stash, 'dropped');
-    done(`Dropped the stash of '${stash.branch ?? stash.madeOn}'. To get it back: gitsw undo`);
+    done(
+      `Dropped the stash of '${stash.branch ?? stash.madeOn}'. To get it back: ${gitswCommand('undo')}`,
+    );
   });
 }
 
@@ -98,7 +107,7 @@ export async function branchFromStash(
     repo,
     { name: newBranch, create: true, startPoint: stash.parents[0], install: true },
     async () => {
-      restored = await restoreHere(repo, stash, false);
+      restored = await restoreHere(repo, stash, { keep: false });
     },
   );
   return restored && installed;
@@ -121,17 +130,21 @@ export function copyFromStash(
   });
 }
 
-async function restoreHere(repo: Repo, stash: Stash, keep: boolean): Promise<boolean> {
+async function restoreHere(
+  repo: Repo,
+  stash: Stash,
+  { keep }: { keep: boolean },
+): Promise<boolean> {
   await requireNoOperation(repo);
   const status = await readStatus(repo, { untracked: false });
   requireMerged(status);
   if (status.commit === null)
     throw new Failure(
-      `'${status.branch}' has no commit yet. Restore the stash on a branch of its own with: gitsw stash branch <new> ${stash.id}`,
+      `'${status.branch}' has no commit yet. Restore the stash on a branch of its own with: ${gitswCommand(`stash branch <new> ${stash.id}`)}`,
     );
   const plan = await planRestore(repo, status.commit, stash);
   if (plan.blocked !== undefined) throw new Failure(blockedMessage(plan));
-  await restoreStash(repo, status.branch, plan, keep);
+  await restoreStash(repo, status.branch, plan, { keep });
   await refreshIndex(repo);
   explainKept(plan);
   if (plan.conflicts.length === 0)

@@ -4,12 +4,13 @@ import { addConfig } from '../git/config.ts';
 import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
-import { addWaitingStash, listStashes } from '../stash/store/catalog.ts';
 import { NewerWork, restoredPaths } from '../stash/restore.ts';
 import { selectWork } from '../stash/selection.ts';
+import { addWaitingStash, listStashes } from '../stash/store/catalog.ts';
 import type { Stash } from '../state/ownership.ts';
 import { updateState } from '../state/state-file.ts';
 import { Failure } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { done } from '../ui/output.ts';
 import { counted, shellWord } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
@@ -18,8 +19,6 @@ import { type Deletion, type Move, lastAction } from './history.ts';
 import { undoSwitch } from './switch/move.ts';
 import { requireNotElsewhere } from './switch/target.ts';
 import { stampVisit } from './visit.ts';
-
-const ELSEWHERE = 'Whatever gitsw has put away in the last 30 days is in: gitsw stash list --all';
 
 /** Takes back the last switch, discard, drop or delete in this worktree. Repeating it goes further back. */
 export async function undo(repo: Repo): Promise<void> {
@@ -46,7 +45,7 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
   const refuse = (reason: string): Failure =>
     new Failure(
       `Cannot undo the switch to '${headLabel(to)}': ${reason}. Nothing was changed.`,
-      ELSEWHERE,
+      `Whatever gitsw has put away in the last 30 days is in: ${gitswCommand('stash list --all')}`,
     );
   if (status.branch !== to.branch) throw refuse('HEAD has moved on since');
   if (status.commit !== to.commit && (restorations.length > 0 || to.branch === null))

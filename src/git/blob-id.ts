@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 
-export type BlobHasher = (file: Buffer, isLink: boolean) => string;
+export type BlobHasher = (file: Buffer, kind: { isLink: boolean }) => string;
 
 /** Computes the id that a file's bytes have as a blob, in the hash that `sampleOid` is written in. It needs no process. */
 export async function blobHasher(sampleOid: string): Promise<BlobHasher> {
   const { createHash } = await import('node:crypto');
   const algorithm = sampleOid.length === 64 ? 'sha256' : 'sha1';
   const chunk = Buffer.allocUnsafe(1 << 18);
-  return (file, isLink) => {
+  return (file, { isLink }) => {
     const hash = createHash(algorithm);
     if (isLink) {
       const target = fs.readlinkSync(file, 'buffer');

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { Failure } from '../system/errors.ts';
 import { type IndexEdits, listTracked, readIndex, withTemporaryIndex } from './index-entries.ts';
-import { type RepoPath, nulTerminated, quoted } from './paths.ts';
+import { type RepoPath, fromBytes, nulTerminated, quoted } from './paths.ts';
 import { type Repo, asWorkTree } from './repo.ts';
 import { git, gitLines, gitRecords } from './run.ts';
 
@@ -128,8 +128,10 @@ export async function filtersOf(repo: Repo, files: RepoPath[]): Promise<Map<Repo
     input: nulTerminated(files),
   });
   const filters = new Map<RepoPath, string>();
-  for (let at = 0; at < records.length; at += 3)
-    filters.set(records[at] ?? '', records[at + 2] ?? '');
+  for (let at = 0; at < records.length; at += 3) {
+    const [file = '', , filter = ''] = records.slice(at, at + 3);
+    filters.set(fromBytes(file), filter);
+  }
   return filters;
 }
 

@@ -17,6 +17,9 @@ export interface NewCommit {
   files: Iterable<[RepoPath, TreeEntry | Buffer | null]>;
 }
 
+/** An object id for each commit. */
+type IdsOf<Commits> = { [Position in keyof Commits]: string };
+
 const SCRATCH_REF = 'refs/gitsw/scratch';
 const CHUNK_SIZE = 1 << 20;
 
@@ -25,11 +28,11 @@ const CHUNK_SIZE = 1 << 20;
  * and flushed to disk. fast-import reads only the trees that change, needs no index and no identity,
  * and signs nothing.
  */
-export async function writeCommits(
+export async function writeCommits<Commits extends NewCommit[]>(
   repo: Repo,
-  commits: NewCommit[],
+  commits: [...Commits],
   storedFiles: RepoPath[] = [],
-): Promise<string[]> {
+): Promise<IdsOf<Commits>> {
   const config = [
     ...NO_HOOKS,
     'core.ignoreCase=false',
@@ -46,10 +49,8 @@ export async function writeCommits(
     '--big-file-threshold=16m',
   ];
   try {
-    return await gitLines(repo, args, {
-      config,
-      input: inChunks(importStream(repo, commits, storedFiles)),
-    });
+    const input = inChunks(importStream(repo, commits, storedFiles));
+    return (await gitLines(repo, args, { config, input })) as IdsOf<Commits>;
   } catch (error) {
     if (error instanceof GitFailure)
       remove(path.join(repo.gitDir, `fast_import_crash_${error.pid}`));

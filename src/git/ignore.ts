@@ -1,7 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { extractBlobs } from './blobs.ts';
-import { type RepoPath, ancestorsOf, nulTerminated, onDisk } from './paths.ts';
+import {
+  type RepoPath,
+  TOP,
+  ancestorsOf,
+  childOf,
+  fromBytes,
+  nulTerminated,
+  onDisk,
+} from './paths.ts';
 import { type Repo, asWorkTree, withScratch } from './repo.ts';
 import { type GitOptions, gitRecords } from './run.ts';
 import { SYMLINK, readTree } from './trees.ts';
@@ -24,7 +32,7 @@ export async function ignoredNow(
     input,
     expect: [1],
   });
-  return ignored.map((file) => file.slice(2));
+  return ignored.map((file) => fromBytes(file.slice(2)));
 }
 
 /** The outermost files and folders, among `files` and those above them, that the rules in `trees` ignore. */
@@ -35,7 +43,7 @@ export async function ignoredBy(
 ): Promise<RepoPath[]> {
   if (files.length === 0) return [];
   const folders = [...new Set(files.flatMap(ancestorsOf))];
-  const candidates = ['.gitignore', ...folders.map((folder) => `${folder}/.gitignore`)];
+  const candidates = [TOP, ...folders].map((folder) => childOf(folder, '.gitignore'));
   const found = await Promise.all(trees.map((tree) => readTree(repo, tree, candidates)));
   const rules = [...new Map(found.flatMap((entries) => [...entries]))].filter(
     ([, { mode }]) => mode !== SYMLINK,
@@ -44,7 +52,7 @@ export async function ignoredBy(
 
   return withScratch(repo, async (scratch) => {
     const tree = path.join(scratch, 'tree');
-    for (const folder of ['', ...folders]) fs.mkdirSync(onDisk(tree, folder), { recursive: true });
+    for (const folder of [TOP, ...folders]) fs.mkdirSync(onDisk(tree, folder), { recursive: true });
     const copy = (position: number): string => path.join(scratch, String(position));
     await extractBlobs(
       repo,

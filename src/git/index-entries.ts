@@ -1,9 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { requireFreeIndex } from './operations.ts';
-import { type RepoPath, ancestorsOf, narrowedTo, nulTerminated, onDisk } from './paths.ts';
+import { type RepoPath, TOP, ancestorsOf, narrowedTo, nulTerminated, onDisk } from './paths.ts';
 import { type Repo, asWorkTree, withScratch } from './repo.ts';
-import { GitFailure, type GitOptions, NO_HOOKS, git, gitRecords, gitText } from './run.ts';
+import {
+  GitFailure,
+  type GitOptions,
+  NO_HOOKS,
+  git,
+  gitPaths,
+  gitRecords,
+  gitText,
+} from './run.ts';
 import { SYMLINK, type TreeEntry, sameEntry, splitRecord } from './trees.ts';
 
 export interface IndexEntry extends TreeEntry {
@@ -59,7 +67,7 @@ export async function readIndex(
 /** Tracked files that match git pathspecs. */
 export async function listTracked(repo: Repo, pathspecs: string[]): Promise<RepoPath[]> {
   // With --sparse, a sparse index is listed as it is instead of being expanded.
-  return [...new Set(await gitRecords(repo, ['ls-files', '-z', '--sparse', '--', ...pathspecs]))];
+  return [...new Set(await gitPaths(repo, ['ls-files', '-z', '--sparse', '--', ...pathspecs]))];
 }
 
 /** Those of `entries` that match pathspecs, which are relative to the user's folder. */
@@ -69,7 +77,7 @@ export function matchPathspecs(
   pathspecs: string[],
 ): Promise<RepoPath[]> {
   return withTemporaryIndex(repo, entries, (options) =>
-    gitRecords(repo, ['ls-files', '-z', '--full-name', '--', ...pathspecs], {
+    gitPaths(repo, ['ls-files', '-z', '--full-name', '--', ...pathspecs], {
       ...options,
       cwd: repo.userFolder,
     }),
@@ -160,7 +168,7 @@ async function addIntents(repo: Repo, edits: IndexEdits, files: RepoPath[]): Pro
   await withScratch(repo, async (folder) => {
     for (const file of files) {
       const mode = edits.get(file)?.mode;
-      fs.mkdirSync(onDisk(folder, ancestorsOf(file).at(-1) ?? ''), { recursive: true });
+      fs.mkdirSync(onDisk(folder, ancestorsOf(file).at(-1) ?? TOP), { recursive: true });
       if (mode === SYMLINK) fs.symlinkSync('.', onDisk(folder, file));
       else fs.writeFileSync(onDisk(folder, file), '', { mode: mode === '100755' ? 0o755 : 0o644 });
     }

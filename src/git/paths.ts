@@ -5,10 +5,23 @@ import type { Repo } from './repo.ts';
  * A path from the top of the work tree, one character per byte.
  * Git's paths are bytes, and decoding those that are not UTF-8 would lose them.
  */
-export type RepoPath = string;
+export type RepoPath = string & { readonly bytes: unique symbol };
+
+/** The top of the work tree. */
+export const TOP = fromBytes('');
+
+/** For a string that already has one character per byte, as git's records and stored files do. */
+export function fromBytes(bytes: string): RepoPath {
+  return bytes as RepoPath;
+}
+
+/** A path in a folder. The name must be bytes already, or plain ASCII. */
+export function childOf(folder: RepoPath, name: string): RepoPath {
+  return fromBytes(folder === TOP ? name : `${folder}/${name}`);
+}
 
 export function toRepoPath(text: string): RepoPath {
-  return Buffer.from(text).toString('latin1');
+  return fromBytes(Buffer.from(text).toString('latin1'));
 }
 
 export function shownPath(file: RepoPath): string {
@@ -37,7 +50,7 @@ export function quoted(file: RepoPath): string {
 export function ancestorsOf(file: RepoPath): RepoPath[] {
   const folders: RepoPath[] = [];
   for (let end = file.indexOf('/'); end !== -1; end = file.indexOf('/', end + 1))
-    folders.push(file.slice(0, end));
+    folders.push(fromBytes(file.slice(0, end)));
   return folders;
 }
 

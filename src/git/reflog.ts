@@ -50,7 +50,8 @@ export function parseMove(subject: string): { from: string; to: string } | undef
 function readEndOf(file: string, count: number): ReflogEntry[] | undefined {
   const size = fs.statSync(file, { throwIfNoEntry: false })?.size;
   if (size === undefined) return [];
-  const [descriptor, end] = [fs.openSync(file, 'r'), Buffer.alloc(Math.min(size, 4096))];
+  const descriptor = fs.openSync(file, 'r');
+  const end = Buffer.alloc(Math.min(size, 4096));
   fs.readSync(descriptor, end, 0, end.length, size - end.length);
   fs.closeSync(descriptor);
   const lines = end

@@ -21,7 +21,7 @@ const PATHSPEC_VARIABLES = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map(
 );
 
 /** `calledByGit`: git starts hooks and aliases at the top of the work tree, with the user's folder in GIT_PREFIX. */
-export async function openRepo(calledByGit: boolean): Promise<Repo> {
+export async function openRepo({ calledByGit }: { calledByGit: boolean }): Promise<Repo> {
   const cwd = process.cwd();
   const folders = (calledByGit ? foldersAtTop(cwd) : undefined) ?? (await askForFolders(cwd));
   const userFolder = calledByGit ? path.resolve(folders.top, process.env.GIT_PREFIX ?? '') : cwd;

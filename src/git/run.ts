@@ -1,6 +1,7 @@
 import { RUNNING } from '../system/commands.ts';
 import { Failure } from '../system/errors.ts';
 import { debug } from '../ui/output.ts';
+import { type RepoPath, fromBytes } from './paths.ts';
 import {
   type GitResult,
   type Input,
@@ -122,6 +123,15 @@ export async function gitRecords(
   options?: GitOptions,
 ): Promise<string[]> {
   return (await git(place, args, options)).stdout.toString('latin1').split('\0').slice(0, -1);
+}
+
+/** For a command that lists nothing but paths. */
+export async function gitPaths(
+  place: GitPlace,
+  args: string[],
+  options?: GitOptions,
+): Promise<RepoPath[]> {
+  return (await gitRecords(place, args, options)).map(fromBytes);
 }
 
 /** Porcelain, as if the user had typed it: other people's hooks run, and the output is theirs to see. */

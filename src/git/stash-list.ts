@@ -55,7 +55,11 @@ async function askForStashList(repo: Repo): Promise<StashCommit[]> {
 }
 
 /** Prints a stash's files or its patch, untracked files included. Returns whether git managed. */
-export async function showStash(repo: Repo, oid: string, patch: boolean): Promise<boolean> {
+export async function showStash(
+  repo: Repo,
+  oid: string,
+  { patch }: { patch: boolean },
+): Promise<boolean> {
   return (
     (await gitLive(
       repo,

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { readText } from '../system/files.ts';
-import { type RepoPath, shownPath } from './paths.ts';
+import { type RepoPath, fromBytes, shownPath } from './paths.ts';
 import type { Repo } from './repo.ts';
 import { git, gitRecords, gitText } from './run.ts';
 
@@ -9,6 +9,11 @@ export interface Head {
   branch: string | null;
   /** Null on a branch with no commit yet. */
   commit: string | null;
+}
+
+/** HEAD anywhere but on a branch with no commit yet. */
+export interface HeadAtCommit extends Head {
+  commit: string;
 }
 
 export interface Status extends Head {
@@ -65,11 +70,11 @@ export async function readStatus(
   for (const record of records) {
     const fields = record.split(' ');
     const [kind = '', code = '', detail = ''] = fields;
-    const file = fields.slice(FIELDS_BEFORE_PATH[kind]).join(' ');
+    const file = fromBytes(fields.slice(FIELDS_BEFORE_PATH[kind]).join(' '));
     if (code === 'branch.oid' && kind === '#')
       status.commit = detail === '(initial)' ? null : detail;
     else if (code === 'branch.head' && kind === '#')
-      status.branch = detail === '(detached)' ? null : shownPath(detail);
+      status.branch = detail === '(detached)' ? null : shownPath(fromBytes(detail));
     else if (kind === 'u') status.unmerged.push(file);
     else if (kind === '?' || kind === '!')
       (file.endsWith('/') ? status.nestedRepositories : status.untracked).push(file);
@@ -113,4 +118,8 @@ export function headLabel({ branch, commit }: Head): string {
 /** Just the position, of something that knows more. */
 export function plainHead({ branch, commit }: Head): Head {
   return { branch, commit };
+}
+
+export function isAtCommit<T extends Head>(head: T): head is T & HeadAtCommit {
+  return head.commit !== null;
 }

@@ -1,4 +1,4 @@
-import { type RepoPath, narrowedTo } from './paths.ts';
+import { type RepoPath, fromBytes, narrowedTo } from './paths.ts';
 import type { Repo } from './repo.ts';
 import { git, gitRecords, gitText } from './run.ts';
 
@@ -65,7 +65,7 @@ export async function diffTrees(repo: Repo, before: string, after: string): Prom
       .slice(1)
       .split(' ');
     changes.push({
-      path: records[at + 1] ?? '',
+      path: fromBytes(records[at + 1] ?? ''),
       before: entry(oldMode, oldOid),
       after: entry(newMode, newOid),
     });
@@ -110,5 +110,5 @@ export async function isOnAnyBranch(repo: Repo, file: string): Promise<boolean> 
 /** The fields and the path of a record such as `100644 blob <oid>\t<path>`. */
 export function splitRecord(record: string): [string[], RepoPath] {
   const tab = record.indexOf('\t');
-  return [record.slice(0, tab).split(' '), record.slice(tab + 1)];
+  return [record.slice(0, tab).split(' '), fromBytes(record.slice(tab + 1))];
 }

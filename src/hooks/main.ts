@@ -1,16 +1,17 @@
 import path from 'node:path';
 import { configOnArrival } from '../config/config.ts';
+import { exclusively } from '../flows/exclusive.ts';
+import { followUp } from '../flows/follow-up.ts';
+import { afterCheckout } from '../flows/switch/after-checkout.ts';
+import { stampVisit } from '../flows/visit.ts';
 import { operationInProgress } from '../git/operations.ts';
 import { parseMove, readReflog } from '../git/reflog.ts';
 import { type Repo, openRepo } from '../git/repo.ts';
 import { currentBranch, readStatus } from '../git/status.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { hasJournal } from '../state/journal.ts';
-import { afterCheckout } from '../flows/switch/after-checkout.ts';
-import { exclusively } from '../flows/exclusive.ts';
-import { followUp } from '../flows/follow-up.ts';
-import { stampVisit } from '../flows/visit.ts';
 import { Failure, messageOf } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { debug, info, warning } from '../ui/output.ts';
 import { enterHook } from '../ui/terminal.ts';
 import { classifyCheckout, isMadeForTheChanges } from './checkout-event.ts';
@@ -29,12 +30,12 @@ export async function runHookEvent([name = '', ...args]: string[]): Promise<void
   // Under an editor Node may not be on PATH, and package managers are found beside it.
   process.env.PATH = `${process.env.PATH}${path.delimiter}${path.dirname(process.execPath)}`;
   try {
-    await HOOKS[name]?.(await openRepo(true), args);
+    await HOOKS[name]?.(await openRepo({ calledByGit: true }), args);
   } catch (error) {
     warning(
       error instanceof Failure
         ? error.message
-        : `gitsw's ${name} hook stopped: ${messageOf(error)}. For more, run: gitsw doctor`,
+        : `gitsw's ${name} hook stopped: ${messageOf(error)}. For more, run: ${gitswCommand('doctor')}`,
     );
     if (error instanceof Failure && error.hint) info(error.hint);
     debug(String((error as Error).stack));

@@ -112,7 +112,8 @@ async function checkHook(
   hook: string,
 ): Promise<Diagnosis> {
   const file = path.join(folder, hook);
-  const [topic, shown] = [hook, shownFile(repo, file)];
+  const topic = hook;
+  const shown = shownFile(repo, file);
   if (!isJoined(folder, hook)) {
     const text = fs.existsSync(file) ? `${shown} does not run gitsw.` : `There is no ${shown}.`;
     return { topic, text, fix: kind === 'shared' ? `${REINSTALL} --global-hooks` : REINSTALL };

@@ -76,7 +76,8 @@ function standInTarget(folder: string, name: string): string {
 }
 
 function moveAside(file: string): void {
-  const [folder, aside] = [path.dirname(file), asideOf(file)];
+  const folder = path.dirname(file);
+  const aside = asideOf(file);
   fs.mkdirSync(path.dirname(aside), { recursive: true });
   const occupant = fs.lstatSync(aside, { throwIfNoEntry: false });
   const isStandIn =

@@ -19,7 +19,8 @@ const OPENINGS = {
 export async function addTeamLines(repo: Repo, folder: HookFolder): Promise<string[]> {
   const changed: string[] = [];
   for (const file of teamFiles(folder)) {
-    const [text, name] = [readHook(file), repoPathOf(repo, file)];
+    const text = readHook(file);
+    const name = repoPathOf(repo, file);
     if (hasBlock(text) || fs.lstatSync(file, { throwIfNoEntry: false })?.isFile() === false)
       continue;
     // While it is untracked here, the file would stop git from switching to a branch that has it.

@@ -30,7 +30,8 @@ export function amendInstallRecord(repo: Repo, fields: Partial<InstallRecord>): 
 }
 
 export function notePath(repo: Repo, list: 'folders' | 'made', target: string): void {
-  const [known, relative] = [readInstallRecord(repo)[list], path.relative(repo.commonDir, target)];
+  const known = readInstallRecord(repo)[list];
+  const relative = path.relative(repo.commonDir, target);
   if (!known.includes(relative)) amendInstallRecord(repo, { [list]: [...known, relative] });
 }
 

@@ -73,7 +73,8 @@ export function installRuntime(repo: Repo): void {
 
 /** Positive if `a` is the later one. A pre-release comes before its release. */
 export function compareVersions(a: string, b: string): number {
-  const [[releaseA = '', ...preA], [releaseB = '', ...preB]] = [a.split('-'), b.split('-')];
+  const [releaseA = '', ...preA] = a.split('-');
+  const [releaseB = '', ...preB] = b.split('-');
   const compare = (x: string, y: string): number => x.localeCompare(y, 'en', { numeric: true });
   return (
     compare(releaseA, releaseB) ||

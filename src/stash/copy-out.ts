@@ -5,11 +5,12 @@ import type { Head } from '../git/status.ts';
 import { plainEntry, sameEntry } from '../git/trees.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
 import { someOf } from '../ui/text.ts';
 import { capture } from './files/capture.ts';
 import { describeObstacles, findObstacles } from './files/obstacles.ts';
-import { backUp } from './put-away.ts';
 import { rewrite } from './files/rewrite.ts';
+import { backUp } from './put-away.ts';
 import { mapPaths, matchesIndex } from './snapshot.ts';
 import { loadSnapshot } from './store/storage.ts';
 
@@ -28,9 +29,9 @@ export async function copyOut(
   );
   if (files.length === 0)
     throw new Failure(
-      `The stash has no file that matches ${someOf(pathspecs)}. See what it has with: gitsw stash show ${stash.id}`,
+      `The stash has no file that matches ${someOf(pathspecs)}. See what it has with: ${gitswCommand(`stash show ${stash.id}`)}`,
     );
-  const current = await capture(repo, head.commit ?? stash.parents[0] ?? '', files);
+  const current = await capture(repo, head.commit ?? stash.parents[0], files);
   const target = mapPaths(current.paths, ({ index }, file) => ({
     index,
     work: paths.get(file)?.work ?? null,

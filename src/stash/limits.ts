@@ -1,4 +1,4 @@
-import { type RepoPath, ancestorsOf, onDisk, shownPath } from '../git/paths.ts';
+import { type RepoPath, ancestorsOf, fromBytes, onDisk, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { Failure } from '../system/errors.ts';
 import { counted } from '../ui/text.ts';
@@ -29,7 +29,7 @@ export function requireWithinLimits(repo: Repo, untracked: RepoPath[]): void {
 
 /** The deepest folder that holds nearly as much as the largest one at the top. */
 function largestPart(files: RepoPath[], weights: number[]): string {
-  const totals = new Map<RepoPath, number>();
+  const totals = new Map<string, number>();
   files.forEach((file, position) => {
     const parts = file.includes('/') ? ancestorsOf(file).map((folder) => `${folder}/`) : [file];
     for (const part of parts) totals.set(part, (totals.get(part) ?? 0) + (weights[position] ?? 0));
@@ -39,5 +39,6 @@ function largestPart(files: RepoPath[], weights: number[]): string {
     .filter(([, total]) => total > most * 0.9)
     .sort(([, a], [, b]) => b - a)
     .map(([part]) => part);
-  return shownPath(heavy.findLast((part) => part.startsWith(heavy[0] ?? '')) ?? '');
+  const [heaviest = ''] = heavy;
+  return shownPath(fromBytes(heavy.findLast((part) => part.startsWith(heaviest)) ?? heaviest));
 }

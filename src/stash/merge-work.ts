@@ -45,17 +45,13 @@ export async function mergeWork(
   const unstored = [...known.paths]
     .filter(([, state]) => state.work && !matchesIndex(state))
     .map(([file]) => file);
-  const sides = [
+  const sides: [NewCommit, NewCommit, NewCommit, NewCommit] = [
     side(known, stagedEntry, tree),
     side(stashed, stagedEntry),
     side(known, inWorkTree, tree),
     side(stashed, inWorkTree),
   ];
-  const [ourIndex = '', theirIndex = '', ourWork = '', theirWork = ''] = await writeCommits(
-    repo,
-    sides,
-    unstored,
-  );
+  const [ourIndex, theirIndex, ourWork, theirWork] = await writeCommits(repo, sides, unstored);
   const [index, work] = await Promise.all([
     mergeSiblings(repo, ourIndex, theirIndex),
     mergeSiblings(repo, ourWork, theirWork),
@@ -79,12 +75,11 @@ export async function mergeWork(
   const current = await widen(repo, known, files);
   const paths = new Map<RepoPath, PathState>();
   for (const file of files) {
-    const [ours, theirs] = [current.paths.get(file) ?? ABSENT, stashed.paths.get(file) ?? ABSENT];
-    const [staged, merged, stages] = [
-      indexChanges.get(file),
-      workChanges.get(file),
-      work.conflicts.get(file),
-    ];
+    const ours = current.paths.get(file) ?? ABSENT;
+    const theirs = stashed.paths.get(file) ?? ABSENT;
+    const staged = indexChanges.get(file);
+    const merged = workChanges.get(file);
+    const stages = work.conflicts.get(file);
     const state: PathState = {
       index: staged === undefined || index.conflicts.has(file) ? ours.index : staged,
       work: merged === undefined ? ours.work : withDetailsOf(theirs.work, merged),

@@ -1,4 +1,4 @@
-import { writeCommits } from '../git/commits.ts';
+import { type NewCommit, writeCommits } from '../git/commits.ts';
 import { pickHunks } from '../git/hunks.ts';
 import { mergeSiblings } from '../git/merge.ts';
 import { type RepoPath, shownPath } from '../git/paths.ts';
@@ -83,12 +83,12 @@ async function subtract(
   taken: Map<RepoPath, TreeEntry | null>,
 ): Promise<Map<RepoPath, WorkEntry | null>> {
   const entries = mapPaths(taken, (_entry, file) => current.paths.get(file) ?? ABSENT);
-  const commits = [
+  const commits: [NewCommit, NewCommit, NewCommit] = [
     { message: 'taken', parents: [current.base], files: taken },
     { message: 'all', parents: [0], files: mapPaths(entries, ({ work }) => plainEntry(work)) },
     { message: 'none', parents: [0], files: mapPaths(entries, ({ base }) => base) },
   ];
-  const [, all = '', none = ''] = await writeCommits(
+  const [, all, none] = await writeCommits(
     repo,
     commits,
     [...entries].filter(([, { work }]) => work).map(([file]) => file),

@@ -1,14 +1,14 @@
 import { type RepoPath, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
-import type { Head } from '../git/status.ts';
+import { type Head, isAtCommit } from '../git/status.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { someOf } from '../ui/text.ts';
 import { capture } from './files/capture.ts';
 import { findObstacles } from './files/obstacles.ts';
+import { rewrite } from './files/rewrite.ts';
 import { backUp } from './put-away.ts';
 import type { RestorePlan } from './restore-plan.ts';
-import { rewrite } from './files/rewrite.ts';
 import { ABSENT, type PathState, sameState } from './snapshot.ts';
 
 /** What a restore changed, by which it can be taken back. */
@@ -28,7 +28,7 @@ export async function restoreStash(
   repo: Repo,
   branch: string | null,
   plan: RestorePlan,
-  keep: boolean = false,
+  { keep = false }: { keep?: boolean } = {},
 ): Promise<Restoration> {
   const { stash, current, target } = plan;
   const kept = keep || plan.conflicts.length > 0 || plan.filtered.length > 0;
@@ -58,11 +58,11 @@ export async function undoRestores(
   head: Head,
   restorations: readonly Restoration[],
 ): Promise<void> {
-  if (restorations.length === 0) return;
+  if (restorations.length === 0 || !isAtCommit(head)) return;
   const expected = new Map(
     restorations.flatMap(({ paths }) => paths.map(([file, , after]) => [file, after] as const)),
   );
-  const now = await capture(repo, head.commit ?? '', [...expected.keys()]);
+  const now = await capture(repo, head.commit, [...expected.keys()]);
   const edited = [...expected]
     .filter(([file, after]) => !sameState(now.paths.get(file) ?? ABSENT, after))
     .map(([file]) => file);

@@ -1,14 +1,14 @@
 import { configFlag } from '../git/config.ts';
 import { readIndex } from '../git/index-entries.ts';
-import { type RepoPath, ancestorsOf, shownPath } from '../git/paths.ts';
+import { type RepoPath, ancestorsOf, childOf, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import type { Status } from '../git/status.ts';
 import { SUBMODULE } from '../git/trees.ts';
 import { Failure } from '../system/errors.ts';
 import { globMatcher } from '../system/globs.ts';
 import { shellWord, someOf } from '../ui/text.ts';
-import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
 import { describeObstacles } from './files/obstacles.ts';
+import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
 
 /** The changes that a stash would take. */
 export interface Work {
@@ -33,7 +33,8 @@ export async function selectWork(
   const isCarried = await globMatcher(carry);
   const isIgnoredElsewhere = within([...readIgnoredElsewhere(repo), ...ignoredElsewhere]);
   const changed = status.changed.filter((file) => !isCarried(shownPath(file)));
-  const [blocksChanged, blocksArriving] = [collidesWith(changed), collidesWith(arriving)];
+  const blocksChanged = collidesWith(changed);
+  const blocksArriving = collidesWith(arriving);
   const isWanted = (file: RepoPath): boolean =>
     untracked && !isCarried(shownPath(file)) && (!isIgnoredElsewhere(file) || blocksArriving(file));
   return {
@@ -72,7 +73,7 @@ export async function requireStashableSubmodules(
     const entry = entries.get(file);
     if (entry && entry.mode !== SUBMODULE)
       throw new Failure(
-        `Cannot stash: ${describeObstacles([`${file}/.git`], 'file')}. Nothing was changed. Move it away first.`,
+        `Cannot stash: ${describeObstacles([childOf(file, '.git')], 'file')}. Nothing was changed. Move it away first.`,
       );
     if (!staged.has(file) && !(await configFlag(repo, 'submodule.recurse', { byDefault: false })))
       continue;

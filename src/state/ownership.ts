@@ -3,11 +3,13 @@ import type { Repo } from '../git/repo.ts';
 import { type StashCommit, readStashList } from '../git/stash-list.ts';
 import type { State } from './state.ts';
 
+export type StashParents = [base: string, index: string, ...untracked: string[]];
+
 export interface Stash {
   oid: string;
   /** Names its recovery refs. For a stash that the Rust gitsw made, it is the oid. */
   id: string;
-  parents: string[];
+  parents: StashParents;
   time: number;
   message: string;
   /** The branch that it belongs to now. Null for an orphan, and for work left on a detached HEAD. */
@@ -75,9 +77,13 @@ export function describeStash({
   // The Rust gitsw goes through `git stash`, which puts "On <branch>: " first.
   const [, madeOn, note = ''] =
     /^(?:On [^:]+: )?git-switch: ([^ :]+)(?:: (.*))?$/s.exec(message) ?? [];
-  if (madeOn === undefined || parents.length < 2) return undefined;
+  if (madeOn === undefined || !isStashShaped(parents)) return undefined;
   const id = new RegExp(`^${ID_TRAILER}: ([\\w-]+)$`, 'm').exec(body)?.[1] ?? oid;
   return { oid, id, parents, time, message, branch: null, madeOn, note, applied: false };
+}
+
+function isStashShaped(parents: string[]): parents is StashParents {
+  return parents.length >= 2;
 }
 
 export async function listBranchLinks(repo: Repo): Promise<BranchLink[]> {

@@ -11,7 +11,7 @@ export interface StoredHead {
 export interface StoredStash {
   oid: string;
   id: string;
-  parents: string[];
+  parents: [string, string, ...string[]];
   time: number;
   message: string;
   branch: string | null;

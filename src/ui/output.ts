@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import tty from 'node:tty';
 import picocolors from 'picocolors';
 import { hasCode } from '../system/errors.ts';
-import { typeable } from './advice.ts';
 import { printable, printableJson } from './text.ts';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -66,7 +65,7 @@ function isTerminal(descriptor: number): boolean {
 
 function report(prefix: string, color: 'blue' | 'green' | 'yellow' | 'red', message: string): void {
   const colors = colorsFor(STDERR);
-  write(STDERR, `${colors.bold(colors[color](prefix))} ${printable(typeable(message))}\n`);
+  write(STDERR, `${colors.bold(colors[color](prefix))} ${printable(message)}\n`);
 }
 
 /** Writes without Node's streams, which take longer to set up than a quiet switch may. */

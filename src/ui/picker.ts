@@ -31,14 +31,17 @@ function attach<T extends PickerRow>(
 ): Prompt {
   const colors = colorsFor(STDERR);
   const described = new Set<T>();
-  let [query, searched] = ['', ''];
+  let query = '';
+  let searched = '';
   let matches = search(rows, '');
   let cursor = Math.max(
     0,
     rows.findIndex((row) => row === start),
   );
-  let [top, linesDrawn] = [0, 0];
-  let [isDescribing, isDue] = [false, false];
+  let top = 0;
+  let linesDrawn = 0;
+  let isDescribing = false;
+  let isDue = false;
 
   const catchUp = (): void => {
     if (query === searched) return;
@@ -76,7 +79,8 @@ function attach<T extends PickerRow>(
     isDue = false;
     if (prompt.closed) return;
     catchUp();
-    const [width, height] = [screen.columns - 1, Math.max(1, Math.min(MOST_ROWS, screen.rows - 3))];
+    const width = screen.columns - 1;
+    const height = Math.max(1, Math.min(MOST_ROWS, screen.rows - 3));
     top = Math.max(0, cursor - height + 1, Math.min(top, cursor, matches.length - height));
     const shown = matches.slice(top, top + height);
     const footer =

@@ -28,9 +28,13 @@ export function choose<T extends string>(question: string, choices: Choice<T>[])
   });
 }
 
-export function confirm(question: string, initial: boolean): Promise<boolean> {
+export function confirm(question: string, { byDefault }: { byDefault: boolean }): Promise<boolean> {
   return runPrompt<boolean>(({ ConfirmPrompt }, streams) => {
-    const prompt = new ConfirmPrompt({ ...streams, message: printable(question), initial });
+    const prompt = new ConfirmPrompt({
+      ...streams,
+      message: printable(question),
+      initial: byDefault,
+    });
     const onCharacter = prompt._.bind(prompt);
     // A function key comes without a character, which prompts does not expect.
     prompt._ = (character, key) => onCharacter(character ?? '', key);

@@ -62,7 +62,9 @@ async function askAboutChanges({ status, target, work }: Plan): Promise<Handling
   if (
     answer === 'abort' ||
     (answer === 'discard' &&
-      !(await confirm(`Discard the changes to ${counted(files.length, 'file')}?`, false)))
+      !(await confirm(`Discard the changes to ${counted(files.length, 'file')}?`, {
+        byDefault: false,
+      })))
   )
     throw new Aborted();
   return answer;

@@ -1,5 +1,5 @@
-import { refreshIndex } from '../../git/index-entries.ts';
 import { isIgnoreFile } from '../../git/ignore.ts';
+import { refreshIndex } from '../../git/index-entries.ts';
 import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, headLabel, readHead, readStatus } from '../../git/status.ts';
@@ -15,11 +15,12 @@ import {
 import type { Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { clearInterrupt, stopIfInterrupted } from '../../system/interrupt.ts';
+import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
+import { restoreOwnStash } from '../restoring.ts';
 import { checkOut } from './move.ts';
 import { type Plan, putsWorkAway } from './plan.ts';
-import { restoreOwnStash } from '../restoring.ts';
 
 /** The switch as it is journalled before it starts. */
 export function intendedMove({ status, target, handling }: Plan): PendingMove {
@@ -85,9 +86,11 @@ async function giveWorkBack(repo: Repo, from: Head): Promise<void> {
 }
 
 function explainPutAway({ handling }: Plan, { from, putAway: stash }: Departure): void {
-  if (handling === 'discard') info('To get the discarded changes back: gitsw undo');
+  if (handling === 'discard') info(`To get the discarded changes back: ${gitswCommand('undo')}`);
   else if (stash && from.branch === null) {
-    info(`Changes on a detached HEAD are restored only on request: gitsw stash pop ${stash.id}`);
+    info(
+      `Changes on a detached HEAD are restored only on request: ${gitswCommand(`stash pop ${stash.id}`)}`,
+    );
   }
 }
 

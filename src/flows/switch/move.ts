@@ -4,8 +4,8 @@ import { refreshIndex } from '../../git/index-entries.ts';
 import { fetchRefspec, isFetchedByDefault } from '../../git/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, headLabel, readHead } from '../../git/status.ts';
-import { listStashes } from '../../stash/store/catalog.ts';
 import { undoRestores } from '../../stash/restore.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
 import { type PendingMove, amendJournal, readJournal } from '../../state/journal.ts';
 import { writeLastMove } from '../../state/last-move.ts';
 import { updateState } from '../../state/state-file.ts';
@@ -60,9 +60,8 @@ export async function undoSwitch(repo: Repo, head: Head, move: Move): Promise<vo
   // It is journalled as the switch itself, which recovery can finish or roll back from any point.
   await whileMoving(repo, { ...move, to: head.branch }, async () => {
     await undoRestores(repo, head, restorations);
-    const destination =
-      from.branch === null ? ['--detach', from.commit ?? ''] : ['--no-guess', '--', from.branch];
-    const back = await switchAndLook(repo, head, ['--quiet', ...destination]);
+
+    const back = await switchAndLook(repo, head, ['--quiet', ...argumentsToReach(from)]);
     if (back.branch !== from.branch) {
       for (const { stash } of restorations)
         await restoreOwnStash(repo, head, stash, { unattended: true });
@@ -82,6 +81,11 @@ async function deleteIfUnused(repo: Repo, { branch, commit }: Head): Promise<voi
   if ((await listStashes(repo)).some((stash) => stash.branch === branch)) return;
   await deleteBranch(repo, branch);
   await updateState(repo, (state) => state.branches.delete(branch));
+}
+
+function argumentsToReach({ branch, commit }: Head): string[] {
+  if (branch !== null) return ['--no-guess', '--', branch];
+  return commit === null ? ['--detach'] : ['--detach', commit];
 }
 
 async function switchAndLook(repo: Repo, from: Head, args: string[]): Promise<Head> {

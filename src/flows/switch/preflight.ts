@@ -2,7 +2,7 @@ import { blobHasher } from '../../git/blob-id.ts';
 import { checkOutInto, filtersOf } from '../../git/blobs.ts';
 import { configSection } from '../../git/config.ts';
 import { readIndex } from '../../git/index-entries.ts';
-import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
+import { type RepoPath, fromBytes, onDisk, shownPath } from '../../git/paths.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
 import type { Status } from '../../git/status.ts';
 import { SUBMODULE, type TreeChange, diffTrees, readTree } from '../../git/trees.ts';
@@ -48,10 +48,10 @@ export async function preflight(
     ...findObstacles(repo, arriving, (file) => visible.has(file) || leaving.has(file)),
   ];
   if (obstacles.length > 0) {
-    const named = obstacles.map(
-      (file) =>
-        status.nestedRepositories.find((folder) => file.startsWith(folder))?.concat('.git') ?? file,
-    );
+    const named = obstacles.map((file) => {
+      const nested = status.nestedRepositories.find((folder) => file.startsWith(folder));
+      return nested === undefined ? file : fromBytes(`${nested}.git`);
+    });
     throw new Failure(
       `Cannot switch to '${name}': ${describeObstacles(named, 'ignored file')}. Nothing was changed. Move it away first.`,
     );
@@ -119,6 +119,10 @@ async function findHiddenEdits(
     const hash = await blobHasher(commit);
     return filtered
       .map(({ path }) => path)
-      .filter((file) => hash(onDisk(folder, file), false) !== hash(onDisk(repo.top, file), false));
+      .filter(
+        (file) =>
+          hash(onDisk(folder, file), { isLink: false }) !==
+          hash(onDisk(repo.top, file), { isLink: false }),
+      );
   });
 }

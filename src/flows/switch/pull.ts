@@ -9,9 +9,10 @@ import { selectWork } from '../../stash/selection.ts';
 import { newDeparture } from '../../state/journal.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { Failure, isCancellation } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
-import { whileMoving } from './move.ts';
 import { restoreOwnStash } from '../restoring.ts';
+import { whileMoving } from './move.ts';
 
 /** Pulls with the changes out of the way, since a pull that rebases refuses any. A failure is only a warning. */
 export async function pullUnderChanges(repo: Repo): Promise<void> {
@@ -45,7 +46,7 @@ export async function pullUnderChanges(repo: Repo): Promise<void> {
       const operation = await operationInProgress(repo);
       if (stash && operation)
         warning(
-          `Your changes stay stashed until the ${operation.name} is finished. Then run: gitsw stash pop ${stash.id}`,
+          `Your changes stay stashed until the ${operation.name} is finished. Then run: ${gitswCommand(`stash pop ${stash.id}`)}`,
         );
       else await restoreOwnStash(repo, await readHead(repo), stash);
     }

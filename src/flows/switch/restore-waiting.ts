@@ -1,9 +1,10 @@
 import type { Settings } from '../../config/schema.ts';
 import type { Repo } from '../../git/repo.ts';
-import type { Head } from '../../git/status.ts';
-import { listStashes } from '../../stash/store/catalog.ts';
+import { type Head, isAtCommit } from '../../git/status.ts';
 import type { Restoration } from '../../stash/restore.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
 import type { Stash } from '../../state/ownership.ts';
+import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
 import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
@@ -27,6 +28,7 @@ export async function restoreWaiting(
   options: WaitingOptions,
 ): Promise<RestoredWork> {
   const restorations: Restoration[] = [];
+  if (!isAtCommit(head)) return { restorations };
   try {
     const wanted = await chooseStashes(repo, head, options);
     for (const [position, stash] of wanted.entries()) {
@@ -56,7 +58,7 @@ function waitingAmong(stashes: Stash[], branch: string | null): Stash[] {
 
 /** The stashes to restore now. It says which others there are. */
 async function chooseStashes(repo: Repo, head: Head, options: WaitingOptions): Promise<Stash[]> {
-  if (head.branch === null || head.commit === null) return [];
+  if (head.branch === null) return [];
   const stashes = await listStashes(repo);
   mentionOnRequest(stashes, head.branch);
   const waiting = waitingAmong(stashes, head.branch);
@@ -64,14 +66,14 @@ async function chooseStashes(repo: Repo, head: Head, options: WaitingOptions): P
 
   info('Found stashed changes for this branch');
   if (await isRestoreWanted(options)) return waiting;
-  info('They stay stashed. To restore them: gitsw stash pop');
+  info(`They stay stashed. To restore them: ${gitswCommand('stash pop')}`);
   return [];
 }
 
 async function isRestoreWanted({ restore, unattended }: WaitingOptions): Promise<boolean> {
   if (restore !== 'ask') return restore === 'always';
   if (unattended || !canAsk()) return false;
-  return confirm('Restore them?', true);
+  return confirm('Restore them?', { byDefault: true });
 }
 
 /** The stashes that are restored only on request. */
@@ -79,11 +81,11 @@ function mentionOnRequest(stashes: Stash[], here: string): void {
   for (const { id, branch, madeOn, applied } of stashes) {
     if (branch === here && applied) {
       info(
-        `A stash that was already applied is kept for this branch. When it is no longer needed: gitsw stash drop ${id}`,
+        `A stash that was already applied is kept for this branch. When it is no longer needed: ${gitswCommand(`stash drop ${id}`)}`,
       );
     } else if (branch === null && madeOn === here) {
       info(
-        `An earlier branch of this name left a stash. To restore it here: gitsw stash pop ${id}`,
+        `An earlier branch of this name left a stash. To restore it here: ${gitswCommand(`stash pop ${id}`)}`,
       );
     }
   }
@@ -92,5 +94,5 @@ function mentionOnRequest(stashes: Stash[], here: string): void {
 function mentionOlder(count: number): void {
   if (count === 0) return;
   const older = counted(count, 'older stash', 'older stashes');
-  info(`Still stashed for this branch: ${older}. See: gitsw stash list`);
+  info(`Still stashed for this branch: ${older}. See: ${gitswCommand('stash list')}`);
 }

@@ -4,18 +4,19 @@ import type { Repo } from '../../git/repo.ts';
 import { headLabel, readHead } from '../../git/status.ts';
 import { rejoinHooks } from '../../install/join.ts';
 import { Aborted, Failure, cancelledWith } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
 import { info } from '../../ui/output.ts';
+import { exclusively } from '../exclusive.ts';
+import { followUp } from '../follow-up.ts';
+import { stampVisit } from '../visit.ts';
 import { type Arrival, arrive } from './arrive.ts';
 import { decide } from './decide.ts';
-import { exclusively } from '../exclusive.ts';
 import { withFetch } from './fetch.ts';
-import { followUp } from '../follow-up.ts';
 import { intendedMove, leave } from './leave.ts';
 import { whileMoving } from './move.ts';
 import { type Plan, type SwitchRequest, planArrival } from './plan.ts';
 import { pullUnderChanges } from './pull.ts';
 import { listWaiting } from './restore-waiting.ts';
-import { stampVisit } from '../visit.ts';
 
 /** Where a phase has left the work tree. */
 interface Position {
@@ -69,7 +70,7 @@ async function stay(repo: Repo, plan: Plan, config: Config): Promise<Position> {
   const { branch, commit } = plan.status;
   info(`Already on '${branch}'`);
   if ((await listWaiting(repo, branch)).length > 0) {
-    info('This branch has stashed changes. To restore them: gitsw stash pop');
+    info(`This branch has stashed changes. To restore them: ${gitswCommand('stash pop')}`);
   }
   await stampVisit(repo, null, branch);
   return { plan, config, commit };
@@ -105,6 +106,6 @@ function requireArrived(arrival: Arrival, { status, target }: Plan): RepoPath[] 
   throw new Failure(
     cause.message,
     `You are on '${target.name}', and its changes are still stashed. ` +
-      `To try again: gitsw stash pop`,
+      `To try again: ${gitswCommand('stash pop')}`,
   );
 }

@@ -7,8 +7,8 @@ import { type RepoPath, ancestorsOf, onDisk, shownPath } from '../../git/paths.t
 import type { Repo } from '../../git/repo.ts';
 import { SYMLINK, type TreeEntry, plainEntry, readTree } from '../../git/trees.ts';
 import { Failure } from '../../system/errors.ts';
-import { type Look, lookInto, permissionsOf, stampOf, walk } from './disk.ts';
 import type { Snapshot, SnapshotEntry, WorkEntry } from '../snapshot.ts';
+import { type Look, lookInto, permissionsOf, stampOf, walk } from './disk.ts';
 
 /** A snapshot of the work tree as it is now. The files' bytes are hashed, but not yet stored. */
 export interface Capture extends Snapshot {
@@ -34,7 +34,7 @@ export async function capture(repo: Repo, base: string, files: RepoPath[]): Prom
     return new Map(
       [...present].map(([file, stats]) => [
         file,
-        hash(onDisk(repo.top, file), stats.isSymbolicLink()),
+        hash(onDisk(repo.top, file), { isLink: stats.isSymbolicLink() }),
       ]),
     );
   };
@@ -52,7 +52,8 @@ export async function capture(repo: Repo, base: string, files: RepoPath[]): Prom
   );
 
   const workEntry = (file: RepoPath): WorkEntry | null => {
-    const [stats, bytes] = [present.get(file), raw.get(file)];
+    const stats = present.get(file);
+    const bytes = raw.get(file);
     if (!stats || !bytes) return null;
     const entry = {
       mode: modeOf(stats, index.get(file)),

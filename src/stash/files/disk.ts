@@ -1,5 +1,5 @@
 import fs, { type BigIntStats } from 'node:fs';
-import { type RepoPath, ancestorsOf, onDisk } from '../../git/paths.ts';
+import { type RepoPath, ancestorsOf, childOf, onDisk } from '../../git/paths.ts';
 import { hasCode } from '../../system/errors.ts';
 
 export type Look = (file: RepoPath) => BigIntStats | undefined;
@@ -40,7 +40,7 @@ export function walk(top: string, folder: RepoPath): { files: RepoPath[]; folder
   const found = { files: [] as RepoPath[], folders: [folder] };
   for (const parent of found.folders) {
     for (const name of fs.readdirSync(onDisk(top, parent), 'latin1')) {
-      const file = `${parent}/${name}`;
+      const file = childOf(parent, name);
       (name !== '.git' && statsOf(onDisk(top, file))?.isDirectory()
         ? found.folders
         : found.files
@@ -64,7 +64,8 @@ export function placeFile(source: Buffer | string, destination: Buffer | string)
 }
 
 export function sameContent(a: Buffer | string, b: Buffer | string): boolean {
-  const [first, second] = [statsOf(a), statsOf(b)];
+  const first = statsOf(a);
+  const second = statsOf(b);
   if (
     !first ||
     !second ||

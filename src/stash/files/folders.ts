@@ -32,7 +32,8 @@ export function arrangeFolders(
   }
   const lookAgain = lookInto(repo.top);
   for (const folder of folders) {
-    const [stats, permissions = 0] = [lookAgain(folder), wanted.get(folder)];
+    const stats = lookAgain(folder);
+    const permissions = wanted.get(folder) ?? 0;
     if (stats?.isDirectory() && permissionsOf(stats) !== permissions)
       unlessOccupied(() => fs.chmodSync(onDisk(repo.top, folder), permissions));
   }

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { type RepoPath, ancestorsOf, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { someOf } from '../../ui/text.ts';
@@ -23,6 +24,6 @@ export function findObstacles(
 export function describeObstacles(obstacles: RepoPath[], what: string): string {
   const repository = obstacles.find((file) => file.endsWith('/.git'));
   if (repository !== undefined)
-    return `the nested repository ${shownPath(repository.slice(0, -'/.git'.length))} is in the way`;
+    return `the nested repository ${path.posix.dirname(shownPath(repository))} is in the way`;
   return `the ${what}${obstacles.length > 1 ? 's' : ''} ${someOf(obstacles.map(shownPath))} ${obstacles.length > 1 ? 'are' : 'is'} in the way`;
 }

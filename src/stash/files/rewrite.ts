@@ -5,10 +5,11 @@ import { type Purpose, amendJournal, readJournal } from '../../state/journal.ts'
 import type { Stash } from '../../state/ownership.ts';
 import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
 import { remove } from '../../system/files.ts';
+import { gitswCommand } from '../../ui/advice.ts';
 import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
+import { addWaitingStash, listStashes, markApplied, moveToPast } from '../store/catalog.ts';
 import type { Capture } from './capture.ts';
-import { addWaitingStash, listStashes, moveToPast, markApplied } from '../store/catalog.ts';
 import { swapFolder } from './swap-plan.ts';
 import { type DesiredFiles, swap } from './swap.ts';
 import { undoSwap } from './undo-swap.ts';
@@ -71,9 +72,9 @@ async function finishStashList(repo: Repo, purpose: Purpose): Promise<void> {
   else if (purpose.kind === 'restore' && !purpose.keep)
     await moveToPast(repo, purpose.stash, 'restored');
   else if (purpose.kind === 'restore' && purpose.markApplied)
-    await markApplied(repo, purpose.stash, true);
+    await markApplied(repo, purpose.stash, { applied: true });
   else if (purpose.kind === 'undo restore')
-    await markApplied(repo, purpose.stash, purpose.stash.applied);
+    await markApplied(repo, purpose.stash, { applied: purpose.stash.applied });
 }
 
 async function rollBackStashList(
@@ -89,16 +90,16 @@ async function rollBackStashList(
   if (!tookWorkAway) {
     if (leftAlone.length > 0)
       warning(
-        `${files} changed meanwhile, and was left as it is. Earlier versions are in: gitsw stash list --all`,
+        `${files} changed meanwhile, and was left as it is. Earlier versions are in: ${gitswCommand('stash list --all')}`,
       );
   } else if (leftAlone.length === 0) await moveToPast(repo, purpose.stash, 'rolled back');
   else {
     const { stash } = purpose;
     if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid))
-      await markApplied(repo, stash, true);
+      await markApplied(repo, stash, { applied: true });
     else await addWaitingStash(repo, { ...stash, applied: true });
     warning(
-      `${files} changed meanwhile, and was left as it is. The earlier version stays stashed: gitsw stash show ${stash.id} -p`,
+      `${files} changed meanwhile, and was left as it is. The earlier version stays stashed: ${gitswCommand(`stash show ${stash.id} -p`)}`,
     );
   }
 }

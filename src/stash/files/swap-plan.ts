@@ -1,9 +1,15 @@
 import path from 'node:path';
 import type { IndexEntry } from '../../git/index-entries.ts';
-import type { RepoPath } from '../../git/paths.ts';
+import { type RepoPath, fromBytes } from '../../git/paths.ts';
 import { type Repo, worktreeData } from '../../git/repo.ts';
 import { type StoredFormat, readStored, writeStored } from '../../system/stored-file.ts';
-import { type StoredIndexEntry, loadIndexEntry, storeIndexEntry } from '../store/stored-entries.ts';
+import {
+  type StoredFolders,
+  type StoredIndexEntry,
+  loadFolders,
+  loadIndexEntry,
+  storeIndexEntry,
+} from '../store/stored-entries.ts';
 
 export interface FileSwap {
   path: RepoPath;
@@ -25,7 +31,7 @@ interface StoredSwapPlan {
   head: string;
   files: { path: string; oldStamp: string; newStamp: string }[];
   index: { path: string; before: StoredIndexEntry | null; after: StoredIndexEntry | null }[];
-  folders: [folder: string, permissions: number][];
+  folders: StoredFolders;
 }
 
 const SWAP_PLAN_FORMAT: StoredFormat<SwapPlan, StoredSwapPlan> = {
@@ -42,13 +48,17 @@ const SWAP_PLAN_FORMAT: StoredFormat<SwapPlan, StoredSwapPlan> = {
   }),
   load: ({ head, files, index, folders }) => ({
     head,
-    files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
+    files: files.map(({ path, oldStamp, newStamp }) => ({
+      path: fromBytes(path),
+      oldStamp,
+      newStamp,
+    })),
     index: index.map(({ path, before, after }) => ({
-      path,
+      path: fromBytes(path),
       before: loadIndexEntry(before),
       after: loadIndexEntry(after),
     })),
-    folders,
+    folders: loadFolders(folders),
   }),
 };
 

@@ -7,10 +7,10 @@ import type { Repo } from '../../git/repo.ts';
 import { SUBMODULE, plainEntry } from '../../git/trees.ts';
 import { Failure, hasCode } from '../../system/errors.ts';
 import { stopIfInterrupted } from '../../system/interrupt.ts';
+import { ABSENT, type PathState, type WorkEntry } from '../snapshot.ts';
 import type { Capture } from './capture.ts';
 import { placeFile, sameContent, stampOf, statsOf } from './disk.ts';
 import { arrangeFolders, makeRoomFor } from './folders.ts';
-import { ABSENT, type PathState, type WorkEntry } from '../snapshot.ts';
 import { type FileSwap, swapFolder, waitingFile, writeSwapPlan } from './swap-plan.ts';
 
 export interface DesiredFiles {
@@ -116,7 +116,8 @@ async function prepareFiles(repo: Repo, files: [RepoPath, WorkEntry | null][]): 
 /** Returns the file's stamp in its new place. */
 function moveAside(repo: Repo, { path: file, oldStamp }: FileSwap, position: number): string {
   if (!oldStamp) return '';
-  const [source, aside] = [onDisk(repo.top, file), waitingFile(repo, 'old', position)];
+  const source = onDisk(repo.top, file);
+  const aside = waitingFile(repo, 'old', position);
   if (stampOf(statsOf(source)) !== oldStamp) throw new ChangedMeanwhile(file);
   try {
     fs.renameSync(source, aside);

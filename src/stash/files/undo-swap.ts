@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { type IndexEdits, readIndex, sameIndexEntry, writeIndex } from '../../git/index-entries.ts';
-import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
+import { type RepoPath, fromBytes, onDisk, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readHead } from '../../git/status.ts';
 import { diffTrees } from '../../git/trees.ts';
@@ -50,7 +50,8 @@ function holdsNewFile(
   { path, oldStamp, newStamp }: FileSwap,
   position: number,
 ): boolean {
-  const [inPlace, prepared] = [onDisk(repo.top, path), waitingFile(repo, 'new', position)];
+  const inPlace = onDisk(repo.top, path);
+  const prepared = waitingFile(repo, 'new', position);
   // Until the old file has been moved aside, and again once it is back, the one in place is the user's.
   if (!newStamp || (oldStamp && !statsOf(waitingFile(repo, 'old', position)))) return false;
   // A hard link shares every edit with the prepared file, so only its stamp can tell.
@@ -75,9 +76,9 @@ function returnOldFile(repo: Repo, file: RepoPath, aside: string): boolean {
 /** The file was written after it was stored, so it exists nowhere else. */
 function rescue(repo: Repo, file: RepoPath, aside: string): void {
   const suffix = `.gitsw-${Date.now()}`;
-  const saved = [file + suffix, file.replaceAll('/', '_') + suffix].find((name) =>
-    returnOldFile(repo, name, aside),
-  );
+  const saved = [file + suffix, file.replaceAll('/', '_') + suffix]
+    .map(fromBytes)
+    .find((name) => returnOldFile(repo, name, aside));
   if (saved !== undefined)
     warning(
       `${shownPath(file)} was written twice meanwhile. The earlier version is now ${shownPath(saved)}`,

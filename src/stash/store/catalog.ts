@@ -55,7 +55,11 @@ export async function moveToPast(
 }
 
 /** An applied stash stays listed, but is restored only on request. */
-export async function markApplied(repo: Repo, { oid }: Stash, applied: boolean): Promise<void> {
+export async function markApplied(
+  repo: Repo,
+  { oid }: Stash,
+  { applied }: { applied: boolean },
+): Promise<void> {
   await updateState(repo, (state) =>
     applied ? state.applied.add(oid) : state.applied.delete(oid),
   );

@@ -2,6 +2,7 @@ import type { Repo } from '../../git/repo.ts';
 import { currentBranch } from '../../git/status.ts';
 import { DETACHED, type Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
 import { listStashes } from './catalog.ts';
 import { listRecoverable } from './recoverable.ts';
 
@@ -22,7 +23,7 @@ export async function findStash(
     (listedOnly ? undefined : (await listRecoverable(repo)).find(hasId));
   if (!found)
     throw new Failure(
-      `There is no stash for '${wanted}'. See what there is with: gitsw stash list --all`,
+      `There is no stash for '${wanted}'. See what there is with: ${gitswCommand('stash list --all')}`,
     );
   return found;
 }

@@ -1,12 +1,13 @@
 import { readBlob } from '../../git/blobs.ts';
 import { type NewCommit, writeCommits } from '../../git/commits.ts';
-import type { RepoPath } from '../../git/paths.ts';
+import { type RepoPath, fromBytes, toRepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { SYMLINK, type TreeEntry, diffTrees, readTree } from '../../git/trees.ts';
 import {
   DETACHED,
   ID_TRAILER,
   type Stash,
+  type StashParents,
   newRecoveryId,
   stashMessage,
 } from '../../state/ownership.ts';
@@ -14,8 +15,10 @@ import { Failure } from '../../system/errors.ts';
 import { parseJson } from '../../system/files.ts';
 import { ABSENT, type Snapshot, type SnapshotEntry, mapPaths, stagedEntry } from '../snapshot.ts';
 import {
+  type StoredFolders,
   type StoredPathState,
   type StoredTreeEntry,
+  loadFolders,
   loadPathState,
   storePathState,
 } from './stored-entries.ts';
@@ -28,7 +31,7 @@ const FORMAT = 1;
 interface Manifest {
   format: number;
   paths: [file: string, state: StoredPathState & { base: StoredTreeEntry | null }][];
-  folders: [folder: string, permissions: number][];
+  folders: StoredFolders;
 }
 
 /**
@@ -77,8 +80,8 @@ export async function storeSnapshot(
     message: `exact files of ${message}`,
     parents: [],
     files: [
-      ['manifest.json', Buffer.from(JSON.stringify(manifest))],
-      ...onDisk.map((entry): [RepoPath, TreeEntry] => [`files/${entry.file}`, entry]),
+      [toRepoPath('manifest.json'), Buffer.from(JSON.stringify(manifest))],
+      ...onDisk.map((entry): [RepoPath, TreeEntry] => [fromBytes(`files/${entry.file}`), entry]),
     ],
   };
   const oids = await writeCommits(
@@ -86,9 +89,10 @@ export async function storeSnapshot(
     [...sides, stashCommit, manifestCommit],
     onDisk.map(({ file }) => file),
   );
-  const parents = [base, ...oids.slice(0, sides.length)];
+  const [oid] = oids.slice(sides.length) as [string];
+  const parents = [base, ...oids.slice(0, sides.length)] as StashParents;
   return {
-    oid: oids[sides.length] ?? '',
+    oid,
     id,
     parents,
     time: Date.now(),
@@ -112,18 +116,21 @@ export async function loadSnapshot(repo: Repo, stash: Stash): Promise<Snapshot> 
       `The stash of '${stash.madeOn}' was made by a newer gitsw. Upgrade, or use: git stash apply --index ${stash.oid}`,
     );
   return {
-    base: stash.parents[0] ?? '',
+    base: stash.parents[0],
     paths: new Map(
-      manifest.paths.map(([file, entry]) => [file, { base: entry.base, ...loadPathState(entry) }]),
+      manifest.paths.map(([file, entry]) => [
+        fromBytes(file),
+        { base: entry.base, ...loadPathState(entry) },
+      ]),
     ),
-    folders: new Map(manifest.folders),
+    folders: new Map(loadFolders(manifest.folders)),
   };
 }
 
 /** For a stash without a manifest: one from the Rust gitsw, or one whose refs were deleted. */
 async function snapshotOfCommits(
   repo: Repo,
-  { oid, parents: [base = '', indexCommit = '', untrackedCommit] }: Stash,
+  { oid, parents: [base, indexCommit, untrackedCommit] }: Stash,
 ): Promise<Snapshot> {
   const [staged, changed, untracked] = await Promise.all([
     diffTrees(repo, base, indexCommit),

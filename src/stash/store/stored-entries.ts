@@ -1,5 +1,6 @@
 // How the state of a path is spelled in manifests, swap plans and undo records.
 import type { IndexEntry } from '../../git/index-entries.ts';
+import { type RepoPath, fromBytes } from '../../git/paths.ts';
 import type { PathState, WorkEntry } from '../snapshot.ts';
 
 export interface StoredTreeEntry {
@@ -54,4 +55,10 @@ function loadWorkEntry(stored: StoredWorkEntry | null): WorkEntry | null {
   if (!stored) return null;
   const { mode, oid, raw, permissions } = stored;
   return { mode, oid, raw, permissions };
+}
+
+export type StoredFolders = [folder: string, permissions: number][];
+
+export function loadFolders(stored: StoredFolders): [RepoPath, number][] {
+  return stored.map(([folder, permissions]) => [fromBytes(folder), permissions]);
 }
