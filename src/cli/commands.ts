@@ -10,6 +10,7 @@ export const SWITCH: Command = {
     discard: {},
     'no-install': {},
     'dry-run': {},
+    quiet: { short: 'q' },
     recent: { short: 'r' },
     limit: { short: 'n', takesValue: true },
     list: { short: 'l' },
@@ -40,7 +41,7 @@ export const COMMANDS: Map<string, Command> = new Map(
       },
       load: async () => (await import('./stash-command.ts')).runStash,
     },
-    undo: { flags: {}, load: async () => (await import('./stash-command.ts')).runUndo },
+    undo: { flags: {}, load: async () => (await import('./undo-command.ts')).runUndo },
     deps: {
       flags: { check: {}, json: {} },
       load: async () => (await import('./deps-command.ts')).runDeps,

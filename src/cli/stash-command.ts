@@ -5,7 +5,6 @@ import {
   popStash,
   pushStash,
 } from '../flows/stash-commands.ts';
-import { undo } from '../flows/undo.ts';
 import type { Repo } from '../git/repo.ts';
 import { showStash } from '../git/stash-list.ts';
 import { findStash } from '../stash/store/find.ts';
@@ -86,11 +85,6 @@ export async function runStash(invocation: Invocation): Promise<boolean | void> 
   allowOnly(invocation, `stash ${name}`, subcommand.flags);
   const work = subcommand.parse({ ...invocation, words });
   return work(await invocation.open());
-}
-
-export async function runUndo({ words, rest, open }: Invocation): Promise<void> {
-  atMost(0, [...words, ...rest]);
-  await undo(await open());
 }
 
 function parseList({ flags, words, rest }: Invocation): ReturnType<Subcommand['parse']> {

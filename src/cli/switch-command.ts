@@ -2,8 +2,10 @@ import type { SwitchRequest } from '../flows/switch/plan.ts';
 import type { Wanted } from '../flows/switch/target.ts';
 import type { Repo } from '../git/repo.ts';
 import { UsageError } from '../system/errors.ts';
+import { beQuiet } from '../ui/output.ts';
 import { allowOnly, atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';
+import { runDelete } from './delete-command.ts';
 
 const SWITCH_FLAGS = [
   'create',
@@ -14,13 +16,14 @@ const SWITCH_FLAGS = [
   'discard',
   'no-install',
   'dry-run',
+  'quiet',
 ];
 const HANDLINGS = { stash: 'stash', 'no-stash': 'bring', discard: 'discard' } as const;
 
 export function runSwitch(invocation: Invocation): Promise<boolean | void> {
   const mode = oneOf(invocation, ['recent', 'list', 'status', 'delete', 'create', 'track']);
   if (mode === 'recent' || mode === 'list' || mode === 'status') return list(invocation, mode);
-  return mode === 'delete' ? remove(invocation) : move(invocation);
+  return mode === 'delete' ? runDelete(invocation) : move(invocation);
 }
 
 async function list(invocation: Invocation, mode: 'recent' | 'list' | 'status'): Promise<void> {
@@ -41,25 +44,6 @@ async function list(invocation: Invocation, mode: 'recent' | 'list' | 'status'):
   else await (await import('./status.ts')).printStatus(repo, { json });
 }
 
-async function remove(invocation: Invocation): Promise<void> {
-  const { flags, words, rest, open } = invocation;
-  allowOnly(invocation, '--delete', ['delete', 'force', 'dry-run']);
-  const [name] = atMost(1, [...words, ...rest]);
-  if (name === undefined) throw new UsageError('--delete needs a branch.');
-  const dryRun = flags.has('dry-run');
-  const repo = await open({ recover: !dryRun });
-  const [{ deleteWithStashes }, { spellOut }] = await Promise.all([
-    import('../flows/delete.ts'),
-    import('../flows/switch/target.ts'),
-  ]);
-  await deleteWithStashes(repo, {
-    name: await spellOut(repo, name),
-    force: flags.has('force'),
-    yes: flags.has('yes'),
-    dryRun,
-  });
-}
-
 async function move(invocation: Invocation): Promise<boolean | void> {
   const { flags, words, rest, open } = invocation;
   allowOnly(invocation, 'a switch', SWITCH_FLAGS);
@@ -69,6 +53,7 @@ async function move(invocation: Invocation): Promise<boolean | void> {
   if (name === undefined && flags.has('track'))
     throw new UsageError('--track needs <remote>/<branch>.');
 
+  if (flags.has('quiet')) beQuiet();
   const repo = await open({ recover: !flags.has('dry-run') });
   const request: SwitchRequest = {
     ...(await wantedBy(repo, invocation, name)),

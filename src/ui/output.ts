@@ -14,6 +14,8 @@ const PLAIN = new Proxy(
   { get: (_colors, name) => (name === 'isColorSupported' ? false : String) },
 ) as Colors;
 
+let isQuiet = false;
+
 export function colorsFor(descriptor: number): Colors {
   return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(descriptor)
     ? picocolors.createColors(true)
@@ -29,12 +31,17 @@ export function printJson(value: unknown): void {
   print(printableJson(value));
 }
 
+/** From here on, progress and tips are left out. Warnings, errors and questions stay. */
+export function beQuiet(): void {
+  isQuiet = true;
+}
+
 export function info(message: string): void {
-  report('info:', 'blue', message);
+  if (!isQuiet) report('info:', 'blue', message);
 }
 
 export function done(message: string): void {
-  report('done:', 'green', message);
+  if (!isQuiet) report('done:', 'green', message);
 }
 
 export function warning(message: string): void {
