@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { CACHE_FOLDER, areCachesOff } from '../system/cache-folder.ts';
 import { identityOf, readJson, writeIfPossible } from '../system/files.ts';
+import { share } from '../system/sharing.ts';
 import type { Repo } from './repo.ts';
 
 /** A value that was worked out, and how long it holds. */
@@ -51,6 +52,11 @@ export async function cached<T>(
 
 export function cacheFolder(repo: Repo): string {
   return path.join(repo.commonDir, CACHE_FOLDER);
+}
+
+export function shareCacheFolders(repo: Repo): void {
+  share(cacheFolder(repo));
+  share(path.join(cacheFolder(repo), worktreeName(repo)));
 }
 
 function worktreeName({ gitDir, commonDir }: Repo): string {

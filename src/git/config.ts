@@ -1,3 +1,6 @@
+import { statOf } from '../system/files.ts';
+import { shareAsConfigured, sharedMode } from '../system/sharing.ts';
+import { shareCacheFolders } from './cache.ts';
 import type { ConfigKey, ConfigSection } from './config-keys.ts';
 import { type ConfigEntry, listConfig } from './config-listing.ts';
 import type { Repo } from './repo.ts';
@@ -7,9 +10,30 @@ const cache = new WeakMap<Repo, Promise<ConfigEntry[]>>();
 
 /** The part of git's config that gitsw goes by, weakest first, read once. */
 function readGitConfig(repo: Repo): Promise<ConfigEntry[]> {
-  const entries = cache.get(repo) ?? listConfig(repo);
+  const entries = cache.get(repo) ?? listAndShare(repo);
   cache.set(repo, entries);
   return entries;
+}
+
+async function listAndShare(repo: Repo): Promise<ConfigEntry[]> {
+  const entries = await listConfig(repo);
+  const setting = entries.findLast(({ key }) => key === 'core.sharedrepository')?.value;
+  shareAsConfigured(repo.commonDir, setting);
+  // The listing was cached before it was known for whom.
+  if (setting !== undefined) shareCacheFolders(repo);
+  return entries;
+}
+
+/** The modes for what only the clone's users may read: its owner, and whoever it is shared with. */
+export async function privateModes(repo: Repo): Promise<{ file: number; folder: number }> {
+  await readGitConfig(repo);
+  return { file: sharedMode(0o600, 'file'), folder: sharedMode(0o700, 'folder') };
+}
+
+/** To be awaited before gitsw's first write. Where nobody else can write, it costs one stat. */
+export async function learnSharing(repo: Repo): Promise<void> {
+  const othersCanWrite = ((statOf(repo.commonDir)?.mode ?? 0) & 0o022) !== 0;
+  if (othersCanWrite && process.platform !== 'win32') await readGitConfig(repo);
 }
 
 export function forgetGitConfig(repo: Repo): void {

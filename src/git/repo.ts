@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from '../system/errors.ts';
-import { readText, remove } from '../system/files.ts';
+import { makeFolder, readText, remove, uniqueName } from '../system/files.ts';
+import { learnSharing } from './config.ts';
 import { type GitPlace, git, gitLines } from './run.ts';
 
 export interface Repo extends GitPlace {
@@ -20,12 +21,14 @@ const PATHSPEC_VARIABLES = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map(
   (kind) => `GIT_${kind}_PATHSPECS`,
 );
 
-/** `calledByGit`: git starts hooks and aliases at the top of the work tree, with the user's folder in GIT_PREFIX. */
+/** `calledByGit`: git starts hooks and aliases at the work tree's top, with the user's folder in GIT_PREFIX. */
 export async function openRepo({ calledByGit }: { calledByGit: boolean }): Promise<Repo> {
   const cwd = process.cwd();
   const folders = (calledByGit ? foldersAtTop(cwd) : undefined) ?? (await askForFolders(cwd));
   const userFolder = calledByGit ? path.resolve(folders.top, process.env.GIT_PREFIX ?? '') : cwd;
-  return describeRepo(folders, userFolder);
+  const repo = describeRepo(folders, userFolder);
+  await learnSharing(repo);
+  return repo;
 }
 
 /** Another worktree of the same repository, if it is still there. */
@@ -56,12 +59,9 @@ export function keepsRefsInFiles(repo: Repo): boolean {
   return !fs.existsSync(path.join(repo.commonDir, 'reftable'));
 }
 
-let scratchCount = 0;
-
 export async function withScratch<T>(repo: Repo, work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = worktreeData(repo, 'scratch', `${process.pid}-${scratchCount++}`);
-  remove(folder);
-  fs.mkdirSync(folder, { recursive: true });
+  const folder = worktreeData(repo, 'scratch', uniqueName());
+  makeFolder(folder);
   try {
     return await work(folder);
   } finally {

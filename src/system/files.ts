@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { hasCode } from './errors.ts';
+import { share } from './sharing.ts';
 
 const ABSENT = ['ENOENT', 'ENOTDIR', 'EISDIR'];
+const RETRY_PAUSES_MS = [5, 20, 50, 100, 200, 400, 800];
 
 export function readText(file: string, encoding: BufferEncoding = 'utf8'): string | undefined {
   try {
@@ -41,14 +43,49 @@ export function listFolder(folder: string): string[] {
   }
 }
 
+/** Makes a folder and those above it. In a shared clone's git directory, they are shared too. */
+export function makeFolder(folder: string): void {
+  const outermost = fs.mkdirSync(folder, { recursive: true });
+  if (outermost === undefined) return;
+  for (let made = folder; isInside(outermost, made); made = path.dirname(made)) share(made);
+}
+
+/** For naming what only this process may use. Its id is not enough, since containers repeat ids. */
+export function uniqueName(): string {
+  return `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
+}
+
+/** On Windows, a virus scanner or an indexer that is reading a file holds up its rename. */
+export function rename(source: fs.PathLike, destination: fs.PathLike): void {
+  retryWhileBusy(() => fs.renameSync(source, destination));
+}
+
+export function unlink(file: fs.PathLike): void {
+  retryWhileBusy(() => fs.unlinkSync(file));
+}
+
+function retryWhileBusy(change: () => void): void {
+  const passing = process.platform === 'win32' ? ['EPERM', 'EBUSY', 'EACCES'] : ['EPERM', 'EBUSY'];
+  for (const pauseMs of RETRY_PAUSES_MS) {
+    try {
+      return change();
+    } catch (error) {
+      if (!hasCode(error, ...passing)) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseMs);
+    }
+  }
+  change();
+}
+
 /** Readers see the old content or the new, never a part. */
 export function writeAtomically(file: string, content: string | Buffer, mode?: number): void {
-  const draft = `${file}.${process.pid}.tmp`;
-  fs.mkdirSync(path.dirname(file), { recursive: true });
+  const draft = `${file}.${uniqueName()}.tmp`;
+  makeFolder(path.dirname(file));
   try {
-    fs.writeFileSync(draft, content);
+    fs.writeFileSync(draft, content, { mode });
     if (mode !== undefined) fs.chmodSync(draft, mode);
-    fs.renameSync(draft, file);
+    share(draft);
+    rename(draft, file);
   } catch (error) {
     remove(draft);
     throw error;
@@ -70,7 +107,7 @@ export function writeIfPossible(file: string, value: unknown): void {
 
 /** A file that goes when it is closed. Undefined where `folder` cannot be written. */
 export function openNameless(folder: string): number | undefined {
-  const file = path.join(folder, `gitsw-${process.pid}.tmp`);
+  const file = path.join(folder, `gitsw-${uniqueName()}.tmp`);
   try {
     const descriptor = fs.openSync(file, 'w+');
     fs.unlinkSync(file);
@@ -83,8 +120,8 @@ export function openNameless(folder: string): number | undefined {
 export function remove(target: string): void {
   const stats = fs.lstatSync(target, { throwIfNoEntry: false });
   // Node loads its recursive removal only when it is first used.
-  if (stats?.isFile()) fs.unlinkSync(target);
-  else if (stats) fs.rmSync(target, { recursive: true, force: true });
+  if (stats?.isFile()) unlink(target);
+  else if (stats) fs.rmSync(target, { recursive: true, force: true, maxRetries: 3 });
 }
 
 /** Changes whenever the file is written or replaced. Empty when there is no file. */
@@ -96,7 +133,7 @@ export function identityFrom(stats: fs.Stats | undefined): string {
   return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : '';
 }
 
-/** Whether the file is old enough that the next write will change its identity, even where times are kept to the second. */
+/** Whether the next write will change the file's identity, even where times are kept to the second. */
 export function hasSettled(file: string): boolean {
   const stats = statOf(file);
   return !stats?.isFile() || Date.now() - stats.ctimeMs > 2000;
