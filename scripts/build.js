@@ -1,4 +1,5 @@
-// Builds dist/: a launcher, a bundle for each entrance, and a file for each library, loaded only when it is needed.
+// Builds dist/: a launcher, a bundle for each entrance, and a file for each library,
+// which is loaded only when it is needed.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -6,7 +7,9 @@ import { fileURLToPath } from 'node:url';
 import Ajv from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build, transform } from 'esbuild';
-import { writeNotices } from './notices.js';
+import { writeNotices } from './build/notices.js';
+import { standIns } from './build/stand-ins.js';
+import { vendorEntries, vendorModules } from './build/vendor.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = path.join(root, 'dist');
@@ -17,25 +20,6 @@ const filesIn = (folder) =>
     .map((name) => `${folder}/${name.split(path.sep).join('/')}`)
     .filter((file) => fs.statSync(path.join(root, file)).isFile())
     .sort();
-
-/** By the name that the source imports: the file in dist/vendor, and whether the source wants the default export. */
-const VENDOR = new Map([
-  ['execa', { file: 'execa', names: '{ execa }' }],
-  ['cosmiconfig', { file: 'cosmiconfig', names: '{ cosmiconfig }' }],
-  ['yaml', { file: 'yaml', names: '{ LineCounter, isNode, parse, parseDocument }' }],
-  ['jsonc-parser', { file: 'jsonc-parser', names: '*' }],
-  ['fastest-levenshtein', { file: 'levenshtein', names: '{ distance }' }],
-  ['smol-toml', { file: 'toml', names: '{ parse }' }],
-  ['semver', { file: 'semver', names: '{ satisfies, validRange }' }],
-  ['picomatch', { file: 'picomatch' }],
-  ['fuzzysort', { file: 'fuzzysort' }],
-  ['string-width', { file: 'string-width' }],
-  ['gitsw:texts', { file: 'texts', names: '{ texts }' }],
-  ['gitsw:validator', { file: 'validator', names: '{ validate }' }],
-  ['./prompt-elements.ts', { file: 'prompts', names: '*', from: './src/ui/prompt-elements.ts' }],
-]);
-/** cosmiconfig's own loaders, some of which run code. gitsw brings its own. */
-const LEFT_OUT = /^(typescript|js-yaml|parse-json|import-fresh)$/;
 
 const { code: schemaCode } = await transform(read('src/config/schema.ts'), {
   loader: 'ts',
@@ -54,75 +38,14 @@ const generated = {
   'gitsw:texts': `export const texts = () => (${JSON.stringify(texts)})`,
   'gitsw:validator': standaloneCode(ajv, { validate: 'config' }),
 };
-for (const [name, { file, names, from = name }] of VENDOR) {
-  generated[`vendor:${file}`] = names
-    ? `export ${names} from '${from}'`
-    : `import library from '${from}'; module.exports = library`;
-}
 
-const virtualModules = {
-  name: 'virtual modules',
-  setup(builder) {
-    builder.onResolve({ filter: /^(gitsw|vendor):/ }, ({ path: name }) => ({
-      path: name,
-      namespace: 'generated',
-    }));
-    builder.onResolve({ filter: LEFT_OUT }, ({ path: name }) => ({
-      path: name,
-      namespace: 'generated',
-    }));
-    builder.onLoad({ filter: /./, namespace: 'generated' }, ({ path: name }) => ({
-      contents: generated[name] ?? `throw new Error('${name} is not part of gitsw')`,
-      resolveDir: root,
-    }));
-  },
-};
-/**
- * esbuild copies every property of a built-in module for each file that imports it. These stand-ins
- * are made once, and load what most runs never use only when it is used.
- */
-const lazily = (name) =>
-  `export default new Proxy({}, { get: (_target, key) => require('${name}')[key] })`;
-const lazyFunctions = (name, ...functions) =>
-  functions
-    .map((key) => `export const ${key} = (...args) => require('${name}').${key}(...args);`)
-    .join('');
-const STAND_INS = {
-  'node:fs': "export default require('fs')",
-  'node:path': "export default require('path')",
-  'node:vm': "export default require('vm')",
-  'node:os': lazily('os'),
-  'node:tty': lazily('tty'),
-  picocolors: lazily('picocolors/picocolors.js'),
-  'gitsw:texts': lazyFunctions('./vendor/texts.cjs', 'texts'),
-  'node:crypto': lazyFunctions('crypto', 'createHash'),
-  'node:child_process': lazyFunctions('child_process', 'spawn', 'spawnSync', 'execFileSync'),
-};
-const standIns = {
-  name: 'stand-ins',
-  setup(builder) {
-    builder.onResolve({ filter: /./ }, ({ path: name }) =>
-      Object.hasOwn(STAND_INS, name) ? { path: name, namespace: 'stand-in' } : undefined,
-    );
-    builder.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path: name }) => ({
-      contents: STAND_INS[name],
-      resolveDir: root,
-    }));
-  },
-};
-const vendorFiles = {
-  name: 'vendor files',
-  setup(builder) {
-    builder.onResolve({ filter: /^\.\/vendor\// }, () => ({ external: true }));
-    builder.onResolve({ filter: /./ }, ({ path: name }) =>
-      VENDOR.has(name)
-        ? { path: `./vendor/${VENDOR.get(name).file}.cjs`, external: true }
-        : undefined,
-    );
-  },
-};
-
-const sources = ['package.json', ...filesIn('src'), ...Object.keys(texts), 'scripts/build.js'];
+const sources = [
+  'package.json',
+  ...filesIn('src'),
+  ...Object.keys(texts),
+  'scripts/build.js',
+  ...filesIn('scripts/build'),
+];
 const common = {
   absWorkingDir: root,
   bundle: true,
@@ -135,6 +58,7 @@ const common = {
   outExtension: { '.js': '.cjs' },
   metafile: true,
   logLevel: 'warning',
+  logOverride: { 'import-is-undefined': 'error' },
   define: {
     GITSW_VERSION: JSON.stringify(JSON.parse(read('package.json')).version),
     GITSW_BUILD: JSON.stringify(
@@ -157,23 +81,25 @@ const results = await Promise.all([
     ...common,
     entryPoints: { cli: 'src/cli/main.ts', hook: 'src/hooks/main.ts' },
     outdir: dist,
-    plugins: [standIns, vendorFiles],
+    plugins: [standIns],
     minify: true,
     lineLimit: 500,
   }),
   build({
     ...common,
-    entryPoints: Object.fromEntries(
-      [...VENDOR.values()].map(({ file }) => [file, `vendor:${file}`]),
-    ),
+    entryPoints: vendorEntries,
     outdir: path.join(dist, 'vendor'),
-    plugins: [virtualModules],
+    plugins: [vendorModules(generated)],
     // prompts goes by the names of its classes.
     minifyWhitespace: true,
     minifySyntax: true,
     legalComments: 'none',
   }),
-]);
+]).catch((error) => {
+  // esbuild has printed its own errors, which a stack trace would only bury.
+  if (!error.errors) throw error;
+  process.exit(1);
+});
 for (const file of ['cli.cjs', 'hook.cjs'].map((name) => path.join(dist, name))) {
   // The launcher compiles these as they are, and reads ASCII fastest. esbuild leaves regular expressions unescaped.
   const ascii = fs
