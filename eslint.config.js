@@ -7,6 +7,7 @@ const LAYERS = [
   ['cli', 'hooks'],
   ['flows'],
   ['install'],
+  ['environment'],
   ['stash', 'deps'],
   ['config', 'state'],
   ['git'],
