@@ -1,0 +1,9 @@
+/** One line of `gitsw doctor`. A check in any folder can return these. */
+export interface Diagnosis {
+  topic: string;
+  text: string;
+  /** Present for a problem. */
+  fix?: string;
+}
+
+export const REINSTALL = 'Run: npx gitsw install';
