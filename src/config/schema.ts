@@ -59,6 +59,23 @@ export const schema = {
         },
       },
     },
+    perBranch: {
+      ...globs,
+      default: [],
+      description: 'Globs of ignored files of which each branch has its own version, such as .env.',
+    },
+    keepInstalls: {
+      type: 'integer',
+      minimum: 0,
+      default: 0,
+      description:
+        'How many installed trees each project keeps, so that going back needs no install.',
+    },
+    keepBranches: {
+      ...globs,
+      default: [],
+      description: 'Globs of long-lived branches, which `git sw prune` never deletes.',
+    },
     recentLimit: {
       type: 'integer',
       minimum: 1,

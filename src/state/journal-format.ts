@@ -18,17 +18,20 @@ type StoredPurpose =
 interface StoredJournal {
   rewrite?: StoredPurpose & { done: boolean };
   move?: StoredDeparture & { to: string | null };
+  trees?: { outgoing: string; incoming: string; isOut: boolean };
 }
 
 export const JOURNAL_FORMAT: StoredFormat<Journal, StoredJournal> = {
   version: 1,
-  store: ({ rewrite, move }) => ({
+  store: ({ rewrite, move, trees }) => ({
     rewrite: rewrite && { ...storePurpose(rewrite), done: rewrite.done },
     move: move && { ...storeDeparture(move), to: move.to },
+    trees: trees && { outgoing: trees.outgoing, incoming: trees.incoming, isOut: trees.isOut },
   }),
-  load: ({ rewrite, move }) => ({
+  load: ({ rewrite, move, trees }) => ({
     rewrite: rewrite && { ...loadPurpose(rewrite), done: rewrite.done },
     move: move && { ...loadDeparture(move), to: move.to },
+    trees,
   }),
 };
 

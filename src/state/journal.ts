@@ -32,10 +32,20 @@ export interface PendingMove extends Omit<Departure, 'to'> {
   readonly to: string | null;
 }
 
+/** An installed tree on its way to a shelf, and another on its way from one. */
+export interface PendingExchange {
+  /** The ids of the two shelves. */
+  readonly outgoing: string;
+  readonly incoming: string;
+  /** Whether all of the outgoing tree has left. From then on the exchange is finished, not rolled back. */
+  readonly isOut: boolean;
+}
+
 /** The work under way in a worktree, written ahead so that the next command can settle it. */
 export interface Journal {
   rewrite?: Purpose & { done: boolean };
   move?: PendingMove;
+  trees?: PendingExchange;
 }
 
 /** A switch in which git carries everything along. */
@@ -59,7 +69,8 @@ export function readJournal(repo: Repo): Journal {
 
 export function amendJournal(repo: Repo, fields: Journal): void {
   const journal = { ...readJournal(repo), ...fields };
-  if (journal.rewrite || journal.move) writeStored(journalFile(repo), JOURNAL_FORMAT, journal);
+  const hasWork = Object.values(journal).some((entry) => entry !== undefined);
+  if (hasWork) writeStored(journalFile(repo), JOURNAL_FORMAT, journal);
   else remove(journalFile(repo));
 }
 
