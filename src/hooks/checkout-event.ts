@@ -7,7 +7,7 @@ import { readStashList } from '../git/stash-list.ts';
 import type { Head } from '../git/status.ts';
 import { isAncestor } from '../git/trees.ts';
 import { readLastMove } from '../state/last-move.ts';
-import { callingGitArguments } from '../system/processes.ts';
+import { callingGitOptions } from '../system/caller/calling-git.ts';
 
 /** post-checkout is told only two commits. The rest has to be read from the reflog. */
 export type CheckoutEvent =
@@ -71,7 +71,7 @@ export async function isMadeForTheChanges(
   // In a script, `git branch x` may come just before `git switch x`.
   return (
     origin.startsWith('refs/remotes/') ||
-    (callingGitArguments()?.some((word) =>
+    (callingGitOptions()?.some((word) =>
       /^(-\w*[bBcCt]|--(create|force-create|track))/.test(word),
     ) ??
       true)

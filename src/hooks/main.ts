@@ -4,12 +4,14 @@ import { exclusively } from '../flows/exclusive.ts';
 import { followUp } from '../flows/follow-up.ts';
 import { afterCheckout } from '../flows/switch/after-checkout.ts';
 import { stampVisit } from '../flows/visit.ts';
+import { readCallerSettings } from '../git/caller-settings.ts';
 import { operationInProgress } from '../git/operations.ts';
 import { parseMove, readReflog } from '../git/reflog.ts';
 import { type Repo, openRepo } from '../git/repo.ts';
 import { currentBranch, readStatus } from '../git/status.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { hasJournal } from '../state/journal.ts';
+import { actForCallerOfGit } from '../system/caller/present.ts';
 import { Failure, messageOf } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { debug, info, warning } from '../ui/output.ts';
@@ -30,7 +32,9 @@ export async function runHookEvent([name = '', ...args]: string[]): Promise<void
   // Under an editor Node may not be on PATH, and package managers are found beside it.
   process.env.PATH = `${process.env.PATH}${path.delimiter}${path.dirname(process.execPath)}`;
   try {
-    await HOOKS[name]?.(await openRepo({ calledByGit: true }), args);
+    const repo = await openRepo({ calledByGit: true });
+    actForCallerOfGit(await readCallerSettings(repo));
+    await HOOKS[name]?.(repo, args);
   } catch (error) {
     warning(
       error instanceof Failure

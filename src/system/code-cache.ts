@@ -13,7 +13,7 @@ export function load(name: string, purpose: string | undefined): unknown {
   const filename = path.join(__dirname, name);
   const cacheFile =
     purpose === undefined || areCachesOff() ? undefined : bytecodeFile(name + purpose);
-  const cachedData = cacheFile && fs.existsSync(cacheFile) ? fs.readFileSync(cacheFile) : undefined;
+  const cachedData = cacheFile === undefined ? undefined : readBytecode(cacheFile);
   const script = new vm.Script(fs.readFileSync(filename, 'latin1'), { filename, cachedData });
   if (cacheFile && !cachedData) process.on('exit', (code) => code === 0 && save(script, cacheFile));
   const bundle = { exports: {} };
@@ -25,6 +25,15 @@ export function load(name: string, purpose: string | undefined): unknown {
 function bytecodeFile(name: string): string {
   const parts = [path.basename(__dirname), process.version, process.arch, name];
   return path.join(__dirname, '..', '..', '..', CACHE_FOLDER, 'bytecode', parts.join('-'));
+}
+
+/** Undefined before the first run, and where the file is another user's. */
+function readBytecode(cacheFile: string): Buffer | undefined {
+  try {
+    return fs.readFileSync(cacheFile);
+  } catch {
+    return undefined;
+  }
 }
 
 function save(script: vm.Script, cacheFile: string): void {

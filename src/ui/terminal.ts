@@ -1,6 +1,9 @@
 import fs from 'node:fs';
 import tty from 'node:tty';
-import { isCalledByPipedGit, isInForeground } from '../system/processes.ts';
+import { isCallingGitPiped } from '../system/caller/calling-git.ts';
+import { actsForPerson } from '../system/caller/present.ts';
+import { readOwnProcess } from '../system/process-table.ts';
+import { terminalHasSize } from '../system/terminal-size.ts';
 
 const DEVICE = process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty';
 const PAUSE_IN_TYPING_MS = 400;
@@ -14,13 +17,21 @@ export function enterHook(): void {
 /** Whether a question would reach a person. */
 export function canAsk(): boolean {
   if (process.env.CI || !tty.isatty(2)) return false;
-  if (insideHook ? isCalledByPipedGit() : !tty.isatty(0) || isPipe(1)) return false;
+  const isPiped = insideHook ? isCallingGitPiped() : !tty.isatty(0) || isPipe(1);
+  if (isPiped || !actsForPerson()) return false;
   try {
     fs.closeSync(openKeyboard());
   } catch {
     return false;
   }
-  return isInForeground();
+  return isInForeground() && terminalHasSize();
+}
+
+/** A background job that touches the terminal is stopped by the kernel. */
+function isInForeground(): boolean {
+  if (process.platform === 'win32') return true;
+  const own = readOwnProcess();
+  return own !== undefined && own.group === own.foregroundGroup;
 }
 
 export function openKeyboard(): number {

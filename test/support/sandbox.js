@@ -6,18 +6,28 @@ import { fileURLToPath } from 'node:url';
 
 export const PACKAGE = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = path.join(PACKAGE, 'dist', 'gitsw.cjs');
+export const REF_FORMAT = process.env.GITSW_TEST_REF_FORMAT ?? 'files';
 const NOBODY = 65534;
+const GIT_CONFIG = `[user]
+name = Test
+email = test@example.com
+[init]
+defaultBranch = main
+defaultRefFormat = ${REF_FORMAT}
+[protocol "file"]
+allow = always
+[gc]
+auto = 0
+`;
 
 /** A throw-away folder with its own HOME, no system config, and the built gitsw on PATH. */
 export function createSandbox() {
   const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'gitsw-')));
-  const [home, bin] = [path.join(root, 'home'), path.join(root, 'bin')];
+  const home = path.join(root, 'home');
+  const bin = path.join(root, 'bin');
   for (const folder of [home, bin, path.join(root, 'repo')]) fs.mkdirSync(folder);
   fs.symlinkSync(BIN, path.join(bin, 'gitsw'));
-  fs.writeFileSync(
-    path.join(home, '.gitconfig'),
-    '[user]\nname = Test\nemail = test@example.com\n[init]\ndefaultBranch = main\ndefaultRefFormat = files\n[protocol "file"]\nallow = always\n[gc]\nauto = 0\n',
-  );
+  fs.writeFileSync(path.join(home, '.gitconfig'), GIT_CONFIG);
   const inherited = process.env.PATH.split(path.delimiter).filter(
     (folder) => !folder.includes('node_modules'),
   );
@@ -26,6 +36,8 @@ export function createSandbox() {
     HOME: home,
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_CEILING_DIRECTORIES: root,
+    // Node is a program, and most tests play a person.
+    GITSW: '1',
     GIT_EDITOR: 'true',
     GIT_PAGER: 'cat',
     LANG: 'C.UTF-8',

@@ -62,6 +62,12 @@ export function scenario(name, body, make = standardRepo) {
   });
 }
 
+/** Stands for a test that cannot run here, and says why. */
+export function skip(name, reason) {
+  console.log(`skipped: ${name} (${reason})`);
+  test.skip(name, () => {});
+}
+
 export function run() {
   test.run();
 }

@@ -26,7 +26,8 @@ export function inTerminal(
     rows,
     env: { ...repo.sandbox.env, ...env },
   });
-  let [raw, exit] = ['', undefined];
+  let raw = '';
+  let exit;
   child.onData((data) => {
     raw += data;
     screen.write(data);

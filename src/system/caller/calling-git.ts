@@ -1,0 +1,39 @@
+// The git that fired the hook.
+import { type RunningProcess, listGroupWithPs, readLineage, streamKind } from '../process-table.ts';
+import { gitWords } from './command-line.ts';
+
+/** That git, its parent, and so on. Empty where they cannot be seen. */
+export function callingGitChain(): RunningProcess[] {
+  const lineage = readLineage();
+  const position = lineage.findIndex((running) => gitWords(running) !== undefined);
+  return position === -1 ? [] : lineage.slice(position);
+}
+
+/** The options of its command. Undefined where they cannot be seen. */
+export function callingGitOptions(): string[] | undefined {
+  const [git] = callingGitChain();
+  const words = git && gitWords(git);
+  const end = words?.includes('--') ? words.indexOf('--') : undefined;
+  return words?.slice(0, end).filter((word) => word.startsWith('-'));
+}
+
+export function isCallingGitQuiet(): boolean {
+  // What follows the other letters is their value, such as the name of a new branch.
+  const quiet = /^(--quiet$|-[^-bBcCtsSX]*q)/;
+  return callingGitOptions()?.some((option) => quiet.test(option)) ?? false;
+}
+
+/** Git gives hooks streams of their own, so only git's can tell whether it is part of a pipeline. */
+export function isCallingGitPiped(): boolean {
+  const chain = callingGitChain();
+  const [git] = chain;
+  if (!git) return false;
+  const streams = [streamKind(git.pid, 0), streamKind(git.pid, 1)];
+  if (!streams.includes('unknown')) return streams.includes('pipe');
+
+  // The other commands of a pipeline are in git's job, and were started by a shell above it.
+  const pids = chain.map(({ pid }) => pid);
+  return listGroupWithPs(git.group).some(
+    ({ pid, parent }) => !pids.includes(pid) && pids.indexOf(parent) > 0,
+  );
+}

@@ -1,0 +1,28 @@
+// Whom this run acts for. A command always acts as for a person; a hook has to find out.
+import type { RunningProcess } from '../process-table.ts';
+import { callingGitChain } from './calling-git.ts';
+import { type Caller, type CallerSettings, type ProgramCaller, judgeCaller } from './judge.ts';
+
+let hookSettings: CallerSettings | undefined;
+let hookCaller: Caller | undefined;
+
+/** From here on the run acts for whoever called git. Nothing is looked up until it matters. */
+export function actForCallerOfGit(settings: CallerSettings): void {
+  hookSettings = settings;
+}
+
+/** In a hook the first call reads the process tree, so ask only when there is something to do. */
+export function actsForPerson(): boolean {
+  return callingProgram() === undefined;
+}
+
+export function callingProgram(): ProgramCaller | undefined {
+  if (!hookSettings) return undefined;
+  hookCaller ??= callerOf(callingGitChain, hookSettings);
+  return hookCaller.kind === 'program' ? hookCaller : undefined;
+}
+
+export function callerOf(readChain: () => RunningProcess[], settings: CallerSettings): Caller {
+  if (process.env.GITSW === '1') return { kind: 'person', reason: 'GITSW=1 is set' };
+  return judgeCaller(readChain(), settings);
+}
