@@ -57,12 +57,13 @@ export async function pickBranch(repo: Repo, { pulling }: { pulling: boolean }):
   const start =
     rows.find(({ ref, isCurrent }) => !isCurrent && ref === HEADS + previous) ??
     rows.find(({ isCurrent }) => !isCurrent);
-  const { name, remote } = await pick(rows, start, async (shown) => {
+  const describe = async (shown: Row[]): Promise<void> => {
     const details = await readBranchDetails(
       repo,
       shown.map(({ ref }) => ref),
     );
     for (const row of shown) row.details = details.get(row.ref);
-  });
+  };
+  const { name, remote } = await pick({ rows, start, describe });
   return remote ? { name: remote.name, fetched: remote } : { name };
 }

@@ -19,6 +19,16 @@ export interface Match<T extends PickerRow = PickerRow> {
 
 type Paint = (text: string) => string;
 
+interface Cell {
+  text: string;
+  paint: Paint;
+}
+
+const MARK_WIDTH = 2;
+const GAP = '  ';
+/** With less room than this, a cell would show little but its ellipsis. */
+const NARROWEST_CELL = 6;
+
 /** Rows as aligned columns, none wider than `width`. */
 export function formatRows(
   matches: Match[],
@@ -26,50 +36,73 @@ export function formatRows(
   width: number,
   colors: Colors,
 ): string[] {
-  const { bold, cyan, dim, green, magenta, yellow } = colors;
-  const columns: [cell: (row: PickerRow) => string, paint: Paint][] = [
-    [({ hasStash }) => (hasStash ? '[stash]' : ''), yellow],
-    [({ visited }) => (visited === undefined ? '' : age(visited)), dim],
-    [
-      ({ details }) =>
-        [details?.ahead && `↑${details.ahead}`, details?.behind && `↓${details.behind}`]
-          .filter(Boolean)
-          .join(' '),
-      cyan,
-    ],
-  ];
-  const widest = (cell: (row: PickerRow) => string): number =>
-    Math.max(0, ...matches.map(({ row }) => widthOf(cell(row))));
-  const sized = columns
-    .map(([cell, paint]) => ({ cell, paint, size: widest(cell) }))
+  const widest = (textOf: (row: PickerRow) => string): number =>
+    Math.max(0, ...matches.map(({ row }) => widthOf(textOf(row))));
+  const columns = [
+    { textOf: stashMark, paint: colors.yellow },
+    { textOf: lastVisit, paint: colors.dim },
+    { textOf: arrows, paint: colors.cyan },
+  ]
+    .map((column) => ({ ...column, size: widest(column.textOf) }))
     .filter(({ size }) => size > 0);
-  const nameWidth = Math.min(
-    widest(({ name }) => printable(name)),
-    Math.max(Math.floor(width / 2), width - 2 - sized.reduce((sum, { size }) => sum + size + 2, 0)),
-  );
+  const columnsWidth = columns.reduce((sum, { size }) => sum + GAP.length + size, 0);
+  const roomForName = Math.max(Math.floor(width / 2), width - MARK_WIDTH - columnsWidth);
+  const longestName = widest(({ name }) => printable(name));
+  const nameWidth = Math.min(longestName, roomForName);
 
   return matches.map((match) => {
     const { row } = match;
-    const worktree =
-      row.details?.worktree !== undefined && !row.isCurrent
-        ? `[in ${row.details.worktree.split(/[\\/]/).at(-1)}]`
-        : '';
-    const cells: [string, Paint][] = [
-      ...sized.map(({ cell, paint, size }): [string, Paint] => [padded(cell(row), size), paint]),
-      [printable(worktree), magenta],
-      [printable(row.details?.subject ?? ''), dim],
+    const cells: Cell[] = [
+      ...columns.map(({ textOf, paint, size }) => ({ text: padded(textOf(row), size), paint })),
+      { text: printable(worktreeMark(row)), paint: colors.magenta },
+      { text: printable(row.details?.subject ?? ''), paint: colors.dim },
     ];
     const name = highlighted(match, nameWidth, colors);
-    let line = `${match === selected ? cyan('❯') : row.isCurrent ? '*' : ' '} ${row.isCurrent ? bold(green(name)) : match === selected ? bold(name) : name}`;
-    let left = width - 2 - nameWidth;
-    for (const [text, paint] of cells.filter(([cell]) => cell !== '')) {
-      if (left < 6) break;
-      const shown = cut(text, left - 2);
-      line += `  ${shown.trim() === '' ? shown : paint(shown.trimEnd()) + shown.slice(shown.trimEnd().length)}`;
-      left -= 2 + widthOf(shown);
-    }
-    return line.trimEnd();
+    const start = markedName(row, name, { isSelected: match === selected }, colors);
+    return (start + fitCells(cells, width - MARK_WIDTH - nameWidth)).trimEnd();
   });
+}
+
+function stashMark({ hasStash }: PickerRow): string {
+  return hasStash ? '[stash]' : '';
+}
+
+function lastVisit({ visited }: PickerRow): string {
+  return visited === undefined ? '' : age(visited);
+}
+
+function arrows({ details }: PickerRow): string {
+  const ahead = details?.ahead ? `↑${details.ahead}` : '';
+  const behind = details?.behind ? `↓${details.behind}` : '';
+  return `${ahead} ${behind}`.trim();
+}
+
+function worktreeMark({ details, isCurrent }: PickerRow): string {
+  if (details?.worktree === undefined || isCurrent) return '';
+  return `[in ${details.worktree.split(/[\\/]/).at(-1)}]`;
+}
+
+function markedName(
+  { isCurrent }: PickerRow,
+  name: string,
+  { isSelected }: { isSelected: boolean },
+  { bold, cyan, green }: Colors,
+): string {
+  if (isCurrent) return `${isSelected ? cyan('❯') : '*'} ${bold(green(name))}`;
+  return isSelected ? `${cyan('❯')} ${bold(name)}` : `  ${name}`;
+}
+
+function fitCells(cells: Cell[], width: number): string {
+  let line = '';
+  let room = width;
+  for (const { text, paint } of cells.filter((cell) => cell.text !== '')) {
+    if (room < NARROWEST_CELL) break;
+    const shown = cut(text, room - GAP.length);
+    const words = shown.trimEnd();
+    line += GAP + (words && paint(words)) + shown.slice(words.length);
+    room -= GAP.length + widthOf(shown);
+  }
+  return line;
 }
 
 export function cut(text: string, width: number): string {

@@ -1,24 +1,25 @@
-import tty from 'node:tty';
 import type { Key } from 'node:readline';
-import type { Prompt, Streams } from 'prompts/lib/elements/prompt.js';
+import tty from 'node:tty';
 import { Aborted, Interrupted } from '../system/errors.ts';
 import { deferInterrupts, stopIfInterrupted } from '../system/interrupt.ts';
 import { STDERR, colorsFor } from './output.ts';
+import type { CancelPrompt, PromptHost, Screen } from './prompt-elements.ts';
 import { dropTypedAhead, openKeyboard } from './terminal.ts';
 
-export type Elements = typeof import('./prompt-elements.ts');
+type Elements = typeof import('./prompt-elements.ts');
+
+// eslint-disable-next-line no-control-regex
+const COLOR_CODE = /\x1b\[[\d;]*m/g;
 
 /** Shows one prompt on the terminal. Esc throws Aborted and Ctrl-C throws Interrupted. */
 export async function runPrompt<T>(
-  create: (elements: Elements, streams: Streams) => Prompt,
+  show: (elements: Elements, host: PromptHost<T>) => CancelPrompt,
   { keepTypedAhead = false }: { keepTypedAhead?: boolean } = {},
 ): Promise<T> {
   const elements = await import('./prompt-elements.ts');
   const keyboard = new tty.ReadStream(openKeyboard());
-  let prompt: Prompt | undefined;
-  const cancel = (): void => {
-    if (prompt && !prompt.closed) prompt.abort();
-  };
+  let cancelPrompt: CancelPrompt | undefined;
+  const cancel = (): void => cancelPrompt?.();
 
   const answer = async (): Promise<T> => {
     keyboard.setRawMode(true);
@@ -26,15 +27,16 @@ export async function runPrompt<T>(
     stopIfInterrupted();
     return new Promise<T>((resolve, reject) => {
       let pressedCtrlC = false;
-      keyboard.on(
-        'keypress',
-        (_text: string, key: Key) => (pressedCtrlC = key.ctrl === true && key.name === 'c'),
-      );
+      keyboard.on('keypress', (_text: string, key: Key) => {
+        pressedCtrlC = key.ctrl === true && key.name === 'c';
+      });
       keyboard.on('end', cancel).on('error', cancel);
-      prompt = create(elements, { stdin: keyboard, stdout: screen() });
-      prompt
-        .on('submit', resolve)
-        .on('abort', () => reject(pressedCtrlC ? new Interrupted() : new Aborted()));
+      cancelPrompt = show(elements, {
+        keyboard,
+        screen: openScreen(),
+        onAnswer: resolve,
+        onCancel: () => reject(pressedCtrlC ? new Interrupted() : new Aborted()),
+      });
     });
   };
 
@@ -48,7 +50,7 @@ export async function runPrompt<T>(
 }
 
 /** prompts colours its output whatever NO_COLOR says. */
-function screen(): Streams['stdout'] {
+function openScreen(): Screen {
   const { isColorSupported } = colorsFor(STDERR);
   return {
     get columns(): number {
@@ -57,8 +59,6 @@ function screen(): Streams['stdout'] {
     get rows(): number {
       return process.stderr.rows || 24;
     },
-    // eslint-disable-next-line no-control-regex
-    write: (text: string) =>
-      process.stderr.write(isColorSupported ? text : text.replace(/\x1b\[[\d;]*m/g, '')),
+    write: (text) => process.stderr.write(isColorSupported ? text : text.replace(COLOR_CODE, '')),
   };
 }

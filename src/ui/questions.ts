@@ -8,36 +8,12 @@ export interface Choice<T> {
 
 /** The first choice is the default. A title's first letter moves to it. */
 export function choose<T extends string>(question: string, choices: Choice<T>[]): Promise<T> {
+  const message = printable(question);
   const titled = choices.map(({ value, title }) => ({ value, title: printable(title) }));
-  return runPrompt<T>(({ SelectPrompt }, streams) => {
-    const prompt = new SelectPrompt({
-      ...streams,
-      message: printable(question),
-      choices: titled,
-      hint: ' ',
-    });
-    prompt._ = (character) => {
-      const position = titled.findIndex(
-        ({ title }) => title[0]?.toLowerCase() === character?.toLowerCase(),
-      );
-      if (position === -1) return;
-      prompt.moveCursor(position);
-      prompt.render();
-    };
-    return prompt;
-  });
+  return runPrompt<T>(({ showSelect }, host) => showSelect(host, { message, choices: titled }));
 }
 
 export function confirm(question: string, { byDefault }: { byDefault: boolean }): Promise<boolean> {
-  return runPrompt<boolean>(({ ConfirmPrompt }, streams) => {
-    const prompt = new ConfirmPrompt({
-      ...streams,
-      message: printable(question),
-      initial: byDefault,
-    });
-    const onCharacter = prompt._.bind(prompt);
-    // A function key comes without a character, which prompts does not expect.
-    prompt._ = (character, key) => onCharacter(character ?? '', key);
-    return prompt;
-  });
+  const message = printable(question);
+  return runPrompt(({ showConfirm }, host) => showConfirm(host, { message, initial: byDefault }));
 }

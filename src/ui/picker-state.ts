@@ -1,0 +1,129 @@
+import type { Key } from 'node:readline';
+import fuzzysort from 'fuzzysort';
+import type { Match, PickerRow } from './picker-rows.ts';
+import { printable } from './text.ts';
+
+export const MOST_ROWS = 12;
+
+export interface PickerState<T extends PickerRow> {
+  readonly rows: readonly T[];
+  /** Where the cursor stands while nothing is typed. */
+  readonly home: number;
+  readonly query: string;
+  /** The query that `matches` answers. It lags, so that pasted keys are searched for once. */
+  readonly searched: string;
+  readonly matches: readonly Match<T>[];
+  readonly cursor: number;
+  /** The first match on show. */
+  readonly top: number;
+}
+
+export type PickerEvent =
+  | { kind: 'type'; text: string }
+  | { kind: 'erase'; unit: keyof typeof LAST }
+  | { kind: 'move'; by: number }
+  /** Brings the matches up to date. */
+  | { kind: 'search' }
+  /** The same, and brings the cursor into a window of this many rows. */
+  | { kind: 'scroll'; height: number };
+
+const LAST = { character: /.$/u, word: /[^\s/]*[\s/]*$/, line: /.*/ };
+
+const EVENTS = new Map<string, PickerEvent>([
+  ['up', { kind: 'move', by: -1 }],
+  ['ctrl-p', { kind: 'move', by: -1 }],
+  ['down', { kind: 'move', by: 1 }],
+  ['tab', { kind: 'move', by: 1 }],
+  ['ctrl-n', { kind: 'move', by: 1 }],
+  ['pageup', { kind: 'move', by: -MOST_ROWS }],
+  ['pagedown', { kind: 'move', by: MOST_ROWS }],
+  ['home', { kind: 'move', by: -Infinity }],
+  ['end', { kind: 'move', by: Infinity }],
+  ['backspace', { kind: 'erase', unit: 'character' }],
+  ['ctrl-w', { kind: 'erase', unit: 'word' }],
+  ['ctrl-u', { kind: 'erase', unit: 'line' }],
+]);
+
+export function initialState<T extends PickerRow>(
+  rows: readonly T[],
+  start: T | undefined,
+): PickerState<T> {
+  const home = start ? Math.max(0, rows.indexOf(start)) : 0;
+  return { rows, home, query: '', searched: '', matches: unfiltered(rows), cursor: home, top: 0 };
+}
+
+export function eventOfKey(character: string | undefined, key: Key): PickerEvent | undefined {
+  const bound = EVENTS.get(`${key.ctrl ? 'ctrl-' : ''}${key.name}`);
+  if (bound || key.ctrl) return bound;
+  const isText = character !== undefined && printable(character) === character;
+  return isText ? { kind: 'type', text: character } : undefined;
+}
+
+export function reduce<T extends PickerRow>(
+  state: PickerState<T>,
+  event: PickerEvent,
+): PickerState<T> {
+  switch (event.kind) {
+    case 'type':
+      return { ...state, query: state.query + event.text };
+    case 'erase':
+      return { ...state, query: state.query.replace(LAST[event.unit], '') };
+    case 'move':
+      return moved(caughtUp(state), event.by);
+    case 'search':
+      return caughtUp(state);
+    case 'scroll':
+      return scrolled(caughtUp(state), event.height);
+  }
+}
+
+export function selectedRow<T extends PickerRow>(state: PickerState<T>): T | undefined {
+  return state.matches[state.cursor]?.row;
+}
+
+function moved<T extends PickerRow>(state: PickerState<T>, step: number): PickerState<T> {
+  const last = state.matches.length - 1;
+  return { ...state, cursor: Math.max(0, Math.min(last, state.cursor + step)) };
+}
+
+function scrolled<T extends PickerRow>(state: PickerState<T>, height: number): PickerState<T> {
+  const { top, cursor, matches } = state;
+  const lowestTop = Math.min(top, cursor, matches.length - height);
+  return { ...state, top: Math.max(0, cursor - height + 1, lowestTop) };
+}
+
+function caughtUp<T extends PickerRow>(state: PickerState<T>): PickerState<T> {
+  const { rows, query, searched, matches, home } = state;
+  if (query === searched) return state;
+  // More letters can only narrow the matches.
+  const candidates = new Set(query.startsWith(searched) ? matches.map(({ row }) => row) : rows);
+  return {
+    ...state,
+    searched: query,
+    matches: search(rows, query, candidates),
+    cursor: query === '' ? home : 0,
+  };
+}
+
+function unfiltered<T extends PickerRow>(rows: readonly T[]): Match<T>[] {
+  return rows.map((row) => ({ row, indexes: [] }));
+}
+
+/** Best first. */
+function search<T extends PickerRow>(
+  rows: readonly T[],
+  query: string,
+  candidates: Set<T>,
+): Match<T>[] {
+  if (query.trim() === '') return unfiltered(rows);
+  const ranked = rows.flatMap((row, position) => {
+    const result = candidates.has(row) ? fuzzysort.single(query, row.name) : null;
+    if (!result) return [];
+    // Of matches that are about as good, the one higher in the list wins, and the current branch
+    // is no place to go.
+    const nudge = row.isCurrent ? -0.05 : 0.05 / (1 + position / 5);
+    const rank = row.name === query.trim() ? Number.MAX_VALUE : result.score + nudge;
+    return { row, indexes: result.indexes, rank };
+  });
+  return ranked.sort((a, b) => b.rank - a.rank);
+}

@@ -1,0 +1,39 @@
+import type { Colors } from './output.ts';
+import { type Match, type PickerRow, cut, formatRows } from './picker-rows.ts';
+import { MOST_ROWS, type PickerState } from './picker-state.ts';
+import { printable } from './text.ts';
+
+interface Size {
+  columns: number;
+  rows: number;
+}
+
+/** The question, the line of keys, and one to spare. */
+const OTHER_LINES = 3;
+const QUESTION_WIDTH = '? Switch to › '.length;
+
+export function listHeight({ rows }: Size): number {
+  return Math.max(1, Math.min(MOST_ROWS, rows - OTHER_LINES));
+}
+
+export function matchesOnShow<T extends PickerRow>(state: PickerState<T>, size: Size): Match<T>[] {
+  return state.matches.slice(state.top, state.top + listHeight(size));
+}
+
+/** The picker's lines, none of which wraps. */
+export function renderPicker(state: PickerState<PickerRow>, size: Size, colors: Colors): string[] {
+  const { rows, query, matches, cursor } = state;
+  const { bold, cyan, dim } = colors;
+  const width = size.columns - 1;
+  const room = width - QUESTION_WIDTH;
+  const typed = query === '' ? dim(cut('type to filter', room)) : cut(printable(query), room);
+  const footer =
+    matches.length === 0
+      ? 'No branch matches.'
+      : `${matches.length}/${rows.length}  ↑↓ move  enter switch  esc cancel`;
+  return [
+    `${cyan('?')} ${bold('Switch to')} ${dim('›')} ${typed}`,
+    ...formatRows(matchesOnShow(state, size), matches[cursor], width, colors),
+    dim(cut(`  ${footer}`, width)),
+  ];
+}
