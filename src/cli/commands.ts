@@ -43,7 +43,7 @@ export const COMMANDS: Map<string, Command> = new Map(
     },
     undo: { flags: {}, load: async () => (await import('./undo-command.ts')).runUndo },
     deps: {
-      flags: { check: {}, json: {} },
+      flags: { check: {}, json: {}, shelves: {}, 'clear-shelves': {} },
       load: async () => (await import('./deps-command.ts')).runDeps,
     },
     install: {
