@@ -16,10 +16,19 @@ interface Row extends PickerRow {
   remote?: RemoteBranch;
 }
 
-/** `pulling`: where nobody can be asked, `git sw -p` means the current branch. */
-export async function pickBranch(repo: Repo, { pulling }: { pulling: boolean }): Promise<Wanted> {
+interface PickRequest {
+  /** Where nobody can be asked, `git sw -p` means the current branch. */
+  pulling: boolean;
+  /** The picker opens as if this had been typed. */
+  query?: string;
+}
+
+export async function pickBranch(
+  repo: Repo,
+  { pulling, query = '' }: PickRequest,
+): Promise<Wanted> {
   if (!canAsk()) {
-    const name = pulling ? await currentBranch(repo) : null;
+    const name = pulling && query === '' ? await currentBranch(repo) : null;
     if (name === null)
       throw new UsageError(
         'The picker needs a terminal. Name a branch, as in: git sw <branch>, or list them with -r.',
@@ -64,6 +73,6 @@ export async function pickBranch(repo: Repo, { pulling }: { pulling: boolean }):
     );
     for (const row of shown) row.details = details.get(row.ref);
   };
-  const { name, remote } = await pick({ rows, start, describe });
+  const { name, remote } = await pick({ rows, start, query, describe });
   return remote ? { name: remote.name, fetched: remote } : { name };
 }

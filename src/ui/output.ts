@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import tty from 'node:tty';
 import picocolors from 'picocolors';
 import { hasCode } from '../system/errors.ts';
+import { isPlainTerminal } from './plain-terminal.ts';
 import { printable, printableJson } from './text.ts';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -17,7 +18,7 @@ const PLAIN = new Proxy(
 let isQuiet = false;
 
 export function colorsFor(descriptor: number): Colors {
-  return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(descriptor)
+  return !process.env.NO_COLOR && !isPlainTerminal() && isTerminal(descriptor)
     ? picocolors.createColors(true)
     : PLAIN;
 }

@@ -44,12 +44,21 @@ const EVENTS = new Map<string, PickerEvent>([
   ['ctrl-u', { kind: 'erase', unit: 'line' }],
 ]);
 
-export function initialState<T extends PickerRow>(
-  rows: readonly T[],
-  start: T | undefined,
-): PickerState<T> {
+export interface PickerStart<T extends PickerRow> {
+  rows: readonly T[];
+  /** The row under the cursor while nothing is typed. */
+  start: T | undefined;
+  /** What has been typed already. */
+  query: string;
+}
+
+export function initialState<T extends PickerRow>({
+  rows,
+  start,
+  query,
+}: PickerStart<T>): PickerState<T> {
   const home = start ? Math.max(0, rows.indexOf(start)) : 0;
-  return { rows, home, query: '', searched: '', matches: unfiltered(rows), cursor: home, top: 0 };
+  return { rows, home, query, searched: '', matches: unfiltered(rows), cursor: home, top: 0 };
 }
 
 export function eventOfKey(character: string | undefined, key: Key): PickerEvent | undefined {

@@ -1,22 +1,30 @@
 import type { Key } from 'node:readline';
 import { STDERR, colorsFor } from './output.ts';
+import { pickPlainly } from './picker-plain.ts';
 import type { PickerRow } from './picker-rows.ts';
-import { type PickerState, eventOfKey, initialState, reduce, selectedRow } from './picker-state.ts';
+import {
+  type PickerStart,
+  type PickerState,
+  eventOfKey,
+  initialState,
+  reduce,
+  selectedRow,
+} from './picker-state.ts';
 import { listHeight, matchesOnShow, renderPicker } from './picker-view.ts';
+import { isPlainTerminal } from './plain-terminal.ts';
 import type { CustomPrompt, Screen } from './prompt-elements.ts';
 import { runPrompt } from './prompt.ts';
 
 const HIDE_CURSOR = '\x1b[?25l';
 
-export interface PickerSource<T extends PickerRow> {
-  rows: T[];
-  start: T | undefined;
+export interface PickerSource<T extends PickerRow> extends PickerStart<T> {
   /** Fills in the details of rows as they come on show. */
   describe: (rows: T[]) => Promise<void>;
 }
 
 /** Lets the user pick a row by typing letters of its name. */
 export function pick<T extends PickerRow>(source: PickerSource<T>): Promise<T> {
+  if (isPlainTerminal()) return pickPlainly(initialState(source));
   return runPrompt<T>(({ showCustom }, host) => showCustom(host, new Picker(source, host.screen)), {
     keepTypedAhead: true,
   });
@@ -35,7 +43,7 @@ class Picker<T extends PickerRow> implements CustomPrompt<T> {
     private readonly source: PickerSource<T>,
     private readonly screen: Screen,
   ) {
-    this.state = initialState(source.rows, source.start);
+    this.state = initialState(source);
     screen.write(HIDE_CURSOR);
     this.draw();
   }

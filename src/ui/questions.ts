@@ -1,3 +1,5 @@
+import { choosePlainly, confirmPlainly } from './plain-questions.ts';
+import { isPlainTerminal } from './plain-terminal.ts';
 import { runPrompt } from './prompt.ts';
 import { printable } from './text.ts';
 
@@ -10,10 +12,12 @@ export interface Choice<T> {
 export function choose<T extends string>(question: string, choices: Choice<T>[]): Promise<T> {
   const message = printable(question);
   const titled = choices.map(({ value, title }) => ({ value, title: printable(title) }));
+  if (isPlainTerminal()) return choosePlainly(message, titled);
   return runPrompt<T>(({ showSelect }, host) => showSelect(host, { message, choices: titled }));
 }
 
 export function confirm(question: string, { byDefault }: { byDefault: boolean }): Promise<boolean> {
   const message = printable(question);
+  if (isPlainTerminal()) return confirmPlainly(message, { byDefault });
   return runPrompt(({ showConfirm }, host) => showConfirm(host, { message, initial: byDefault }));
 }
