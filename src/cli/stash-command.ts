@@ -1,3 +1,4 @@
+import { forgetPastWork } from '../flows/forget.ts';
 import {
   branchFromStash,
   copyFromStash,
@@ -72,6 +73,7 @@ export const SUBCOMMANDS = new Map<string, Subcommand>([
   ],
   ['drop', { flags: [], parse: optionalBranch(dropStash) }],
   ['branch', { flags: [], parse: parseBranch }],
+  ['forget', { flags: ['all'], parse: parseForget }],
   ['file', { flags: [], parse: parseFile }],
 ]);
 
@@ -114,6 +116,14 @@ function parseBranch({ words, rest }: Invocation): ReturnType<Subcommand['parse'
   if (newBranch === undefined)
     throw new UsageError('stash branch needs a name for the new branch.');
   return (repo) => branchFromStash(repo, newBranch, name);
+}
+
+function parseForget({ flags, words, rest }: Invocation): ReturnType<Subcommand['parse']> {
+  const ids = [...words, ...rest];
+  if (flags.has('all') === ids.length > 0)
+    throw new UsageError('stash forget needs ids, or --all.');
+  return (repo) =>
+    forgetPastWork(repo, { ids: flags.has('all') ? undefined : ids, yes: flags.has('yes') });
 }
 
 function parseFile({ words: [name, ...words], rest }: Invocation): ReturnType<Subcommand['parse']> {

@@ -45,7 +45,10 @@ export async function printStashList(
   if (past.length > 0)
     print('', `Recoverable, with: ${gitswCommand('stash apply <id>')}`, ...past.map(line));
   if (deleted.length > 0) {
-    print('', 'Deleted branches, recoverable with: git branch <name> <commit>');
+    print(
+      '',
+      `Deleted branches, recoverable with: ${gitswCommand('stash branch <name> <commit>')}`,
+    );
     print(
       ...deleted.map(
         ({ commit, branch, time }) =>

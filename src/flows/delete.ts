@@ -1,11 +1,10 @@
 import { type Branch, deleteBranch, findBranch, isMerged } from '../git/branches.ts';
 import { configSection, forgetGitConfig } from '../git/config.ts';
-import { setRef } from '../git/refs.ts';
 import type { Repo } from '../git/repo.ts';
 import { readHead } from '../git/status.ts';
 import { listStashes, moveToPast } from '../stash/store/catalog.ts';
-import { BRANCH_REFS } from '../stash/store/storage.ts';
-import { type Stash, newRecoveryId } from '../state/ownership.ts';
+import { keepBranchTips } from '../stash/store/kept-commits.ts';
+import type { Stash } from '../state/ownership.ts';
 import { readState, updateState } from '../state/state-file.ts';
 import { Aborted, Failure } from '../system/errors.ts';
 import { done, info, print } from '../ui/output.ts';
@@ -46,8 +45,7 @@ export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Pro
     const config = (await configSection(repo, 'branch'))
       .filter(({ key, scope }) => scope === 'local' && isOwn(key))
       .map(({ key, value }): [string, string] => [key, value]);
-    const id = newRecoveryId();
-    await setRef(repo, BRANCH_REFS + id, branch.commit);
+    await keepBranchTips(repo, [{ branch: name, commit: branch.commit }], 'deleted');
     const record = (await readState(repo)).branches.get(name);
     await deleteBranch(repo, name);
     forgetGitConfig(repo);
@@ -60,10 +58,7 @@ export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Pro
       stashes: going,
     });
     for (const stash of going) await moveToPast(repo, stash, 'deleted');
-    await updateState(repo, (state) => {
-      state.branches.delete(name);
-      state.past.set(id, { at: new Date().toISOString(), reason: 'deleted', branch: name });
-    });
+    await updateState(repo, (state) => state.branches.delete(name));
   });
   done(`Deleted branch '${name}'`);
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { type Repo, worktreeData } from '../git/repo.ts';
-import { RECOVERY_MS } from '../stash/store/recoverable.ts';
 import type { Restoration } from '../stash/restore.ts';
+import { RECOVERY_MS } from '../stash/store/recoverable.ts';
 import type { Departure } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
 import type { BranchRecord } from '../state/state.ts';
@@ -61,6 +61,22 @@ export function rememberMove(repo: Repo, move: Move): void {
 
 export function forgetMove(repo: Repo, move: Pick<Departure, 'id'>): void {
   recordOf(repo, move)?.forget();
+}
+
+/** An action that names erased work can never be undone, and would stand in the way of the others. */
+export function forgetActionsThatNeed(repo: Repo, erased: Set<string>): void {
+  for (const file of listActions(repo)) {
+    const action = readStored(file, ACTION_FORMAT)?.action;
+    if (action && pastWorkOf(action).some((name) => erased.has(name))) remove(file);
+  }
+}
+
+/** The ids of the stashes, and the commits of the branches, that undoing it would bring back. */
+function pastWorkOf(action: Action): string[] {
+  if (action.kind === 'drop') return [action.stash.id];
+  if (action.kind === 'delete') return [action.commit, ...action.stashes.map(({ id }) => id)];
+  const stashes = [action.putAway, ...action.restorations.map(({ stash }) => stash)];
+  return stashes.flatMap((stash) => stash?.id ?? []);
 }
 
 function recordOf(repo: Repo, { id }: Pick<Departure, 'id'>): PastAction | undefined {

@@ -4,6 +4,7 @@ import { type Head, type HeadAtCommit, isAtCommit } from '../git/status.ts';
 import { type RestorePlan, planRestore } from '../stash/restore-plan.ts';
 import { type Restoration, restoreStash } from '../stash/restore.ts';
 import { listStashes } from '../stash/store/catalog.ts';
+import { reviveStash } from '../stash/store/revive.ts';
 import type { Stash } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { Aborted } from '../system/errors.ts';
@@ -65,11 +66,12 @@ export async function restoreOwnStash(
     ({ oid, applied }) => oid === stash.oid && !applied,
   );
   if (!isWaiting && (await readState(repo)).past.get(stash.id)?.reason !== 'discarded') return true;
-  return (await restoreOrExplain(repo, head, stash, options))?.kept === false;
+  const present = isWaiting ? stash : await reviveStash(repo, stash);
+  return (await restoreOrExplain(repo, head, present, options))?.kept === false;
 }
 
-export function blockedMessage({ blocked, stash }: RestorePlan): string {
-  return `The stashed changes were not restored: ${blocked}. They stay stashed. Move it away, then run: ${gitswCommand(`stash pop ${stash.id}`)}`;
+export function blockedMessage({ blocked, remedy = 'Move it away', stash }: RestorePlan): string {
+  return `The stashed changes were not restored: ${blocked}. They stay stashed. ${remedy}, then run: ${gitswCommand(`stash pop ${stash.id}`)}`;
 }
 
 export function explainKept({ conflicts, filtered, stash }: RestorePlan): void {

@@ -17,7 +17,10 @@ import {
   selectWork,
 } from '../stash/selection.ts';
 import { moveToPast } from '../stash/store/catalog.ts';
-import { findStash } from '../stash/store/find.ts';
+import { findStash, goesBy } from '../stash/store/find.ts';
+import { type KeptBranch, reviveBranchTips } from '../stash/store/kept-commits.ts';
+import { listDeletedBranches } from '../stash/store/recoverable.ts';
+import { realBaseOf } from '../stash/store/revive.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
@@ -100,17 +103,37 @@ export async function branchFromStash(
   newBranch: string,
   name: string | undefined,
 ): Promise<boolean> {
-  const stash = await findStash(repo, name);
   if (await findBranch(repo, newBranch)) throw new Failure(`Branch '${newBranch}' already exists.`);
+  const deleted = await findDeletedBranch(repo, name);
+  if (deleted)
+    return switchBranch(repo, {
+      name: newBranch,
+      create: true,
+      startPoint: deleted.commit,
+      install: true,
+    });
+  const stash = await findStash(repo, name);
   let restored = false;
   const installed = await switchBranch(
     repo,
-    { name: newBranch, create: true, startPoint: stash.parents[0], install: true },
+    { name: newBranch, create: true, startPoint: await realBaseOf(repo, stash), install: true },
     async () => {
       restored = await restoreHere(repo, stash, { keep: false });
     },
   );
   return restored && installed;
+}
+
+async function findDeletedBranch(
+  repo: Repo,
+  word: string | undefined,
+): Promise<KeptBranch | undefined> {
+  if (word === undefined) return undefined;
+  const deleted = (await listDeletedBranches(repo)).find(({ id, commit }) =>
+    goesBy(word, id, commit),
+  );
+  if (deleted) await reviveBranchTips(repo, [deleted]);
+  return deleted;
 }
 
 export function copyFromStash(

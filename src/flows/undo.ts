@@ -7,6 +7,8 @@ import { headLabel, readStatus } from '../git/status.ts';
 import { NewerWork, restoredPaths } from '../stash/restore.ts';
 import { selectWork } from '../stash/selection.ts';
 import { addWaitingStash, listStashes } from '../stash/store/catalog.ts';
+import { reviveBranchTips } from '../stash/store/kept-commits.ts';
+import { reviveStash } from '../stash/store/revive.ts';
 import type { Stash } from '../state/ownership.ts';
 import { updateState } from '../state/state-file.ts';
 import { Failure } from '../system/errors.ts';
@@ -73,10 +75,11 @@ async function undoDeletion(
   if (present && present.commit !== commit) {
     throw new Failure(
       `Cannot undo: there is a newer branch named '${branch}'. Nothing was changed.`,
-      `To get the old one under another name: git branch ${shellWord(`${branch}-old`)} ${commit}`,
+      `To get the old one under another name: ${gitswCommand(`stash branch ${shellWord(`${branch}-old`)} ${commit}`)}`,
     );
   }
   if (!present) {
+    await reviveBranchTips(repo, [{ branch, commit }]);
     await createBranch(repo, branch, commit);
     for (const [key, value] of config) await addConfig(repo, key, value);
   }
@@ -87,12 +90,9 @@ async function undoDeletion(
   );
 }
 
-async function listAgain(repo: Repo, stash: Stash): Promise<void> {
-  if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid)) return;
-  await addWaitingStash(
-    repo,
-    stash.branch !== null && (await findBranch(repo, stash.branch))
-      ? stash
-      : { ...stash, branch: null },
-  );
+async function listAgain(repo: Repo, past: Stash): Promise<void> {
+  if ((await listStashes(repo)).some(({ id }) => id === past.id)) return;
+  const stash = await reviveStash(repo, past);
+  const hasBranch = stash.branch !== null && (await findBranch(repo, stash.branch)) !== undefined;
+  await addWaitingStash(repo, hasBranch ? stash : { ...stash, branch: null });
 }

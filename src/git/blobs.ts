@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { Failure } from '../system/errors.ts';
 import { type IndexEdits, listTracked, readIndex, withTemporaryIndex } from './index-entries.ts';
-import { type RepoPath, fromBytes, nulTerminated, quoted } from './paths.ts';
+import { type RepoPath, fromBytes, nulTerminated, quoted, shownPath } from './paths.ts';
 import { type Repo, asWorkTree } from './repo.ts';
-import { git, gitLines, gitRecords } from './run.ts';
+import { type GitPlace, git, gitLines, gitRecords } from './run.ts';
 
 /** The ids after git's filters and line-end conversion. Fewer than asked for if a required filter fails. */
 export async function hashFiltered(repo: Repo, files: RepoPath[]): Promise<string[]> {
@@ -33,17 +33,31 @@ export async function storeAsAdded(repo: Repo, staged: IndexEdits): Promise<Map<
   });
 }
 
-export async function readBlob(repo: Repo, name: string): Promise<Buffer | undefined> {
+/** Passes a file through the filter of the path `as`, for what the filter does on the side. */
+export async function runCleanFilter(repo: Repo, file: string, as: RepoPath): Promise<void> {
+  await git(repo, ['hash-object', `--path=${shownPath(as)}`, '--', file]);
+}
+
+export async function readBlob(repo: GitPlace, name: string): Promise<Buffer | undefined> {
   const { code, stdout } = await git(repo, ['cat-file', 'blob', name], { expect: [128] });
   return code === 0 ? stdout : undefined;
 }
 
-/** Writes blobs to new files, byte for byte, never holding a whole one in memory. */
-export async function extractBlobs(
-  repo: Repo,
-  blobs: { oid: string; file: string; permissions: number }[],
-): Promise<void> {
-  if (blobs.length === 0) return;
+interface BlobCopy {
+  oid: string;
+  file: string;
+  permissions: number;
+}
+
+export async function extractBlobs(repo: Repo, blobs: BlobCopy[]): Promise<void> {
+  const [missing] = await extractPresentBlobs(repo, blobs);
+  if (missing) throw new Failure(`The stored file ${missing} is missing from the repository.`);
+}
+
+/** Writes blobs to new files, never holding a whole one in memory. Returns the missing ones' ids. */
+export async function extractPresentBlobs(repo: GitPlace, blobs: BlobCopy[]): Promise<Set<string>> {
+  const missing = new Set<string>();
+  if (blobs.length === 0) return missing;
   let next = 0;
   let header = '';
   let open: { descriptor: number; left: number } | undefined;
@@ -51,10 +65,10 @@ export async function extractBlobs(
   const startFile = (): void => {
     const blob = blobs[next++];
     const size = /^\w+ blob (\d+)$/.exec(header)?.[1];
-    if (!blob || size === undefined)
-      throw new Failure(`The stored file ${blob?.oid} is missing from the repository.`);
-    open = { descriptor: fs.openSync(blob.file, 'wx', blob.permissions), left: Number(size) };
     header = '';
+    if (!blob) return;
+    if (size === undefined) missing.add(blob.oid);
+    else open = { descriptor: fs.openSync(blob.file, 'wx', blob.permissions), left: Number(size) };
   };
   const onData = (chunk: Buffer): void => {
     for (let at = 0; at < chunk.length;) {
@@ -87,6 +101,7 @@ export async function extractBlobs(
   } finally {
     if (open) fs.closeSync(open.descriptor);
   }
+  return missing;
 }
 
 /** Writes files under `folder` as a checkout would, through filters and line-end conversion. */

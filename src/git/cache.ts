@@ -34,20 +34,33 @@ interface CacheFile<T> {
 /** The value for a key: remembered, or else computed. It must survive a trip through JSON. */
 export async function cached<T>(
   repo: Repo,
-  { name, key, most = 1 }: CacheSlot,
+  slot: CacheSlot,
   compute: () => Promise<Computed<T>>,
 ): Promise<T> {
-  if (areCachesOff()) return (await compute()).value;
-  const file = path.join(cacheFolder(repo), worktreeName(repo), `${name}.json`);
-  const known = readEntries<T>(file).find((entry) => entry.key === key);
-  if (known && isCurrent(known)) return known.value;
+  const known = readCached<T>(repo, slot);
+  if (known) return known.value;
+  const computed = await compute();
+  writeCached(repo, slot, computed);
+  return computed.value;
+}
 
-  const { value, dependsOn, isPassing } = await compute();
-  if (isPassing) return value;
-  const others = readEntries<T>(file).filter((entry) => entry.key !== key);
+/** Undefined unless there is a value that still holds. */
+export function readCached<T>(repo: Repo, { name, key }: CacheSlot): Computed<T> | undefined {
+  if (areCachesOff()) return undefined;
+  const known = readEntries<T>(cacheFile(repo, name)).find((entry) => entry.key === key);
+  return known && isCurrent(known) ? known : undefined;
+}
+
+export function writeCached<T>(
+  repo: Repo,
+  { name, key, most = 1 }: CacheSlot,
+  { value, dependsOn, isPassing }: Computed<T>,
+): void {
+  if (areCachesOff() || isPassing) return;
+  const file = cacheFile(repo, name);
+  const others = most > 1 ? readEntries<T>(file).filter((entry) => entry.key !== key) : [];
   const entries = [{ key, value, dependsOn }, ...others].slice(0, most);
   writeIfPossible(file, { build: GITSW_BUILD, entries } satisfies CacheFile<T>);
-  return value;
 }
 
 export function cacheFolder(repo: Repo): string {
@@ -57,6 +70,10 @@ export function cacheFolder(repo: Repo): string {
 export function shareCacheFolders(repo: Repo): void {
   share(cacheFolder(repo));
   share(path.join(cacheFolder(repo), worktreeName(repo)));
+}
+
+function cacheFile(repo: Repo, name: string): string {
+  return path.join(cacheFolder(repo), worktreeName(repo), `${name}.json`);
 }
 
 function worktreeName({ gitDir, commonDir }: Repo): string {

@@ -5,7 +5,7 @@ import { Failure, Interrupted, hasCode } from '../system/errors.ts';
 import { openNameless } from '../system/files.ts';
 import { clearInterrupt } from '../system/interrupt.ts';
 
-export type Input = Buffer | string | Iterable<Buffer>;
+export type Input = Buffer | string | Iterable<Buffer> | AsyncIterable<Buffer>;
 
 export interface GitResult {
   code: number;
@@ -124,7 +124,7 @@ async function feed(stdin: Writable, input: Input): Promise<void> {
     stdin.end(input);
     return;
   }
-  for (const chunk of input) {
+  for await (const chunk of input) {
     if (stdin.destroyed) return;
     await new Promise((resolve) => stdin.write(chunk, resolve));
   }

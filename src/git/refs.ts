@@ -1,9 +1,9 @@
 import type { Repo } from './repo.ts';
-import { type GitOptions, NO_HOOKS, git, gitText } from './run.ts';
+import { type GitOptions, type GitPlace, NO_HOOKS, git, gitText } from './run.ts';
 
 /** The given format fields of each ref that matches a pattern. */
 export async function listRefs(
-  repo: Repo,
+  repo: GitPlace,
   fields: string[],
   patterns: string[],
   options?: GitOptions,
@@ -20,10 +20,14 @@ export async function setRef(repo: Repo, ref: string, oid: string): Promise<void
   await git(repo, ['update-ref', ref, oid], { config: NO_HOOKS });
 }
 
-export async function deleteRefs(repo: Repo, refs: string[]): Promise<void> {
+export async function deleteRefs(
+  repo: GitPlace,
+  refs: string[],
+  config: string[] = [],
+): Promise<void> {
   if (refs.length === 0) return;
   await git(repo, ['update-ref', '--stdin'], {
-    config: NO_HOOKS,
+    config: [...NO_HOOKS, ...config],
     input: refs.map((ref) => `delete ${ref}\n`).join(''),
   });
 }

@@ -1,6 +1,6 @@
 import { type RepoPath, fromBytes, narrowedTo } from './paths.ts';
 import type { Repo } from './repo.ts';
-import { git, gitRecords, gitText } from './run.ts';
+import { type GitPlace, git, gitRecords, gitText } from './run.ts';
 
 export interface TreeEntry {
   mode: string;
@@ -26,7 +26,7 @@ export function plainEntry(entry: TreeEntry | null): TreeEntry | null {
 
 /** The files of a tree: those among `only`, or all of them. */
 export async function readTree(
-  repo: Repo,
+  repo: GitPlace,
   tree: string,
   only?: readonly RepoPath[],
 ): Promise<Map<RepoPath, TreeEntry>> {

@@ -6,6 +6,7 @@ import { type Repo, sharedData } from '../git/repo.ts';
 import { currentBranch } from '../git/status.ts';
 import { requireSupportedGit } from '../git/version.ts';
 import { adoptStashes } from '../stash/store/catalog.ts';
+import { migrateOldRefs } from '../stash/store/migrate.ts';
 import { readLastMove, writeLastMove } from '../state/last-move.ts';
 import { importPastVisits } from '../state/visits.ts';
 import { withLock } from '../system/lock.ts';
@@ -93,6 +94,7 @@ async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promi
 
 /** Learns what happened before the install: visits, earlier stashes, and which lock files are installed. */
 async function takeStock(repo: Repo): Promise<void> {
+  await migrateOldRefs(repo);
   await importPastVisits(repo);
   await adoptStashes(repo, (await listBranches(repo)).names);
   if (!readLastMove(repo))

@@ -12,6 +12,7 @@ import { describeObstacles, findObstacles } from './files/obstacles.ts';
 import { rewrite } from './files/rewrite.ts';
 import { backUp } from './put-away.ts';
 import { mapPaths, matchesIndex } from './snapshot.ts';
+import { describeMissingFilter } from './store/raw-files.ts';
 import { loadSnapshot } from './store/storage.ts';
 
 /** Writes a stash's version of some files to the work tree. The index and the stash stay as they are. */
@@ -21,7 +22,8 @@ export async function copyOut(
   stash: Stash,
   pathspecs: string[],
 ): Promise<RepoPath[]> {
-  const { paths } = await loadSnapshot(repo, stash);
+  const snapshot = await loadSnapshot(repo, stash);
+  const { paths } = snapshot;
   const files = await matchPathspecs(
     repo,
     mapPaths(paths, ({ work }) => plainEntry(work)),
@@ -31,6 +33,13 @@ export async function copyOut(
     throw new Failure(
       `The stash has no file that matches ${someOf(pathspecs)}. See what it has with: ${gitswCommand(`stash show ${stash.id}`)}`,
     );
+  const chosen = new Set(files);
+  const missingFilter = await describeMissingFilter(repo, {
+    ...snapshot,
+    paths: new Map([...paths].filter(([file]) => chosen.has(file))),
+  });
+  if (missingFilter !== undefined)
+    throw new Failure(`Cannot copy: ${missingFilter}. Nothing was changed.`);
   const current = await capture(repo, head.commit ?? stash.parents[0], files);
   const target = mapPaths(current.paths, ({ index }, file) => ({
     index,

@@ -1,4 +1,5 @@
-import { type NewCommit, writeCommits } from '../git/commits.ts';
+import { writeCommits } from '../git/commits.ts';
+import type { NewCommit } from '../git/fast-import.ts';
 import { mergeSiblings } from '../git/merge.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
@@ -13,6 +14,7 @@ import {
   matchesIndex,
   stagedEntry,
 } from './snapshot.ts';
+import { unconvertedFiles } from './store/storage.ts';
 
 export interface MergedWork {
   current: Capture;
@@ -42,9 +44,10 @@ export async function mergeWork(
   });
   const inWorkTree = (state: PathState): TreeEntry | null =>
     matchesIndex(state) ? stagedEntry(state) : state.work;
-  const unstored = [...known.paths]
-    .filter(([, state]) => state.work && !matchesIndex(state))
-    .map(([file]) => file);
+  const unstored = unconvertedFiles(
+    repo,
+    [...known.paths].filter(([, state]) => !matchesIndex(state)),
+  );
   const sides: [NewCommit, NewCommit, NewCommit, NewCommit] = [
     side(known, stagedEntry, tree),
     side(stashed, stagedEntry),

@@ -1,4 +1,5 @@
-import { type NewCommit, writeCommits } from '../git/commits.ts';
+import { writeCommits } from '../git/commits.ts';
+import type { NewCommit } from '../git/fast-import.ts';
 import { pickHunks } from '../git/hunks.ts';
 import { mergeSiblings } from '../git/merge.ts';
 import { type RepoPath, shownPath } from '../git/paths.ts';
@@ -20,6 +21,7 @@ import {
   mapPaths,
   stagedEntry,
 } from './snapshot.ts';
+import { unconvertedFiles } from './store/storage.ts';
 
 /** As git stash's flags of the same names. */
 export type Part = 'keep-index' | 'staged' | 'patch';
@@ -88,11 +90,7 @@ async function subtract(
     { message: 'all', parents: [0], files: mapPaths(entries, ({ work }) => plainEntry(work)) },
     { message: 'none', parents: [0], files: mapPaths(entries, ({ base }) => base) },
   ];
-  const [, all, none] = await writeCommits(
-    repo,
-    commits,
-    [...entries].filter(([, { work }]) => work).map(([file]) => file),
-  );
+  const [, all, none] = await writeCommits(repo, commits, unconvertedFiles(repo, entries));
   const { tree, clean, conflicts } = await mergeSiblings(repo, all, none);
   if (!clean)
     throw new Failure(

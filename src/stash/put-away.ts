@@ -5,15 +5,15 @@ import { amendJournal, readJournal } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { type Capture, capture } from './files/capture.ts';
-import { moveToPast } from './store/catalog.ts';
 import { lookInto, stampOf } from './files/disk.ts';
-import { requireWithinLimits } from './limits.ts';
 import { describeObstacles, findObstacles } from './files/obstacles.ts';
 import { rewrite } from './files/rewrite.ts';
+import { ChangedMeanwhile } from './files/swap.ts';
+import { requireWithinLimits } from './limits.ts';
 import { type Work, filesOf } from './selection.ts';
 import { type PathState, type Snapshot, cleanState, mapPaths } from './snapshot.ts';
+import { moveToPast } from './store/catalog.ts';
 import { storeSnapshot } from './store/storage.ts';
-import { ChangedMeanwhile } from './files/swap.ts';
 
 export interface PutAway {
   kind: 'stash' | 'discard';
@@ -99,7 +99,7 @@ async function store(
   note?: string,
 ): Promise<Stash> {
   try {
-    return await storeSnapshot(repo, snapshot, branch, note);
+    return await storeSnapshot(repo, snapshot, branch, { note });
   } catch (error) {
     const look = lookInto(repo.top);
     const [written] =

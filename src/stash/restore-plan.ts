@@ -6,8 +6,9 @@ import { readStatus } from '../git/status.ts';
 import { sameEntry } from '../git/trees.ts';
 import type { Stash } from '../state/ownership.ts';
 import { type Capture, capture, widen } from './files/capture.ts';
-import { mergeWork } from './merge-work.ts';
 import { describeObstacles, findObstacles } from './files/obstacles.ts';
+import type { DesiredFiles } from './files/swap.ts';
+import { mergeWork } from './merge-work.ts';
 import {
   ABSENT,
   type PathState,
@@ -17,8 +18,10 @@ import {
   sameWork,
   stagedEntry,
 } from './snapshot.ts';
+import { describeMissingFilter } from './store/raw-files.ts';
+import { STASH_RECORDS } from './store/records.ts';
+import { reviveStagedLfsFiles } from './store/revive.ts';
 import { loadSnapshot } from './store/storage.ts';
-import type { DesiredFiles } from './files/swap.ts';
 
 /** What restoring a stash would do, worked out without touching a file. */
 export interface RestorePlan {
@@ -30,6 +33,8 @@ export interface RestorePlan {
   filtered: RepoPath[];
   /** Why it cannot be restored at all. */
   blocked?: string;
+  /** What the user can do about that. By default, move something away. */
+  remedy?: string;
 }
 
 export async function planRestore(repo: Repo, head: string, stash: Stash): Promise<RestorePlan> {
@@ -55,6 +60,11 @@ export async function planRestore(repo: Repo, head: string, stash: Stash): Promi
     conflicts,
     filtered: await filteredAmong(repo, stashed, paths),
   };
+
+  const missingFilter = await describeMissingFilter(repo, stashed);
+  if (missingFilter !== undefined)
+    return { ...plan, blocked: missingFilter, remedy: 'Set it up or unlock it' };
+  await reviveStagedLfsFiles(repo, STASH_RECORDS + stash.id, stashed);
 
   const untracked = [...paths].filter(
     ([file, { work }]) => !ours(file).index && ours(file).work && !sameWork(ours(file).work, work),

@@ -10,6 +10,7 @@ import { rewrite } from './files/rewrite.ts';
 import { backUp } from './put-away.ts';
 import type { RestorePlan } from './restore-plan.ts';
 import { ABSENT, type PathState, sameState } from './snapshot.ts';
+import { reviveBlobs, reviveStash } from './store/revive.ts';
 
 /** What a restore changed, by which it can be taken back. */
 export interface Restoration {
@@ -92,7 +93,9 @@ export async function undoRestores(
       paths: new Map(paths.map(([file, before]) => [file, before])),
       folders: new Map(folders),
     };
-    await rewrite(repo, current, target, { kind: 'undo restore', stash, wasKept: kept });
+    await reviveBlobs(repo, target.paths);
+    const listed = kept ? stash : await reviveStash(repo, stash);
+    await rewrite(repo, current, target, { kind: 'undo restore', stash: listed, wasKept: kept });
   }
 }
 

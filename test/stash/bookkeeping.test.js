@@ -134,34 +134,40 @@ scenario('what is restored or discarded outlives git gc, and is pruned after 30 
   ];
   repo.write('.git/git-switch.json', state);
   repo.run('git sw main; git gc -q --prune=now');
-  lacks(repo.out('git for-each-ref refs/gitsw'), restored.id);
+  lacks(repo.out('git -C .git/gitsw-store for-each-ref'), restored.id);
   repo.run(`gitsw stash apply ${discarded.id}`);
   assert.is(repo.read('notes'), 'discarded\n');
 });
 
 scenario('the commands in the manual get work back with stock git alone', (repo) => {
   const manual = fs.readFileSync(new URL('../../docs/safety.md', import.meta.url), 'utf8');
-  const [listed, gone, exact] = [
+  const [listed, gone, exact, branch] = [
     ...manual
       .slice(manual.indexOf('## Getting work back with git alone'))
       .matchAll(/```sh\n([^]*?)```/g),
   ].map(([, commands]) => commands);
   repo.run(
-    `git config core.autocrlf input; printf 'a\\r\\n' >> app.js; git add app.js; printf 'note\\r\\n' > notes.md`,
+    `git config core.autocrlf input; printf 'a\\r\\n' >> app.js; git add app.js; printf 'note\\r\\nend\\n' > notes.md`,
   );
   const before = repo.status;
-  repo.run('git sw feature; gitsw uninstall; git switch -q main');
+  const tip = repo.out('git rev-parse feature');
+  repo.run('git sw -c topic; git sw -d feature --force --yes; gitsw uninstall; git switch -q main');
   repo.run(listed);
   assert.is(repo.status, before);
 
   repo.run(
     'git stash clear; git reset -q --hard; git clean -qf; git reflog expire --expire=now --all; git gc -q --prune=now',
   );
-  const id = repo.out('git for-each-ref --format="%(refname:lstrip=3)" refs/gitsw/stash');
+  const idUnder = (refs) =>
+    repo.out(`git -C .git/gitsw-store for-each-ref --format='%(refname:lstrip=2)' ${refs}`);
+  const id = idUnder('refs/stashes');
+  const [findStore] = gone.split('\n');
   repo.run(gone.replaceAll('<id>', id));
   assert.is(repo.status, before);
-  repo.run(exact.replaceAll('<id>', id));
-  assert.is(repo.read('notes.md'), 'note\r\n');
+  repo.run(`${findStore}; ${exact.replaceAll('<id>', id)}`);
+  assert.is(repo.read('notes.md'), 'note\r\nend\n');
+  repo.run(`${findStore}; ${branch.replaceAll('<id>', idUnder('refs/branches'))}`);
+  assert.is(repo.out('git fsck --connectivity-only --no-dangling; git rev-parse rescued'), tip);
 });
 
 run();

@@ -9,6 +9,7 @@ import { gitswCommand } from '../../ui/advice.ts';
 import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import { addWaitingStash, listStashes, markApplied, moveToPast } from '../store/catalog.ts';
+import { reviveStash } from '../store/revive.ts';
 import type { Capture } from './capture.ts';
 import { swapFolder } from './swap-plan.ts';
 import { type DesiredFiles, swap } from './swap.ts';
@@ -97,7 +98,7 @@ async function rollBackStashList(
     const { stash } = purpose;
     if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid))
       await markApplied(repo, stash, { applied: true });
-    else await addWaitingStash(repo, { ...stash, applied: true });
+    else await addWaitingStash(repo, { ...(await reviveStash(repo, stash)), applied: true });
     warning(
       `${files} changed meanwhile, and was left as it is. The earlier version stays stashed: ${gitswCommand(`stash show ${stash.id} -p`)}`,
     );

@@ -1,17 +1,15 @@
 import fs from 'node:fs';
-import path from 'node:path';
-import { checkOutInto, extractBlobs } from '../../git/blobs.ts';
-import { type IndexEdits, sameIndexEntry, writeIndex } from '../../git/index-entries.ts';
+import { sameIndexEntry, writeIndex } from '../../git/index-entries.ts';
 import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { SUBMODULE, plainEntry } from '../../git/trees.ts';
 import { Failure, hasCode } from '../../system/errors.ts';
 import { stopIfInterrupted } from '../../system/interrupt.ts';
 import { ABSENT, type PathState, type WorkEntry } from '../snapshot.ts';
 import type { Capture } from './capture.ts';
 import { placeFile, sameContent, stampOf, statsOf } from './disk.ts';
 import { arrangeFolders, makeRoomFor } from './folders.ts';
-import { type FileSwap, swapFolder, waitingFile, writeSwapPlan } from './swap-plan.ts';
+import { prepareFiles } from './prepare.ts';
+import { type FileSwap, waitingFile, writeSwapPlan } from './swap-plan.ts';
 
 export interface DesiredFiles {
   paths: Map<RepoPath, PathState>;
@@ -78,39 +76,6 @@ function isInPlace(present: WorkEntry | null, wanted: WorkEntry | null): boolean
   if (present === null || wanted === null) return present === wanted;
   if (wanted.raw) return present.raw === wanted.raw && present.permissions === wanted.permissions;
   return present.raw === wanted.oid && present.mode === wanted.mode;
-}
-
-async function prepareFiles(repo: Repo, files: [RepoPath, WorkEntry | null][]): Promise<void> {
-  const checkout = path.join(swapFolder(repo), 'checkout');
-  fs.mkdirSync(swapFolder(repo), { recursive: true });
-  const wanted = files.flatMap(([file, work], position) =>
-    work && work.mode !== SUBMODULE
-      ? { file, work, waiting: waitingFile(repo, 'new', position) }
-      : [],
-  );
-  const exact = wanted.flatMap(({ work, waiting }) =>
-    work.raw ? { oid: work.raw, file: waiting, permissions: 0o600 } : [],
-  );
-  const converted: IndexEdits = new Map(
-    wanted.filter(({ work }) => !work.raw).map(({ file, work }) => [file, plainEntry(work)]),
-  );
-  const attributes: IndexEdits = new Map(
-    files
-      .filter(([file]) => path.posix.basename(file) === '.gitattributes')
-      .map(([file, work]) => [file, plainEntry(work)]),
-  );
-  await extractBlobs(repo, exact);
-  await checkOutInto(repo, checkout, converted, attributes);
-
-  for (const { file, work, waiting } of wanted) {
-    if (!work.raw) fs.renameSync(onDisk(checkout, file), waiting);
-    if (work.permissions !== undefined) fs.chmodSync(waiting, work.permissions);
-    else if (work.raw) {
-      const linkTarget = fs.readFileSync(waiting);
-      fs.unlinkSync(waiting);
-      fs.symlinkSync(linkTarget, waiting);
-    }
-  }
 }
 
 /** Returns the file's stamp in its new place. */

@@ -1,4 +1,3 @@
-import { setRef } from '../../git/refs.ts';
 import type { Repo } from '../../git/repo.ts';
 import { addToStashList, removeFromStashList } from '../../git/stash-list.ts';
 import {
@@ -11,7 +10,8 @@ import {
 } from '../../state/ownership.ts';
 import { readState, updateState } from '../../state/state-file.ts';
 import { type PastReason, amendBranchRecord } from '../../state/state.ts';
-import { STASH_REFS } from './storage.ts';
+import { settleAll } from '../../system/settle.ts';
+import { ensureRecord } from './storage.ts';
 
 export async function listStashes(repo: Repo): Promise<Stash[]> {
   return listOwnedStashes(repo, await readState(repo));
@@ -34,12 +34,9 @@ export async function addWaitingStash(
 }
 
 /** Takes a stash off the list, if it is on it, and starts the time for which it stays recoverable. */
-export async function moveToPast(
-  repo: Repo,
-  { oid, id, branch }: Stash,
-  reason: PastReason,
-): Promise<void> {
-  if (id === oid) await setRef(repo, STASH_REFS + id, oid);
+export async function moveToPast(repo: Repo, stash: Stash, reason: PastReason): Promise<void> {
+  const { oid, id, branch } = stash;
+  await ensureRecord(repo, stash);
   await updateState(repo, async (state) => {
     const left = await removeFromStashList(repo, oid);
     await removeBranchLinks(repo, (link) => link.oid === oid);
@@ -86,10 +83,4 @@ export async function saveBranchLinks(repo: Repo): Promise<void> {
       if (branch !== null) state.savedLinks.set(oid, branch);
   });
   await removeBranchLinks(repo, () => true);
-}
-
-/** Unlike Promise.all, leaves nothing running when it fails, so that a rollback sees the outcome. */
-async function settleAll(work: Promise<void>[]): Promise<void> {
-  for (const outcome of await Promise.allSettled(work))
-    if (outcome.status === 'rejected') throw outcome.reason;
 }

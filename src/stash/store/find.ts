@@ -5,25 +5,34 @@ import { Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { listStashes } from './catalog.ts';
 import { listRecoverable } from './recoverable.ts';
+import { reviveStash } from './revive.ts';
 
-/** The newest stash of a branch (by default the current one), or the one with this id. An orphan goes by its old branch's name. */
+/**
+ * The newest stash of a branch (by default the current one), or the one with this id. An orphan
+ * goes by its old branch's name. Whatever it is, its objects are in the repository afterwards.
+ */
 export async function findStash(
   repo: Repo,
   name: string | undefined,
   { listedOnly = false }: { listedOnly?: boolean } = {},
 ): Promise<Stash> {
   const wanted = name ?? (await currentBranch(repo)) ?? DETACHED;
-  const hasId = ({ id, oid }: Stash): boolean =>
-    id === wanted || (wanted.length >= 7 && oid.startsWith(wanted));
   const stashes = await listStashes(repo);
+  const waiting = stashes.find(({ branch }) => branch === wanted);
+  if (waiting) return waiting;
+
+  const isWanted = (stash: Stash): boolean => goesBy(wanted, stash.id, stash.oid);
   const found =
-    stashes.find(({ branch }) => branch === wanted) ??
     stashes.find(({ branch, madeOn }) => branch === null && madeOn === wanted) ??
-    stashes.find(hasId) ??
-    (listedOnly ? undefined : (await listRecoverable(repo)).find(hasId));
-  if (!found)
-    throw new Failure(
-      `There is no stash for '${wanted}'. See what there is with: ${gitswCommand('stash list --all')}`,
-    );
-  return found;
+    stashes.find(isWanted) ??
+    (listedOnly ? undefined : (await listRecoverable(repo)).find(isWanted));
+  if (found) return reviveStash(repo, found);
+  throw new Failure(
+    `There is no stash for '${wanted}'. See what there is with: ${gitswCommand('stash list --all')}`,
+  );
+}
+
+/** Whether a typed word is this id, or the start of this commit. */
+export function goesBy(word: string, id: string, commit: string): boolean {
+  return word === id || (word.length >= 7 && commit.startsWith(word));
 }

@@ -1,13 +1,15 @@
-import { deleteRefs, listRefs } from '../../git/refs.ts';
 import type { Repo } from '../../git/repo.ts';
-import { parseStashCommit } from '../../git/stash-list.ts';
-import { type Stash, describeStash, listOwnedStashes } from '../../state/ownership.ts';
+import { countStorePacks, eraseFromStore, listStoreRefs } from '../../git/store.ts';
+import { type Stash, listOwnedStashes } from '../../state/ownership.ts';
 import { readState, updateState } from '../../state/state-file.ts';
 import type { PastRecord, State } from '../../state/state.ts';
-import { BRANCH_REFS, MANIFEST_REFS, STASH_REFS } from './storage.ts';
+import { BRANCH_RECORDS, type KeptBranch, listBranchRecords } from './kept-commits.ts';
+import { migrateOldRefs } from './migrate.ts';
+import { STASH_RECORDS, listRecords } from './records.ts';
 
 const DAY_MS = 86_400_000;
 export const RECOVERY_MS = 30 * DAY_MS;
+const MOST_PACKS = 50;
 
 export interface Recoverable extends Stash {
   past: PastRecord;
@@ -15,73 +17,57 @@ export interface Recoverable extends Stash {
 
 /** The stashes that have left the list and can still be had, latest first. */
 export async function listRecoverable(repo: Repo): Promise<Recoverable[]> {
+  await migrateOldRefs(repo);
   const state = await readState(repo);
-  const fields = [
-    'objectname',
-    'parent',
-    'committerdate:unix',
-    'contents:subject',
-    'contents:body',
-  ];
-  const [stored, listed] = await Promise.all([
-    listRefs(repo, fields, [STASH_REFS]),
-    listOwnedStashes(repo, state),
-  ]);
+  const [recorded, listed] = await Promise.all([listRecords(repo), listOwnedStashes(repo, state)]);
   const listedIds = new Set(listed.map(({ id }) => id));
-  return stored
-    .flatMap((record) => describeStash(parseStashCommit(record)) ?? [])
+  return recorded
     .filter(({ id }) => !listedIds.has(id))
-    .map((stash) => ({
-      ...stash,
-      past: state.past.get(stash.id) ?? removedWithGit(stash.time),
-    }))
+    .map((stash) => ({ ...stash, past: state.past.get(stash.id) ?? removedWithGit(stash.time) }))
     .sort((a, b) => Date.parse(b.past.at) - Date.parse(a.past.at));
 }
 
-/** The branches that gitsw deleted and whose commits it still holds, latest first. */
-export async function listDeletedBranches(
-  repo: Repo,
-): Promise<{ branch: string; commit: string; time: number }[]> {
-  const [{ past }, refs] = await Promise.all([
-    readState(repo),
-    listRefs(repo, ['refname', 'objectname'], [BRANCH_REFS]),
-  ]);
-  return refs.toReversed().map(([ref = '', commit = '']) => {
-    const record = past.get(ref.slice(BRANCH_REFS.length));
-    return {
-      branch: record?.branch ?? '(name unknown)',
-      commit,
-      time: Date.parse(record?.at ?? '') || Date.now(),
-    };
-  });
+/** The branches that gitsw deleted or reset and whose commits it still holds, latest first. */
+export async function listDeletedBranches(repo: Repo): Promise<KeptBranch[]> {
+  await migrateOldRefs(repo);
+  return listBranchRecords(repo);
 }
 
 /** Once a day, lets go of what has been recoverable for long enough. */
 export async function pruneIfDue(repo: Repo, { prunedAt }: State): Promise<void> {
   const now = Date.now();
   if (Math.abs(now - prunedAt) < DAY_MS) return;
-  await updateState(repo, async (state) => {
+  await migrateOldRefs(repo);
+  const expired = await updateState(repo, async (state) => {
     const [refs, listed] = await Promise.all([
-      listRefs(repo, ['refname'], [STASH_REFS, MANIFEST_REFS, BRANCH_REFS]),
+      listStoreRefs(repo, ['refname'], [STASH_RECORDS, BRANCH_RECORDS]),
       listOwnedStashes(repo, state),
     ]);
     const listedIds = new Set(listed.map(({ id }) => id));
-    const unlisted = refs
-      .map(([ref = '']) => ({ ref, id: ref.slice(ref.lastIndexOf('/') + 1) }))
-      .filter(({ id }) => !listedIds.has(id));
+    const unlisted = refs.flat().filter((ref) => !listedIds.has(idOf(ref)));
     // Nothing says when git dropped an entry, so its time starts when that is noticed.
-    state.past = new Map(unlisted.map(({ id }) => [id, state.past.get(id) ?? removedWithGit(now)]));
-    const expired = unlisted.filter(
-      ({ id }) => now - Date.parse(state.past.get(id)?.at ?? '') > RECOVERY_MS,
+    state.past = new Map(
+      unlisted.map(idOf).map((id) => [id, state.past.get(id) ?? removedWithGit(now)]),
     );
-    await deleteRefs(
-      repo,
-      expired.map(({ ref }) => ref),
-    );
-    for (const { id } of expired) state.past.delete(id);
     state.applied = new Set(listed.filter(({ applied }) => applied).map(({ oid }) => oid));
     state.prunedAt = now;
+    return unlisted.filter(
+      (ref) => now - Date.parse(state.past.get(idOf(ref))?.at ?? '') > RECOVERY_MS,
+    );
   });
+  if (expired.length > 0 || countStorePacks(repo) > MOST_PACKS) await erasePast(repo, expired);
+}
+
+/** Takes refs of the store, and frees the room that only they took. */
+export async function erasePast(repo: Repo, refs: string[]): Promise<void> {
+  await eraseFromStore(repo, refs);
+  await updateState(repo, (state) => {
+    for (const ref of refs) state.past.delete(idOf(ref));
+  });
+}
+
+function idOf(ref: string): string {
+  return ref.slice(ref.lastIndexOf('/') + 1);
 }
 
 function removedWithGit(time: number): PastRecord {

@@ -1,0 +1,194 @@
+// A record is a commit in the private store that holds all of a stash, and needs no other object.
+// Its tree has the manifest and raw bytes. Its parent is the stash in git's shape, cut down to the
+// changed files, which stock git can apply to any commit.
+import path from 'node:path';
+import { extractPresentBlobs } from '../../git/blobs.ts';
+import type { NewCommit } from '../../git/fast-import.ts';
+import { type RepoPath, childOf, onDisk, toRepoPath } from '../../git/paths.ts';
+import { type Repo, withScratch } from '../../git/repo.ts';
+import {
+  createStore,
+  hasStoreRef,
+  inStoreOrRepo,
+  listStoreRefs,
+  writeToStore,
+} from '../../git/store.ts';
+import { SUBMODULE, type TreeEntry } from '../../git/trees.ts';
+import { ID_TRAILER, type Stash, describeStash } from '../../state/ownership.ts';
+import {
+  type PathState,
+  type Snapshot,
+  type WorkEntry,
+  mapPaths,
+  stagedEntry,
+} from '../snapshot.ts';
+import { MANIFEST_FILE, formatManifest } from './manifest.ts';
+import { copyStagedLfsFiles, findIrreproducible } from './raw-files.ts';
+import { stashCommits } from './stash-commits.ts';
+
+export const STASH_RECORDS = 'refs/stashes/';
+/** The commit that a record stands for in the repository, and its parents. */
+export const COMMIT_TRAILER = 'Gitsw-Commit';
+
+/** With one date and one message, the same work gives the same commits, and is stored once. */
+const TIMELESS = { message: 'stashed work', madeOn: 'the branch', time: 0 };
+
+export interface RecordRequest {
+  snapshot: Snapshot;
+  /** The work tree still holds the files. Otherwise, all is read from the repository's objects. */
+  isOnDisk: boolean;
+  /** The stash's commits may still be being written. */
+  stash: Promise<Stash>;
+  /** By default, among the stashes. */
+  under?: string;
+  /** Anything else for the record's tree. */
+  extras?: NewCommit['files'];
+}
+
+export async function writeRecord(repo: Repo, request: RecordRequest): Promise<void> {
+  const { snapshot, isOnDisk, stash, under = STASH_RECORDS, extras = [] } = request;
+  await createStore(repo, snapshot.base);
+  const irreproducible = await findIrreproducible(repo, snapshot);
+  const raw = new Map(
+    irreproducible.map((file) => [file, rawEntry(snapshot.paths.get(file)?.work)]),
+  );
+
+  await withScratch(repo, async (scratch) => {
+    const fromDisk = isOnDisk
+      ? filesByBlob(repo, snapshot.paths, irreproducible)
+      : new Map<string, Buffer>();
+    const rawIds = [...raw.values()].flatMap((entry) => entry?.oid ?? []);
+    const others = [...blobsOf(snapshot.paths), ...rawIds].filter((oid) => !fromDisk.has(oid));
+    const copies = await copyBlobs(repo, scratch, others);
+    // A partial clone may never have fetched the committed version of a file.
+    const isKept = (entry: TreeEntry): boolean =>
+      entry.mode === SUBMODULE || fromDisk.has(entry.oid) || copies.has(entry.oid);
+    const kept = <Entry extends TreeEntry>(entry: Entry | null): Entry | null =>
+      entry && isKept(entry) ? entry : null;
+    const paths = mapPaths(snapshot.paths, ({ base, index, work }) => ({
+      base: kept(base),
+      index: index?.intentToAdd ? index : kept(index),
+      work: kept(work),
+    }));
+
+    const lfsFolder = path.join(scratch, 'lfs');
+    const stagedLfs = await copyStagedLfsFiles(repo, snapshot.paths, lfsFolder);
+    const files: NewCommit['files'] = [
+      [MANIFEST_FILE, formatManifest(snapshot)],
+      ...inFolder('raw', mapPaths(raw, kept)),
+      ...inFolder('stages', mapPaths(stagesOf(snapshot.paths), kept)),
+      ...inFolder(
+        'staged-lfs',
+        stagedLfs.map((file) => [file, { file: onDisk(lfsFolder, file) }]),
+      ),
+      ...extras,
+    ];
+    const commits = stashCommits(paths, null, TIMELESS);
+    const laterCommits = stash.then((written) => [
+      recordCommit(under, written, commits.length - 1, files),
+    ]);
+    laterCommits.catch(() => undefined);
+    await writeToStore(repo, {
+      blobs: [...fromDisk.values(), ...copies.values()],
+      commits,
+      laterCommits,
+    });
+  });
+}
+
+/** The stashes that have a record, as they were made. */
+export async function listRecords(repo: Repo, under: string = STASH_RECORDS): Promise<Stash[]> {
+  const fields = ['committerdate:unix', 'contents:subject', 'contents:body'];
+  return (await listStoreRefs(repo, fields, [under])).flatMap(
+    ([seconds, message = '', body = '']) => {
+      const [oid = '', ...parents] = trailerOf(body, COMMIT_TRAILER)?.split(' ') ?? [];
+      return describeStash({ oid, parents, time: Number(seconds) * 1000, message, body }) ?? [];
+    },
+  );
+}
+
+export function hasRecord(repo: Repo, { id }: Stash): boolean {
+  return hasStoreRef(repo, STASH_RECORDS + id);
+}
+
+export function trailerOf(body: string, name: string): string | undefined {
+  return new RegExp(`^${name}: (.*)$`, 'm').exec(body)?.[1];
+}
+
+/** The blobs that git itself would hold for these paths. */
+export function blobsOf(paths: Map<RepoPath, PathState & { base?: TreeEntry | null }>): string[] {
+  const entries = [...paths.values()].flatMap((state) => [
+    state.base,
+    stagedEntry(state),
+    state.work,
+    ...Object.values(state.index?.stages ?? {}),
+  ]);
+  return [
+    ...new Set(entries.flatMap((entry) => (entry && entry.mode !== SUBMODULE ? entry.oid : []))),
+  ];
+}
+
+/** Writes blobs of the store or the repository to files in `folder`. Returns those that it found. */
+export async function copyBlobs(
+  repo: Repo,
+  folder: string,
+  oids: string[],
+): Promise<Map<string, string>> {
+  const blobs = [...new Set(oids)].map((oid) => ({
+    oid,
+    file: path.join(folder, oid),
+    permissions: 0o600,
+  }));
+  const missing = await extractPresentBlobs(inStoreOrRepo(repo), blobs);
+  return new Map(blobs.filter(({ oid }) => !missing.has(oid)).map(({ oid, file }) => [oid, file]));
+}
+
+export function inFolder<Content>(
+  folder: string,
+  files: Iterable<[RepoPath, Content]>,
+): [RepoPath, Content][] {
+  return [...files].map(([file, content]) => [childOf(toRepoPath(folder), file), content]);
+}
+
+function recordCommit(
+  under: string,
+  stash: Stash,
+  parent: number,
+  files: NewCommit['files'],
+): NewCommit {
+  const { id, oid, parents, time } = stash;
+  const trailers = `${ID_TRAILER}: ${id}\n${COMMIT_TRAILER}: ${[oid, ...parents].join(' ')}`;
+  return {
+    ref: under + id,
+    message: `${stash.message}\n\n${trailers}`,
+    time,
+    parents: [parent],
+    tree: null,
+    files,
+  };
+}
+
+/** The files of the work tree that are blobs as they stand, and those in `raw`, by their blob ids. */
+function filesByBlob(repo: Repo, paths: Snapshot['paths'], raw: RepoPath[]): Map<string, Buffer> {
+  const isRawKept = new Set(raw);
+  const files = new Map<string, Buffer>();
+  for (const [file, { work }] of paths) {
+    if (work?.raw && (work.raw === work.oid || isRawKept.has(file)))
+      files.set(work.raw, onDisk(repo.top, file));
+  }
+  return files;
+}
+
+function rawEntry(work: WorkEntry | null | undefined): TreeEntry | null {
+  return work?.raw ? { mode: '100644', oid: work.raw } : null;
+}
+
+/** The sides of unmerged files, as <stage>/<path>. */
+function stagesOf(paths: Snapshot['paths']): Map<RepoPath, TreeEntry> {
+  const stages = [...paths].flatMap(([file, { index }]) =>
+    Object.entries(index?.stages ?? {}).flatMap(([stage, entry]) =>
+      inFolder(stage, [[file, entry]]),
+    ),
+  );
+  return new Map(stages);
+}

@@ -1,0 +1,89 @@
+import { fileURLToPath } from 'node:url';
+import { fingerprint } from '../support/fingerprint.js';
+import { PURGE, checkAllOpens, format1Repo } from '../support/format-1.js';
+import { BIN } from '../support/sandbox.js';
+import { adviceIn, assert, lacks, run, scenario } from '../support/scenario.js';
+
+const FAULTS = fileURLToPath(new URL('../support/faults.cjs', import.meta.url));
+const BOTH_STORES =
+  'for store in .git .git/gitsw-store; do git --git-dir=$store cat-file --batch-all-objects --batch; done';
+
+/** Kills a command at each of its steps, each time in a new copy. */
+function killAtEachStep(original, words, check) {
+  const command = `exec node --require '${FAULTS}' '${BIN}' ${words}`;
+  const repo = original.at('../copy');
+  const reset = () => original.run('rm -rf ../copy; cp -Rp . ../copy');
+  reset();
+  const steps = Number(repo.out(command).split('\n').at(-1));
+  assert.ok(steps > 15, `only ${steps} steps were counted`);
+  for (let at = 1; at <= steps; at++) {
+    reset();
+    repo.attempt(command, { FAULT: 'kill', FAULT_AT: String(at) });
+    try {
+      check(repo);
+    } catch (error) {
+      throw new Error(`At step ${at} of ${steps}: ${error.message}`, { cause: error });
+    }
+  }
+}
+
+scenario(
+  'the migration survives a kill at every step',
+  (repo) => {
+    killAtEachStep(repo, 'stash list --all', checkAllOpens);
+  },
+  format1Repo,
+);
+
+scenario(
+  'an erasure that is killed at any step spares waiting work, and can be repeated',
+  (original) => {
+    original.run('echo TOKEN > key; git sw feature --discard; echo mine > notes; chmod 600 notes');
+    const before = fingerprint(original);
+    original.run('git sw main');
+    killAtEachStep(original, 'stash forget --all --yes', (repo) => {
+      repo.run('gitsw stash forget --all --yes; git gc -q --prune=now; git sw feature');
+      lacks(repo.out(BOTH_STORES), 'TOKEN');
+      assert.fixture(fingerprint(repo), before);
+    });
+  },
+);
+
+scenario(
+  "git-crypt's plain text is stored nowhere, and is not written while it is locked",
+  (repo) => {
+    repo.run('git-crypt init; git-crypt export-key ../key');
+    repo.commit({ '.gitattributes': 'secret filter=git-crypt\n', secret: 'old\n' });
+    repo.run('git branch other; echo HUNTER2 > secret; git sw other; git-crypt lock');
+    const { stderr } = repo.run('git sw main');
+    lacks(repo.read('secret') + repo.out(BOTH_STORES), 'HUNTER2');
+    repo.run(`git-crypt unlock ../key; ${adviceIn(stderr, 'gitsw stash pop')}`);
+    assert.is(repo.read('secret'), 'HUNTER2\n');
+  },
+);
+
+scenario("Git LFS's files stay out of git's objects, and outlive its pruning", (repo) => {
+  repo.run('git lfs install --local --skip-repo; git lfs track "*.bin"');
+  repo.commit({ 'a.bin': 'committed' });
+  repo.run('git branch other; echo STAGED > a.bin; git add a.bin; echo WORKING > a.bin');
+  const before = fingerprint(repo);
+  repo.run(`git sw other --discard; git gc -q --prune=now; git lfs prune`);
+  lacks(
+    repo.out('git cat-file --batch-all-objects --batch; cat .git/lfs/objects/*/*/*'),
+    /STAGED|WORKING/,
+  );
+  repo.run('git sw undo');
+  assert.fixture(fingerprint(repo), before);
+  assert.is(repo.out('git cat-file --filters :a.bin'), 'STAGED');
+});
+
+scenario('after git filter-repo, arriving restores the work or says how', (repo) => {
+  repo.commit({ junk: 'junk' });
+  repo.run('echo mine >> app.js; echo notes > notes; git sw feature');
+  repo.run(`git filter-repo --quiet --force --invert-paths --path junk; ${PURGE}`);
+  const { stderr } = repo.run('git sw main');
+  if (!repo.has('notes')) repo.run(adviceIn(stderr, 'gitsw stash (?:pop|apply)'));
+  assert.is(repo.status, ' M app.js\n?? notes');
+});
+
+run();
