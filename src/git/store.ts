@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isFile, listFolder, readText, remove, statOf } from '../system/files.ts';
 import { withLock } from '../system/lock.ts';
-import { configEntry } from './config.ts';
+import { privateModes } from './config.ts';
 import { type Import, fastImport } from './fast-import.ts';
 import { quoted, toRepoPath } from './paths.ts';
 import { deleteRefs, listRefs } from './refs.ts';
@@ -13,7 +13,6 @@ import { type GitPlace, git } from './run.ts';
 /** A writer may be storing gigabytes. */
 const PATIENCE_MS = 600_000;
 const KEPT_VARIABLES = /^GIT_(EXEC_PATH|TRACE)/;
-const NOT_SHARED = /^(umask|false|no|off|0|)$/i;
 
 export function storeFolder(repo: Repo): string {
   return path.join(repo.commonDir, 'gitsw-store');
@@ -140,9 +139,7 @@ async function writeSettings(repo: Repo): Promise<string[]> {
   ];
 }
 
-/** Its owner's alone, unless the repository is shared. Git's own "group" lets the world read. */
+/** The mode of its files, as core.sharedRepository takes it. */
 async function sharing(repo: Repo): Promise<string> {
-  const value = (await configEntry(repo, 'core.sharedrepository'))?.value ?? '';
-  if (NOT_SHARED.test(value)) return '0600';
-  return /^(group|true|yes|on|1)$/i.test(value) ? '0660' : value;
+  return `0${(await privateModes(repo)).file.toString(8)}`;
 }

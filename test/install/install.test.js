@@ -7,7 +7,7 @@ import { adviceIn, assert, lacks, plainRepo, run, scenario, shows } from '../sup
 const test = (name, body) => scenario(name, body, plainRepo);
 const setup = (repo) =>
   filesUnder(repo.file('.git'))
-    .filter((line) => /^(hooks|config|info|gitsw)/.test(line))
+    .filter((line) => /^(hooks|config|info|gitsw(?!-store))/.test(line))
     .join('\n');
 const LOG = 'echo "$(basename "$0") $*" >> ../calls';
 
