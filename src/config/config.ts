@@ -1,3 +1,4 @@
+import { configFlag } from '../git/config.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { Failure } from '../system/errors.ts';
 import { readJson, writeIfPossible } from '../system/files.ts';
@@ -39,6 +40,12 @@ export async function loadConfig(repo: Repo, folder: string = repo.top): Promise
   const sources = Object.fromEntries(
     KEYS.map((key) => [key, layers.findLast(([, values]) => key in values)?.[0]]),
   ) as Config['sources'];
+  // Whoever hides untracked files from git, as in a repository of dotfiles, does not mean them as work.
+  const showsUntracked = await configFlag(repo, 'status.showuntrackedfiles', { byDefault: true });
+  if (!showsUntracked && sources.untracked === 'default') {
+    settings.untracked = false;
+    sources.untracked = 'git config status.showUntrackedFiles';
+  }
   const powers = powersOf(team.values);
   const trusted = powers === undefined || isTrusted(repo, powers);
   if (settings.install === 'always' && personal.values.install === undefined && !trusted) {

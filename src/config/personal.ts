@@ -9,6 +9,8 @@ export async function readPersonalConfig(repo: Repo): Promise<Checked> {
   const warnings: string[] = [];
   for (const { key, value } of await configSection(repo, 'gitsw')) {
     const written = key.slice('gitsw.'.length);
+    // It says who calls git, and is read in git/caller-settings.ts.
+    if (written === 'client') continue;
     const known = KEYS.find((name) => name.toLowerCase() === written);
     if (known === 'watch')
       warnings.push('git config gitsw.watch is ignored: watch rules belong in .gitswrc.');
