@@ -18,14 +18,15 @@ export function exclusively<T>(
   work: () => Promise<T>,
   { switchedSince = false, patienceMs = PATIENCE_MS }: ExclusiveOptions = {},
 ): Promise<T> {
-  return withLock(worktreeData(repo, 'lock'), patienceMs, () =>
-    deferInterrupts(async () => {
-      if (hasJournal(repo)) await recover(repo, { switchedSince });
-      const result = await work();
-      stopIfInterrupted();
-      return result;
-    }),
-  );
+  const recoverAndWork = async (): Promise<T> => {
+    if (hasJournal(repo)) await recover(repo, { switchedSince });
+    const result = await work();
+    stopIfInterrupted();
+    return result;
+  };
+  return withLock(worktreeData(repo, 'lock'), patienceMs, () => deferInterrupts(recoverAndWork), {
+    isLongHeld: true,
+  });
 }
 
 /** For commands that only read. A journal whose owner is alive is left to it. */

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import type { Writable } from 'node:stream';
+import { findProgram } from '../system/commands.ts';
 import { Failure, Interrupted, hasCode } from '../system/errors.ts';
 import { openNameless } from '../system/files.ts';
 import { clearInterrupt } from '../system/interrupt.ts';
@@ -22,12 +23,22 @@ export interface Launch {
 
 export class NoGit extends Failure {}
 
+let foundGit: string | undefined;
+
+function gitProgram(): string {
+  // Node cannot start a .cmd file without a shell.
+  foundGit ??= findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']);
+  if (foundGit === undefined) throw new NoGit('git was not found on PATH.');
+  return foundGit;
+}
+
 /** Blocks until git has ended, which spares setting up three streams. */
 export async function runAlone(
   { args, cwd, env }: Launch,
   input: Buffer | string | undefined,
 ): Promise<GitResult> {
-  const { status, signal, error, stdout, stderr, pid } = spawnSync('git', args, {
+  const { status, signal, error, stdout, stderr, pid } = spawnSync(gitProgram(), args, {
+    argv0: 'git',
     cwd,
     env,
     input,
@@ -43,7 +54,8 @@ export async function runStreaming(
   input: Input | undefined,
   onData?: (chunk: Buffer) => void,
 ): Promise<GitResult> {
-  const child = spawn('git', args, {
+  const child = spawn(gitProgram(), args, {
+    argv0: 'git',
     cwd,
     env,
     stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
@@ -71,32 +83,49 @@ export async function runStreaming(
   return { code, stdout: Buffer.concat(stdout), stderr, pid: child.pid };
 }
 
-/** For a query. Its output goes to a file in `folder`, since Node's pipes take longer to set up and read than a quiet switch may. */
+/**
+ * For a query. Its output goes to a file in `folder`, since Node's pipes take longer to set up and
+ * read than a quiet switch may.
+ */
 export async function runInBackground(launch: Launch, folder: string): Promise<GitResult> {
   const file = openNameless(folder);
   if (file === undefined) return runStreaming(launch, undefined);
   try {
     const code = await exitOf(
-      spawn('git', launch.args, {
+      spawn(gitProgram(), launch.args, {
+        argv0: 'git',
         cwd: launch.cwd,
         env: launch.env,
         stdio: ['ignore', file, 'ignore'],
       }),
     );
     // The second run tells why, and gets by without the file if the disk is full.
-    if (code !== 0) return await runStreaming(launch, undefined);
-    const stdout = Buffer.alloc(fs.fstatSync(file).size);
-    for (let at = 0; at < stdout.length;)
-      at += fs.readSync(file, stdout, at, stdout.length - at, at);
-    return { code, stdout, stderr: '' };
+    const stdout = code === 0 ? readFromStart(file) : undefined;
+    return stdout ? { code, stdout, stderr: '' } : await runStreaming(launch, undefined);
   } finally {
     fs.closeSync(file);
   }
 }
 
+/** Some network and shared disks cannot tell the size of a file that has no name, or even read it. */
+function readFromStart(descriptor: number): Buffer | undefined {
+  const chunks: Buffer[] = [];
+  try {
+    for (let at = 0; ;) {
+      const chunk = Buffer.allocUnsafe(1 << 16);
+      const length = fs.readSync(descriptor, chunk, 0, chunk.length, at);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(chunk.subarray(0, length));
+      at += length;
+    }
+  } catch {
+    return undefined;
+  }
+}
+
 /** With our own input and stderr, and its stdout at the descriptor `output`. */
 export function runAttached({ args, cwd, env }: Launch, output: number): Promise<number> {
-  return exitOf(spawn('git', args, { cwd, env, stdio: [0, output, 2] }));
+  return exitOf(spawn(gitProgram(), args, { argv0: 'git', cwd, env, stdio: [0, output, 2] }));
 }
 
 function exitOf(child: ChildProcess): Promise<number> {

@@ -152,6 +152,15 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
+/** With links followed, and spelled as on the disk. As it is given if it cannot be reached. */
+export function realPathOf(target: string): string {
+  try {
+    return fs.realpathSync.native(target);
+  } catch {
+    return path.resolve(target);
+  }
+}
+
 export function isInside(folder: string, target: string): boolean {
   const relative = path.relative(folder, target);
   return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);

@@ -1,73 +1,144 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { Failure, hasCode } from './errors.ts';
-import { listFolder, remove } from './files.ts';
-import { isAlive, startTime } from './processes.ts';
+import { listFolder, makeFolder, remove, rename, statOf, unlink } from './files.ts';
+import { lightBeacon, removeBeacon } from './lock/beacon.ts';
+import { type Holder, holderName, newHolder, parseHolder } from './lock/holder.ts';
+import { type Liveness, isFromFirstRelease, probeHolder } from './lock/liveness.ts';
 
 export class Busy extends Failure {}
 
-/** A process on another host cannot be probed, so its lock is honoured only this long. */
-const FOREIGN_LOCK_MS = 120_000;
+interface LockOptions {
+  /** For a lock that may be held for long, which is worth the cost of a beacon. */
+  isLongHeld?: boolean;
+}
+
+/** A holder's last sign of life, and since when we have seen no other. */
+interface Sighting {
+  name: string;
+  signedAt: number;
+  watchedSince: number;
+}
+
+const HEARTBEAT_MS = 1000;
+/** A holder that cannot be probed has died once it has been quiet for this long... */
+const SILENCE_MS = 20_000;
+const FIRST_RELEASE_SILENCE_MS = 120_000;
+/** ...and we have seen it miss its beats ourselves, since a clock may have been set. */
+const WATCH_MS = 2500;
 
 /**
- * A lock is a folder holding one file named after its owner. Breaking a dead owner's lock removes
+ * A lock is a folder holding one file named after its holder. Breaking a dead holder's lock removes
  * that name alone, so two processes that break it at once cannot remove each other's.
  */
 export async function withLock<T>(
   lock: string,
   patienceMs: number,
   work: () => T | Promise<T>,
+  { isLongHeld = false }: LockOptions = {},
 ): Promise<T> {
-  const owner = `${process.pid}+${startTime()}+${hostName()}`;
-  const deadline = Date.now() + patienceMs;
-  while (!tryLock(lock, owner)) {
-    const holder = listFolder(lock)[0];
-    if (holder === undefined || !isHolding(lock, holder)) release(lock, holder);
-    else if (Date.now() >= deadline) {
-      throw new Busy(
-        `Another gitsw (process ${parseInt(holder)}) is at work here. Try again when it has finished.`,
-      );
-    } else await new Promise((resolve) => setTimeout(resolve, 5 + Math.random() * 20));
-  }
+  const self = newHolder();
+  await acquire(lock, self, patienceMs);
+  const heartbeat = setInterval(() => beat(lock, self), HEARTBEAT_MS).unref();
+  let putOutBeacon: (() => void) | undefined;
   try {
+    if (isLongHeld) putOutBeacon = await lightBeacon(lock, self);
     return await work();
   } finally {
-    release(lock, owner);
+    clearInterval(heartbeat);
+    release(lock, holderName(self));
+    putOutBeacon?.();
   }
 }
 
-function tryLock(lock: string, owner: string): boolean {
-  const draft = `${lock}.${process.pid}`;
-  fs.mkdirSync(draft, { recursive: true });
+async function acquire(lock: string, self: Holder, patienceMs: number): Promise<void> {
+  const deadline = steadyNow() + patienceMs;
+  let sighting: Sighting | undefined;
+  for (let diskNow = tryLock(lock, self); diskNow !== undefined; diskNow = tryLock(lock, self)) {
+    sighting = sight(lock, sighting);
+    if (!sighting) {
+      release(lock, undefined);
+      continue;
+    }
+    const holder = parseHolder(sighting.name);
+    const quietMs = Math.abs(diskNow - sighting.signedAt);
+    const liveness = await probeHolder(lock, holder, self, quietMs);
+    const silenceMs = isFromFirstRelease(holder) ? FIRST_RELEASE_SILENCE_MS : SILENCE_MS;
+    const seemsDead = liveness === 'unknown' && quietMs > silenceMs;
+    const wasWatched = steadyNow() - sighting.watchedSince > WATCH_MS;
+    if (liveness === 'dead' || (seemsDead && wasWatched)) {
+      release(lock, sighting.name);
+      removeBeacon(lock, holder);
+    } else if (!seemsDead && steadyNow() >= deadline) {
+      throw busy(holder, liveness, silenceMs);
+    } else {
+      await new Promise((resolve) => setTimeout(resolve, 5 + Math.random() * 20));
+    }
+  }
+}
+
+/** Undefined once the lock is ours. Otherwise the time by the disk's clock, which also dates heartbeats. */
+function tryLock(lock: string, self: Holder): number | undefined {
+  const draft = `${lock}.${self.token}`;
+  const file = path.join(draft, holderName(self));
+  makeFolder(draft);
   try {
-    fs.writeFileSync(path.join(draft, owner), '');
-    fs.renameSync(draft, lock);
+    fs.writeFileSync(file, '');
+    return renameUnlessTaken(draft, lock) ? undefined : fs.statSync(file).mtimeMs;
+  } finally {
+    remove(draft);
+  }
+}
+
+function renameUnlessTaken(draft: string, lock: string): boolean {
+  try {
+    if (fs.existsSync(lock)) return false;
+    rename(draft, lock);
     return true;
   } catch (error) {
-    remove(draft);
-    if (hasCode(error, 'ENOTEMPTY', 'EEXIST') || (hasCode(error, 'EPERM') && fs.existsSync(lock)))
-      return false;
+    // Windows gives no code of its own for a folder that is in the way.
+    if (hasCode(error, 'ENOTEMPTY', 'EEXIST') || fs.existsSync(lock)) return false;
     throw error;
   }
 }
 
-function isHolding(lock: string, holder: string): boolean {
-  const [pid, started = '', host] = holder.split('+');
-  if (host === hostName()) return isAlive(Number(pid), started);
-  const since = fs.statSync(path.join(lock, holder), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  return Date.now() - since < FOREIGN_LOCK_MS;
+/** Undefined when nobody holds the lock. */
+function sight(lock: string, last: Sighting | undefined): Sighting | undefined {
+  const [name] = listFolder(lock);
+  if (name === undefined) return undefined;
+  const signedAt = statOf(path.join(lock, name))?.mtimeMs ?? 0;
+  const isUnchanged = last?.name === name && last.signedAt === signedAt;
+  return isUnchanged ? last : { name, signedAt, watchedSince: steadyNow() };
 }
 
-function release(lock: string, owner: string | undefined): void {
+/** A write is dated by the disk, where setting the time would use our own clock. */
+function beat(lock: string, self: Holder): void {
   try {
-    if (owner !== undefined) fs.unlinkSync(path.join(lock, owner));
+    fs.writeFileSync(path.join(lock, holderName(self)), '.', { flag: 'r+' });
+  } catch {
+    // A full disk must not stop the work that would roll back.
+  }
+}
+
+function release(lock: string, name: string | undefined): void {
+  try {
+    if (name !== undefined) unlink(path.join(lock, name));
     fs.rmdirSync(lock);
   } catch (error) {
     if (!hasCode(error, 'ENOENT', 'ENOTEMPTY', 'EEXIST')) throw error;
   }
 }
 
-function hostName(): string {
-  return os.hostname().replace(/[^\w.-]/g, '_');
+function busy({ pid, host }: Holder, liveness: Liveness, silenceMs: number): Busy {
+  const advice = 'is at work here. Try again when it has finished.';
+  if (liveness === 'alive') return new Busy(`Another gitsw (process ${pid}) ${advice}`);
+  return new Busy(
+    `Another gitsw (process ${pid} on ${host}) ${advice}`,
+    `If it has died, its lock lapses within ${silenceMs / 1000} seconds.`,
+  );
+}
+
+/** Milliseconds on a clock that nobody can set. */
+function steadyNow(): number {
+  return process.uptime() * 1000;
 }

@@ -1,6 +1,7 @@
 // Loaded into gitsw with `node --require`. Logs to the file SPY each program started and each file loaded or read.
 const childProcess = require('node:child_process');
 const fs = require('node:fs');
+const path = require('node:path');
 
 const seen = { programs: [], files: [] };
 
@@ -13,7 +14,9 @@ function watch(owner, name, note) {
 }
 
 for (const name of ['spawn', 'spawnSync', 'execFileSync'])
-  watch(childProcess, name, (program, [command]) => seen.programs.push(`${program} ${command}`));
+  watch(childProcess, name, (program, [command]) =>
+    seen.programs.push(`${path.basename(program)} ${command}`),
+  );
 watch(fs, 'readFileSync', (file) => seen.files.push(String(file)));
 process.on('exit', () =>
   fs.writeFileSync(process.env.SPY, JSON.stringify({ ...seen, builtIn: process.moduleLoadList })),
