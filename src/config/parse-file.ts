@@ -1,47 +1,71 @@
 import path from 'node:path';
-import { cosmiconfig } from 'cosmiconfig';
+import { type Options, type PublicExplorer, cosmiconfig } from 'cosmiconfig';
 import { Failure } from '../system/errors.ts';
 import { isObject } from '../system/files.ts';
 import { type Checked, type KeyPath, check } from './check.ts';
-import { type Parsed, parseConfigText } from './syntax.ts';
+import { type Parsed, type Syntax, guessSyntax, parseConfigText } from './syntax.ts';
+
+const MANIFEST = 'package.json';
 
 /** Loads and checks a config file whose decoded `text` is known. Nothing that the branch holds is run. */
-export async function parseFile(top: string, name: string, text: string): Promise<Checked> {
-  const prefix = name === 'package.json' ? ['gitsw'] : [];
+export async function parseFile(folder: string, name: string, text: string): Promise<Checked> {
   let parsed: Parsed | undefined;
   try {
-    parsed = await load(top, name, text);
+    const found = await createExplorer(optionsFor(name, text)).search(folder);
+    parsed = found?.config as Parsed | undefined;
   } catch (error) {
     if (error instanceof Failure) return { values: {}, warnings: [], problem: error.message };
     throw error;
   }
-  const lineOf = (place: KeyPath): number | undefined =>
-    parsed?.lineOf([...prefix, ...place]) ??
-    (place.length > 0 ? lineOf(place.slice(0, -1)) : undefined);
-  const data = prefix.length > 0 && isObject(parsed?.data) ? parsed.data.gitsw : parsed?.data;
-  return check(data, (place) => `${name}:${lineOf(place) ?? 1}`);
+  return check(parsed?.data, (place) => `${name}:${nearestLine(parsed, place)}`);
 }
 
-async function load(top: string, name: string, text: string): Promise<Parsed | undefined> {
-  // cosmiconfig follows an `$import` in what a loader returns, so the data is handed over inside another object.
-  const loader = async (): Promise<object> => {
-    const wrapped = await parseConfigText(name, text);
-    return name === 'package.json' ? { gitsw: wrapped } : wrapped;
+/**
+ * The loaders return the data inside a `Parsed`, since cosmiconfig would follow an `$import` in it.
+ * They go by `text`, because cosmiconfig reads every file as UTF-8.
+ */
+function optionsFor(name: string, text: string): Partial<Options> {
+  const loaderFor = (syntax: Syntax) => async (): Promise<object> => {
+    const parsed = await parseConfigText(name, text, syntax);
+    return name === MANIFEST ? { gitsw: ownPartOf(parsed) } : parsed;
   };
-  const loaders = { noExt: loader, '.json': loader, '.yaml': loader, '.yml': loader };
-  // When it is constructed, cosmiconfig runs any .config/config.js in the current folder.
+  return {
+    searchPlaces: [name],
+    searchStrategy: 'none',
+    loaders: {
+      noExt: loaderFor(guessSyntax(text)),
+      '.json': loaderFor('json'),
+      '.yaml': loaderFor('yaml'),
+      '.yml': loaderFor('yaml'),
+    },
+    cache: false,
+  };
+}
+
+/**
+ * While it is constructed, cosmiconfig runs any .config/config.js in the current folder. The whole
+ * process shares that folder, so nothing may be awaited before it is changed back.
+ */
+function createExplorer(options: Partial<Options>): PublicExplorer {
   const cwd = process.cwd();
   process.chdir(path.join(__dirname, 'vendor'));
   try {
-    const explorer = cosmiconfig('gitsw', {
-      searchPlaces: [name],
-      searchStrategy: 'none',
-      mergeSearchPlaces: false,
-      loaders,
-      cache: false,
-    });
-    return (await explorer.search(top))?.config as Parsed | undefined;
+    return cosmiconfig('gitsw', options);
   } finally {
     process.chdir(cwd);
   }
+}
+
+function ownPartOf({ data, lineOf }: Parsed): Parsed {
+  return {
+    data: isObject(data) ? data.gitsw : data,
+    lineOf: (place) => lineOf(['gitsw', ...place]),
+  };
+}
+
+/** A key that is missing has no line, but what should hold it has. */
+function nearestLine(parsed: Parsed | undefined, place: KeyPath): number {
+  const line = parsed?.lineOf(place);
+  if (line !== undefined || place.length === 0) return line ?? 1;
+  return nearestLine(parsed, place.slice(0, -1));
 }

@@ -13,31 +13,56 @@ export interface Parsed {
   lineOf: (place: KeyPath) => number | undefined;
 }
 
+export type Syntax = 'json' | 'yaml';
+
 const MOST_ALIASES = 100;
+/** A string in quotes, or a run of spaces of any kind. */
+const QUOTED_OR_SPACES = /"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\t\p{Zs}]+/gu;
+const AFTER_PUNCTUATION = /(^|[\n:,[{]|(^|\s)-)$/;
+const BEFORE_PUNCTUATION = /^($|[\n:,\]}#]|\/[/*])/;
+
+/** A file with no extension is JSON if it opens like JSON, or with a comment that YAML does not have. */
+export function guessSyntax(text: string): Syntax {
+  return /^\s*(\/[/*]|\{\s*["/}])/.test(text) ? 'json' : 'yaml';
+}
 
 /** Throws a Failure that names the file and the place. */
-export async function parseConfigText(name: string, text: string): Promise<Parsed> {
-  const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length;
+export async function parseConfigText(name: string, text: string, syntax: Syntax): Promise<Parsed> {
   const undecoded = /^(?!\s*(#|\/\/)).*\ufffd/m.exec(text);
-  if (undecoded)
-    throw new Failure(
-      `${name}:${lineAt(undecoded.index + undecoded[0].length)}: this line is not valid UTF-8. Save the file as UTF-8.`,
-    );
-  // A file with no extension is JSON if it opens like JSON, or with a comment that YAML does not have.
-  const isJson =
-    name.endsWith('.json') || (!/\.ya?ml$/.test(name) && /^\s*(\/[/*]|\{\s*["/}])/.test(text));
+  if (undecoded) {
+    const line = lineAt(text, undecoded.index + undecoded[0].length);
+    throw new Failure(`${name}:${line}: this line is not valid UTF-8. Save the file as UTF-8.`);
+  }
+  const plain = withPlainSpaces(text);
   try {
-    return isJson ? parseJsonc(name, text, lineAt) : await parseYaml(name, text);
+    return syntax === 'json' ? parseJsonc(name, plain) : await parseYaml(name, plain);
   } catch (error) {
-    throw error instanceof Failure
-      ? error
-      : new Failure(
-          `${name}: ${error instanceof RangeError ? 'it is nested too deeply' : messageOf(error)}.`,
-        );
+    if (error instanceof Failure) throw error;
+    const reason = error instanceof RangeError ? 'it is nested too deeply' : messageOf(error);
+    throw new Failure(`${name}: ${reason}.`);
   }
 }
 
-function parseJsonc(name: string, text: string, lineAt: (offset: number) => number): Parsed {
+/**
+ * Text that is pasted from a web page, or typed with Option held down, has no-break spaces, which
+ * neither syntax takes for spaces. Those inside a value stay, since a file's name can hold one.
+ */
+function withPlainSpaces(text: string): string {
+  return text.replace(QUOTED_OR_SPACES, (match: string, start: number) => {
+    if (/^["']/.test(match)) return match;
+    const end = start + match.length;
+    const isBetweenValues =
+      AFTER_PUNCTUATION.test(text.slice(Math.max(0, start - 2), start)) ||
+      BEFORE_PUNCTUATION.test(text.slice(end, end + 2));
+    return isBetweenValues ? match.replace(/\p{Zs}/gu, ' ') : match;
+  });
+}
+
+function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split('\n').length;
+}
+
+function parseJsonc(name: string, text: string): Parsed {
   const errors: ParseError[] = [];
   const tree = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   const [error] = errors;
@@ -46,15 +71,14 @@ function parseJsonc(name: string, text: string, lineAt: (offset: number) => numb
     const what = printParseErrorCode(error.error)
       .replace(/\B[A-Z]/g, ' $&')
       .toLowerCase();
-    throw new Failure(
-      `${name}:${lineAt(error.offset)}:${column}: ${what}. The file must be JSON, in which comments and trailing commas are allowed.`,
-    );
+    const rule = 'The file must be JSON, in which comments and trailing commas are allowed.';
+    throw new Failure(`${name}:${lineAt(text, error.offset)}:${column}: ${what}. ${rule}`);
   }
   return {
     data: tree && getNodeValue(tree),
     lineOf: (place) => {
       const node = tree && findNodeAtLocation(tree, place);
-      return node && lineAt(node.offset);
+      return node && lineAt(text, node.offset);
     },
   };
 }

@@ -16,7 +16,10 @@ const MOST_BYTES = 1 << 20;
 const MOST_CACHED = 8;
 const LONGEST_CACHED = 50_000;
 
-/** The config that the checked-out branch carries, or that a copy of its files in `folder` does. */
+/**
+ * The config that the checked-out branch carries, or that a copy of its files in `folder` does.
+ * The file is picked here, since its text decides whether cosmiconfig has to be loaded at all.
+ */
 export async function readTeamConfig(repo: Repo, folder: string = repo.top): Promise<TeamConfig> {
   const names = fs.readdirSync(folder);
   const [file = 'package.json', ...shadowed] = CONFIG_FILES.filter((name) => names.includes(name));
@@ -43,7 +46,7 @@ async function readFile(repo: Repo, folder: string, name: string): Promise<Check
   const stats = fs.existsSync(file) ? fs.statSync(file) : undefined;
   if (!stats?.isFile()) return refuse('it is not a regular file');
   if (stats.size > MOST_BYTES) return refuse('it is larger than 1 MiB');
-  const text = decode(fs.readFileSync(file));
+  const text = withPlainLines(decode(fs.readFileSync(file)));
   if (isManifest && !hasOwnKey(text)) return undefined;
 
   // The parsers take longer to load than a whole quiet switch.
@@ -63,14 +66,14 @@ function hasOwnKey(text: string): boolean {
 
 /** UTF-16 shows by its byte order mark, or by the zero byte that goes with the first character. */
 function decode(bytes: Buffer): string {
-  const even = (): Buffer => Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
-  let text: string;
-  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0)
-    text = even().swap16().toString('utf16le');
-  else
-    text =
-      (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0
-        ? even().toString('utf16le')
-        : bytes.toString();
+  const [first, second] = bytes;
+  const isBigEndian = (first === 0xfe && second === 0xff) || first === 0;
+  const isLittleEndian = (first === 0xff && second === 0xfe) || second === 0;
+  if (!isBigEndian && !isLittleEndian) return bytes.toString();
+  const pairs = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
+  return (isBigEndian ? pairs.swap16() : pairs).toString('utf16le');
+}
+
+function withPlainLines(text: string): string {
   return text.replace(/^\ufeff+/, '').replace(/\r+\n|\r/g, '\n');
 }

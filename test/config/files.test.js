@@ -35,12 +35,20 @@ scenario('files as people save them mean what clean ones do', (repo) => {
       '.gitswrc',
       '# ours\nstash: true\nuntracked: no // note\ncarry: "*.env"\nrecentLimit: 3\nwatch:\n',
     ],
+    ['.gitswrc', YAML_TEXT.replaceAll(' ', '\u00a0')],
+    ['.gitswrc', JSON_TEXT.replaceAll(' ', '\u00a0')],
+    ['.gitswrc.yml', YAML_TEXT.replaceAll(': ', '\u202f:\u3000').replace('3\n', '3\u00a0# few')],
     ['package.json', `\ufeff{"name": "x", "gitsw": ${JSON_TEXT}}`],
   ]) {
     repo.write(name, content);
     assert.equal(settings(repo), clean, `${name}: ${content}`);
     fs.rmSync(repo.file(name));
   }
+});
+
+scenario('a no-break space is a space between values, and itself inside one', (repo) => {
+  repo.write('.gitswrc', 'carry:_["a:_b",_"c",_d_e]\n'.replaceAll('_', '\u00a0'));
+  shows(repo.out('gitsw doctor').replaceAll('\u00a0', '_'), 'carry = ["a:_b","c","d_e"]');
 });
 
 scenario('an empty file and the starter file mean the defaults', (repo) => {
