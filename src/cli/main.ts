@@ -1,4 +1,3 @@
-import { texts } from 'gitsw:texts';
 import { findBranch } from '../git/branches.ts';
 import { NoRepository, type Repo, openRepo } from '../git/repo.ts';
 import { hasJournal } from '../state/journal.ts';
@@ -7,6 +6,7 @@ import { debug, error, info, print } from '../ui/output.ts';
 import { parseArguments } from './arguments.ts';
 import { COMMON_FLAGS, type Invocation } from './command.ts';
 import { COMMANDS, SWITCH } from './commands.ts';
+import { printHelp } from './help.ts';
 
 const BEFORE_A_COMMAND = ['-y', '--yes', '-h', '--help', '--json'];
 
@@ -40,8 +40,7 @@ export async function runCommandLine(
       ...command.flags,
       ...COMMON_FLAGS,
     });
-    if (parsed.flags.has('help'))
-      print((texts()[`templates/help/${name ?? 'switch'}.txt`] ?? '').trimEnd());
+    if (parsed.flags.has('help')) printHelp(name);
     else if (parsed.flags.has('version')) print(`gitsw ${GITSW_VERSION}`);
     else if ((await (await command.load())({ ...parsed, open })) === false) process.exitCode = 1;
   } catch (problem) {
