@@ -1,17 +1,5 @@
-import { PACKAGE } from '../support/sandbox.js';
+import { assertWorks, copyPackage, pack } from '../support/package.js';
 import { assert, plainRepo, run, scenario, shows } from '../support/scenario.js';
-
-/** Packs what is built. npm's own packing would build again, under the feet of the other tests. */
-function pack(repo) {
-  repo.run(
-    `rm ../bin/gitsw; mkdir ../source; cd '${PACKAGE}'; cp -R dist docs hooks templates README.md LICENSE '${repo.file('../source')}'`,
-  );
-  repo.write('../source/package.json', {
-    ...JSON.parse(repo.read(`${PACKAGE}/package.json`)),
-    scripts: {},
-  });
-  return repo.file(`../${repo.at('..').out('npm pack --silent ./source')}`);
-}
 
 scenario(
   'the packed tarball installs through npx, and needs nothing of it afterwards',
@@ -50,6 +38,29 @@ scenario(
       ),
       ' M app.js',
     );
+  },
+  plainRepo,
+);
+
+scenario(
+  'a global install of the tarball puts gitsw on the PATH, for the shell integration',
+  (repo) => {
+    repo.run(`npm install -g --ignore-scripts --prefix .. ${pack(repo)}; gitsw install`);
+    repo.run('gitsw shell-init bash | bash -n');
+    assertWorks(repo);
+  },
+  plainRepo,
+);
+
+scenario(
+  'a package that came as source and cannot build says why, and fails no install around it',
+  (repo) => {
+    const gitsw = `${copyPackage(repo)}/bin/gitsw.cjs`;
+    const { stdout, stderr } = repo.exits(1, `${gitsw} install`);
+    shows(stderr, 'builds itself once', 'error: gitsw could not be built', 'same command again');
+    assert.is(stdout, '');
+    repo.run(`${gitsw} install`, { npm_lifecycle_event: 'prepare' });
+    assert.is(repo.out('ls ../source | grep dist || true'), '');
   },
   plainRepo,
 );
