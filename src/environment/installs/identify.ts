@@ -1,0 +1,81 @@
+// Works out what the tree in the work tree is, while that can still be told.
+import type { Project } from '../../deps/projects.ts';
+import type { Repo } from '../../git/repo.ts';
+import { type Label, fits, isSameKind, readLabel, writeLabel } from './labels.ts';
+import { type Revision, recipeAt } from './mirror.ts';
+import { type Recipe, readRecipe } from './recipe.ts';
+import { installStamp, installedAt, takeInventory } from './tree.ts';
+
+const MOST_SOURCES = 10;
+
+/** For a tree that has just been judged to match the work tree's lock file. */
+export async function labelFreshTree(
+  repo: Repo,
+  project: Project,
+  commit: string | undefined,
+): Promise<void> {
+  const { folder } = project;
+  if (installStamp(repo.top, folder) === '') return;
+  const recipe = await readRecipe(repo, project, repo.top);
+  const label = readLabel(repo, folder) ?? (await labelAtFirstSight(repo, folder, recipe));
+  // A tree that was built for another Node, or with other patches, stays what it was.
+  const serves = label.sources.length > 0 && isSameKind(label, recipe);
+  const sources = serves ? [...new Set([recipe.sources, ...label.sources])] : label.sources;
+  writeLabel(repo, folder, {
+    ...label,
+    sources: sources.slice(0, MOST_SOURCES),
+    freshAt: commit,
+    unjudged: serves ? undefined : label.unjudged,
+  });
+}
+
+/** For a tree that gitsw has just had installed. Its scripts may have edited any package. */
+export async function labelNewTree(
+  repo: Repo,
+  project: Project,
+  commit: string | undefined,
+): Promise<void> {
+  const { folder } = project;
+  if (installStamp(repo.top, folder) === '') return;
+  const recipe = await readRecipe(repo, project, repo.top);
+  const { digest } = await takeInventory(repo.top, recipe.parts);
+  writeLabel(repo, folder, { ...labelOf(repo, folder, recipe, digest), freshAt: commit });
+}
+
+/** For a tree that no longer matches the lock file. `left` is what was checked out until now. */
+export async function labelStaleTree(
+  repo: Repo,
+  folder: string,
+  left: Revision | undefined,
+): Promise<void> {
+  if (installStamp(repo.top, folder) === '') return;
+  const known = readLabel(repo, folder);
+  // Commits and edits since it was found fresh may have brought a patch, which needs no install.
+  const mayHaveMovedOn = known?.freshAt !== undefined && known.freshAt !== left?.join();
+  const label = left && (!known || mayHaveMovedOn) ? await claim(repo, folder, left, known) : known;
+  writeLabel(repo, folder, label && { ...label, freshAt: undefined });
+}
+
+async function claim(
+  repo: Repo,
+  folder: string,
+  left: Revision,
+  known: Label | undefined,
+): Promise<Label | undefined> {
+  const recipe = await recipeAt(repo, left, folder);
+  if (!recipe || (known && fits(known, recipe))) return known;
+  if (!known) return { ...(await labelAtFirstSight(repo, folder, recipe)), unjudged: left };
+  if (known.conditions !== recipe.conditions || known.sources.length === 0) return known;
+  return { ...labelOf(repo, folder, recipe, known.digest), unjudged: left };
+}
+
+/** A manifest that is newer than the manager's record was not written by the manager. */
+async function labelAtFirstSight(repo: Repo, folder: string, recipe: Recipe): Promise<Label> {
+  const { digest, editedAt } = await takeInventory(repo.top, recipe.parts);
+  const label = labelOf(repo, folder, recipe, digest);
+  return editedAt > installedAt(repo.top, folder) ? { ...label, sources: [] } : label;
+}
+
+function labelOf(repo: Repo, folder: string, recipe: Recipe, digest: string): Label {
+  return { ...recipe, sources: [recipe.sources], stamp: installStamp(repo.top, folder), digest };
+}

@@ -1,0 +1,80 @@
+// Where keeping a tree would save nothing, or cannot work.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Project } from '../../deps/projects.ts';
+import { listTracked } from '../../git/index-entries.ts';
+import { shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { isInside, statOf } from '../../system/files.ts';
+import { installStamp, linkStatOf, modulesIn, packagesIn, presentParts } from './tree.ts';
+
+const MANAGERS = ['npm', 'pnpm', 'yarn'];
+
+export function canBeKept({ manager }: Project): boolean {
+  return MANAGERS.includes(manager.name);
+}
+
+/** The reason that lies in the manager, or in how it installs. */
+export function whyNotKept(repo: Repo, project: Project): string | undefined {
+  const { folder, manager } = project;
+  if (manager.name === 'bun') return 'bun installs about as quickly as a tree is exchanged';
+  if (!canBeKept(project)) return 'only the trees of npm, pnpm and yarn are kept';
+  if (installStamp(repo.top, folder) !== '') return undefined;
+  const has = (name: string): boolean => fs.existsSync(path.join(repo.top, folder, name));
+  if (has('.pnp.cjs') || has('.pnp.js')) return "Plug'n'Play has no tree to keep";
+  if (has('node_modules/.store')) return "yarn's pnpm linker keeps its record outside the tree";
+  return undefined;
+}
+
+/** The reason that lies in the folders themselves. */
+export async function whyNotMovable(repo: Repo, parts: string[]): Promise<string | undefined> {
+  const top = fs.realpathSync.native(repo.top);
+  const device = fs.statSync(repo.gitDir).dev;
+  for (const part of parts) {
+    const reason = whyOutOfPlace(top, part, device) ?? whyTied(top, part, parts);
+    if (reason !== undefined) return reason;
+  }
+  const present = presentParts(top, parts);
+  if (present.length === 0) return undefined;
+  const [tracked] = await listTracked(
+    repo,
+    present.map((part) => `:(literal)${part}`),
+  );
+  return tracked === undefined ? undefined : `git tracks ${shownPath(tracked)}`;
+}
+
+/** Whether the folder is where its path says: under `top`, and not beyond a link. */
+export function isPlainFolder(top: string, folder: string): boolean {
+  const named = path.join(fs.realpathSync.native(top), folder);
+  const isFolder = statOf(named)?.isDirectory() ?? false;
+  const staysInside = !folder.split('/').some((name) => /^(\.\.|\.git)$/i.test(name));
+  return isFolder && staysInside && fs.realpathSync.native(named) === named;
+}
+
+function whyOutOfPlace(top: string, part: string, device: number): string | undefined {
+  const folder = path.posix.dirname(part);
+  const parent = statOf(path.join(top, folder));
+  if (!parent) return undefined;
+  if (!isPlainFolder(top, folder)) return `${folder} is a link, or lies outside the repository`;
+  const stats = linkStatOf(path.join(top, part)) ?? parent;
+  if (!stats.isDirectory()) return `${part} is a link or a file`;
+  if (stats.dev !== device) return `${part} and the git directory are on different file systems`;
+  return undefined;
+}
+
+/** `npm link` and `file:` dependencies make links to folders that would not move with the tree. */
+function whyTied(top: string, part: string, parts: string[]): string | undefined {
+  const links = packagesIn(path.join(top, part)).filter(({ isLink }) => isLink);
+  for (const { name } of links) {
+    const link = path.join(top, part, name);
+    const target = path.resolve(path.dirname(link), fs.readlinkSync(link));
+    if (!isInside(top, target)) return `${part}/${name} links out of the repository`;
+    const folder = path.relative(top, target).split(path.sep).join('/');
+    const movesToo =
+      folder.split('/').includes('node_modules') || parts.includes(modulesIn(folder));
+    if (!movesToo && packagesIn(path.join(top, modulesIn(folder))).length > 0) {
+      return `${part}/${name} links to ${folder}, which has packages of its own and is no workspace`;
+    }
+  }
+  return undefined;
+}

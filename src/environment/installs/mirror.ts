@@ -1,0 +1,74 @@
+// Once git has switched, the files that a tree was installed from are no longer on the disk.
+// A mirror is a folder that has them again.
+import fs from 'node:fs';
+import path from 'node:path';
+import { LOCK_FILES } from '../../deps/managers.ts';
+import { type Project, findProjects } from '../../deps/projects.ts';
+import { checkOutInto } from '../../git/blobs.ts';
+import { listTracked } from '../../git/index-entries.ts';
+import { type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
+import { type Repo, withScratch } from '../../git/repo.ts';
+import { SUBMODULE, SYMLINK, type TreeEntry, readTree } from '../../git/trees.ts';
+import { isFile, remove } from '../../system/files.ts';
+import { canBeKept } from './limits.ts';
+import { PATCH_FILE, type Recipe, SETTINGS_FILES, readRecipe } from './recipe.ts';
+
+/** Commits whose files are laid over each other: a branch's, or a stash's tracked and untracked files. */
+export type Revision = string[];
+
+const INPUT_NAMES = new Set(['package.json', ...LOCK_FILES, ...SETTINGS_FILES]);
+
+/** Undefined if there was no project in that folder whose tree can be kept. */
+export function recipeAt(
+  repo: Repo,
+  revision: Revision,
+  folder: string,
+): Promise<Recipe | undefined> {
+  return withScratch(repo, (top) =>
+    withMirror(repo, { revision, folder, top }, (project) => readRecipe(repo, project, top)),
+  );
+}
+
+/** Writes a project's inputs under `top` for as long as `work` runs. */
+export async function withMirror<T>(
+  repo: Repo,
+  { revision, folder, top }: { revision: Revision; folder: string; top: string },
+  work: (project: Project) => Promise<T>,
+): Promise<T | undefined> {
+  const trees = await Promise.all(revision.map((commit) => readTree(repo, commit)));
+  const inputs = new Map(trees.flatMap((tree) => [...tree].filter(isInput)));
+  const personal = (await personalSettings(repo, folder)).filter(
+    (file) => !inputs.has(toRepoPath(file)),
+  );
+  const tracked = [...inputs.keys()].map(shownPath);
+  try {
+    await checkOutInto(repo, top, inputs, new Map());
+    const lockFiles = LOCK_FILES.map((name) => path.posix.join(folder, name));
+    const project = (await findProjects({ ...repo, top }, lockFiles, [])).find(canBeKept);
+    if (!project) return undefined;
+    for (const file of personal) fs.copyFileSync(path.join(repo.top, file), path.join(top, file));
+    return await work(project);
+  } finally {
+    // An .npmrc may hold a token.
+    for (const file of [...tracked, ...personal]) remove(path.join(top, file));
+  }
+}
+
+function isInput([file, { mode }]: [RepoPath, TreeEntry]): boolean {
+  if (mode === SYMLINK || mode === SUBMODULE) return false;
+  if (file.split('/').includes('node_modules')) return false;
+  return INPUT_NAMES.has(path.posix.basename(file)) || PATCH_FILE.test(file);
+}
+
+/** Settings that git does not track stay on the disk through a switch. */
+async function personalSettings(repo: Repo, folder: string): Promise<string[]> {
+  const present = SETTINGS_FILES.map((name) => path.posix.join(folder, name)).filter((file) =>
+    isFile(path.join(repo.top, file)),
+  );
+  if (present.length === 0) return [];
+  const tracked = await listTracked(
+    repo,
+    present.map((file) => `:(literal)${file}`),
+  );
+  return present.filter((file) => !tracked.includes(toRepoPath(file)));
+}

@@ -1,0 +1,132 @@
+// A shelf is a folder in the worktree's git directory, where neither `git clean` nor a test runner
+// looks. It holds one project's `node_modules` folders, at the paths that they have in the work tree.
+import fs from 'node:fs';
+import path from 'node:path';
+import { judge } from '../../deps/judge.ts';
+import { type Repo, withScratch, worktreeData } from '../../git/repo.ts';
+import { newRecoveryId } from '../../state/ownership.ts';
+import { listFolder, makeFolder, readJson, remove, rename, writeJson } from '../../system/files.ts';
+import { LABEL_FORMAT, type Label, fits } from './labels.ts';
+import { withMirror } from './mirror.ts';
+import type { Recipe } from './recipe.ts';
+import { takeInventory } from './tree.ts';
+
+export interface Shelf {
+  id: string;
+  /** The project's folder. */
+  folder: string;
+  /** The folders that it holds, the project's own first. */
+  parts: string[];
+  /** Absent for a tree of which nothing is known. It is kept only until its room is needed. */
+  label?: Label;
+  usedAt: number;
+  /** The branch that was left when it was filled, for people to know it by. */
+  branch: string | null;
+}
+
+type StoredShelf = Shelf & { format: number };
+
+/** A shelf's description has the first name only while all of its tree is there. */
+const WHOLE = 'shelf.json';
+const PARTIAL = 'partial.json';
+
+export function treeOf(repo: Repo, id: string): string {
+  return shelfFile(repo, id, 'tree');
+}
+
+/** Last used first. */
+export function listShelves(repo: Repo): Shelf[] {
+  return listFolder(shelvesFolder(repo))
+    .flatMap((id) => readDescription(shelfFile(repo, id, WHOLE)) ?? [])
+    .sort((a, b) => b.usedAt - a.usedAt);
+}
+
+export function findShelf(repo: Repo, folder: string, recipe: Recipe): Shelf | undefined {
+  return listShelves(repo).find(
+    (shelf) => shelf.folder === folder && shelf.label && fits(shelf.label, recipe),
+  );
+}
+
+/** A shelf, whether it is whole or not. */
+export function readShelf(repo: Repo, id: string): Shelf | undefined {
+  return (
+    readDescription(shelfFile(repo, id, WHOLE)) ?? readDescription(shelfFile(repo, id, PARTIAL))
+  );
+}
+
+/** Makes an empty shelf, which is not listed until it is marked as whole. */
+export function startShelf(repo: Repo, contents: Omit<Shelf, 'id' | 'usedAt'>): Shelf {
+  const shelf = { ...contents, id: newRecoveryId(), usedAt: Date.now() };
+  makeFolder(treeOf(repo, shelf.id));
+  for (const part of shelf.parts) {
+    makeFolder(path.dirname(path.join(treeOf(repo, shelf.id), part)));
+  }
+  describePartial(repo, shelf);
+  return shelf;
+}
+
+export function describePartial(repo: Repo, shelf: Shelf): void {
+  const stored: StoredShelf = { ...shelf, format: LABEL_FORMAT };
+  writeJson(shelfFile(repo, shelf.id, PARTIAL), stored);
+}
+
+export function markWhole(repo: Repo, id: string): void {
+  const partial = shelfFile(repo, id, PARTIAL);
+  if (fs.existsSync(partial)) rename(partial, shelfFile(repo, id, WHOLE));
+}
+
+export function removeShelf(repo: Repo, id: string): void {
+  // A kill half-way must not leave something that looks whole.
+  remove(shelfFile(repo, id, WHOLE));
+  remove(shelfFile(repo, id));
+}
+
+/** Keeps a project's last used shelves, and removes what a kill left half made. The caller has the lock. */
+export function trimShelves(repo: Repo, folder: string, most: number): void {
+  const shelves = listShelves(repo);
+  const own = shelves.filter((shelf) => shelf.folder === folder);
+  const byWorth = [...own.filter(isUsable), ...own.filter((shelf) => !isUsable(shelf))];
+  const broken = listFolder(shelvesFolder(repo)).filter((id) =>
+    shelves.every((shelf) => shelf.id !== id),
+  );
+  for (const id of [...byWorth.slice(most).map((shelf) => shelf.id), ...broken]) {
+    removeShelf(repo, id);
+  }
+}
+
+export function removeAllShelves(repo: Repo): void {
+  for (const id of listFolder(shelvesFolder(repo))) removeShelf(repo, id);
+}
+
+export function isUsable({ label }: Shelf): boolean {
+  return label !== undefined && label.sources.length > 0;
+}
+
+/** Whether the tree under `top` still has the packages that it had when it was labelled. */
+export async function isAsLabelled(top: string, label: Label): Promise<boolean> {
+  return (await takeInventory(top, label.parts)).digest === label.digest;
+}
+
+/** Whether a shelf's tree matches the lock file that its label only supposes. */
+export async function bearsOutLabel(repo: Repo, { id, folder, label }: Shelf): Promise<boolean> {
+  if (!label?.unjudged) return true;
+  const top = treeOf(repo, id);
+  const verdicts = await withMirror(repo, { revision: label.unjudged, folder, top }, (project) =>
+    // With a git directory of its own, the verdict is not remembered as the work tree's.
+    withScratch(repo, (gitDir) => judge({ ...repo, top, gitDir }, [project])),
+  );
+  return verdicts?.[0]?.state === 'fresh';
+}
+
+function readDescription(file: string): Shelf | undefined {
+  const stored = readJson<StoredShelf>(file);
+  return stored?.format === LABEL_FORMAT ? stored : undefined;
+}
+
+function shelfFile(repo: Repo, id: string, ...names: string[]): string {
+  return path.join(shelvesFolder(repo), id, ...names);
+}
+
+function shelvesFolder(repo: Repo): string {
+  return worktreeData(repo, 'shelves');
+}

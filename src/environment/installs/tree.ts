@@ -1,0 +1,104 @@
+// What can be told of an installed tree from the disk alone, in the work tree or on a shelf.
+import fs from 'node:fs';
+import path from 'node:path';
+import { hasCode } from '../../system/errors.ts';
+import { statOf } from '../../system/files.ts';
+import { sha256 } from '../../system/hash.ts';
+
+/** What npm, pnpm, yarn 1 and later yarns write at the end of an install. */
+const RECORDS = ['.package-lock.json', '.modules.yaml', '.yarn-integrity', '.yarn-state.yml'];
+
+export interface Inventory {
+  /** Changes when a package is added, removed or replaced, or its manifest is edited. */
+  digest: string;
+  /** When the newest manifest was written. */
+  editedAt: number;
+}
+
+/** The `node_modules` of a folder. Both are paths from the top of the work tree. */
+export function modulesIn(folder: string): string {
+  return path.posix.join(folder, 'node_modules');
+}
+
+/** Those of `parts` that are there under `top`, as anything at all. */
+export function presentParts(top: string, parts: readonly string[]): string[] {
+  return parts.filter((part) => linkStatOf(path.join(top, part)) !== undefined);
+}
+
+/** Changes with every install, but not when the tree is moved. Empty where no manager has left a record. */
+export function installStamp(top: string, folder: string): string {
+  return recordsOf(top, folder)
+    .map(({ ino, size, mtimeMs }) => `${ino}:${size}:${mtimeMs}`)
+    .join();
+}
+
+export function installedAt(top: string, folder: string): number {
+  return Math.max(0, ...recordsOf(top, folder).map(({ mtimeMs }) => mtimeMs));
+}
+
+/** Looks at each package's manifest, which costs a sixth of looking at every file. */
+export async function takeInventory(top: string, parts: readonly string[]): Promise<Inventory> {
+  const lines: string[] = [];
+  let editedAt = 0;
+  const folders = parts.flatMap((part) => [part, ...storeFolders(top, part)]);
+  for (const folder of folders) {
+    for (const { name, isLink } of packagesIn(`${top}/${folder}`)) {
+      const place = `${folder}/${name}`;
+      if (isLink) {
+        lines.push(place);
+        continue;
+      }
+      const manifest = statOf(`${top}/${place}/package.json`);
+      lines.push(`${place} ${manifest?.size} ${manifest?.mtimeMs}`);
+      editedAt = Math.max(editedAt, manifest?.mtimeMs ?? 0);
+      const isInStore = folder.includes('/.pnpm/');
+      if (!isInStore && fs.existsSync(`${top}/${place}/node_modules`)) {
+        folders.push(`${place}/node_modules`);
+      }
+    }
+  }
+  return { digest: await sha256(lines.sort().join('\n')), editedAt };
+}
+
+/** The packages of one `node_modules`. What starts with a dot belongs to the manager, or is a tool's cache. */
+export function packagesIn(modules: string): { name: string; isLink: boolean }[] {
+  return entriesOf(modules).flatMap((entry) => {
+    const isScope = entry.name.startsWith('@') && entry.isDirectory();
+    if (!isScope) return { name: entry.name, isLink: entry.isSymbolicLink() };
+    return entriesOf(`${modules}/${entry.name}`).map((inner) => ({
+      name: `${entry.name}/${inner.name}`,
+      isLink: inner.isSymbolicLink(),
+    }));
+  });
+}
+
+export function linkStatOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.lstatSync(file, { throwIfNoEntry: false });
+  } catch (error) {
+    if (hasCode(error, 'ENOTDIR')) return undefined;
+    throw error;
+  }
+}
+
+/** pnpm keeps each package in a `node_modules` of its own. */
+function storeFolders(top: string, part: string): string[] {
+  return entriesOf(`${top}/${part}/.pnpm`)
+    .filter(({ name }) => name !== 'node_modules')
+    .map(({ name }) => `${part}/.pnpm/${name}/node_modules`);
+}
+
+function entriesOf(folder: string): fs.Dirent[] {
+  try {
+    return fs
+      .readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => !entry.name.startsWith('.') && !entry.isFile());
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return [];
+    throw error;
+  }
+}
+
+function recordsOf(top: string, folder: string): fs.Stats[] {
+  return RECORDS.flatMap((name) => statOf(path.join(top, modulesIn(folder), name)) ?? []);
+}

@@ -1,0 +1,20 @@
+import { info } from './output.ts';
+
+const PAUSE_MS = 1500;
+
+/** Takes how far some work has got, as a share of 1, and says so now and then. Quick work says nothing. */
+export function progressOf(what: string): (share: number) => void {
+  let saidAt = Date.now();
+  return (share) => {
+    if (Date.now() - saidAt < PAUSE_MS) return;
+    saidAt = Date.now();
+    info(`${what} ${Math.floor(share * 100)}%`);
+  };
+}
+
+/** Such as "312 MB". */
+export function byteSize(bytes: number): string {
+  if (bytes >= 1e9) return `${(bytes / 1e9).toFixed(1)} GB`;
+  if (bytes >= 1e6) return `${Math.round(bytes / 1e6)} MB`;
+  return `${Math.ceil(bytes / 1e3)} kB`;
+}
