@@ -15,7 +15,7 @@ const PLAIN = new Proxy(
   { get: (_colors, name) => (name === 'isColorSupported' ? false : String) },
 ) as Colors;
 
-let isQuiet = false;
+let isQuiet = (): boolean => false;
 
 export function colorsFor(descriptor: number): Colors {
   return !process.env.NO_COLOR && !isPlainTerminal() && isTerminal(descriptor)
@@ -32,17 +32,20 @@ export function printJson(value: unknown): void {
   print(printableJson(value));
 }
 
-/** From here on, progress and tips are left out. Warnings, errors and questions stay. */
-export function beQuiet(): void {
-  isQuiet = true;
+/**
+ * From here on, progress and tips are left out. Warnings, errors and questions stay.
+ * `when` is asked only once there is something to say.
+ */
+export function beQuiet(when: () => boolean = () => true): void {
+  isQuiet = when;
 }
 
 export function info(message: string): void {
-  if (!isQuiet) report('info:', 'blue', message);
+  if (!isQuiet()) report('info:', 'blue', message);
 }
 
 export function done(message: string): void {
-  if (!isQuiet) report('done:', 'green', message);
+  if (!isQuiet()) report('done:', 'green', message);
 }
 
 export function warning(message: string): void {
@@ -64,11 +67,15 @@ export function debug(message: string): void {
 
 /** A pipe, a file and /dev/null can be told without Node's terminal module. */
 function isTerminal(descriptor: number): boolean {
-  const stats = process.platform === 'win32' ? undefined : fs.fstatSync(descriptor);
-  return (
-    (!stats || (stats.isCharacterDevice() && stats.rdev !== fs.statSync('/dev/null').rdev)) &&
-    tty.isatty(descriptor)
-  );
+  try {
+    const stats = process.platform === 'win32' ? undefined : fs.fstatSync(descriptor);
+    const mayBeOne =
+      !stats || (stats.isCharacterDevice() && stats.rdev !== fs.statSync('/dev/null').rdev);
+    return mayBeOne && tty.isatty(descriptor);
+  } catch {
+    // Some disks know nothing of a file that has lost its name.
+    return false;
+  }
 }
 
 function report(prefix: string, color: 'blue' | 'green' | 'yellow' | 'red', message: string): void {
