@@ -47,13 +47,20 @@ export const COMMANDS: Map<string, Command> = new Map(
       load: async () => (await import('./deps-command.ts')).runDeps,
     },
     install: {
-      flags: { force: { short: 'f' }, local: {}, 'global-hooks': {} },
+      flags: {
+        force: { short: 'f' },
+        local: {},
+        'global-hooks': {},
+        'config-hooks': {},
+        'no-config-hooks': {},
+      },
       load: async () => (await setup()).runInstall,
     },
     uninstall: { flags: { 'global-hooks': {} }, load: async () => (await setup()).runUninstall },
     init: { flags: {}, load: async () => (await setup()).runInit },
     trust: { flags: { revoke: {} }, load: async () => (await setup()).runTrust },
     doctor: { flags: {}, load: async () => (await setup()).runDoctor },
+    help: { flags: {}, load: async () => (await import('./help.ts')).runHelp },
     'shell-init': {
       flags: {},
       load: async () => (await import('./shell-init.ts')).shellInit(SWITCH, COMMANDS),
