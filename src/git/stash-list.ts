@@ -1,9 +1,9 @@
-import path from 'node:path';
 import { readText } from '../system/files.ts';
 import { cached } from './cache.ts';
 import { PLAIN_LOG } from './reflog.ts';
 import { type Repo, keepsRefsInFiles } from './repo.ts';
-import { NO_HOOKS, git, gitLive, gitText } from './run.ts';
+import { gitLive, gitText } from './run.ts';
+import { stashLogFile } from './stash-log.ts';
 
 export interface StashCommit {
   oid: string;
@@ -28,7 +28,7 @@ export function parseStashCommit([
 /** Everyone's entries, newest first. */
 export async function readStashList(repo: Repo): Promise<StashCommit[]> {
   if (!keepsRefsInFiles(repo)) return askForStashList(repo);
-  const log = readText(path.join(repo.commonDir, 'logs', 'refs', 'stash'));
+  const log = readText(stashLogFile(repo));
   if (!log) return [];
   // The list is that reflog and the commits that it names, which never change.
   return cached(repo, { name: 'stash-list', key: log }, async () => {
@@ -67,31 +67,4 @@ export async function showStash(
       { data: true },
     )) === 0
   );
-}
-
-export async function addToStashList(repo: Repo, oid: string, message: string): Promise<void> {
-  await git(repo, ['update-ref', '--create-reflog', '-m', message, 'refs/stash', oid], {
-    config: NO_HOOKS,
-  });
-}
-
-/**
- * Git drops only by position, and the list is shared with every worktree. If someone's `git stash`
- * shifts it between our look and our drop, the entry that went instead is put back. Returns what is left.
- */
-export async function removeFromStashList(repo: Repo, oid: string): Promise<StashCommit[]> {
-  for (;;) {
-    const list = await readStashList(repo);
-    const position = list.findIndex((entry) => entry.oid === oid);
-    if (position === -1) return list;
-    const report = await gitText(repo, ['stash', 'drop', `refs/stash@{${position}}`], {
-      config: NO_HOOKS,
-    });
-    const dropped = /[\da-f]{40,}/.exec(report)?.[0] ?? oid;
-    if (dropped === oid) return list.toSpliced(position, 1);
-    const message =
-      list.find((entry) => entry.oid === dropped)?.message ??
-      (await gitText(repo, ['log', '-1', '--no-show-signature', '--format=%s', dropped]));
-    await addToStashList(repo, dropped, message);
-  }
 }

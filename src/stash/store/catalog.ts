@@ -1,5 +1,5 @@
 import type { Repo } from '../../git/repo.ts';
-import { addToStashList, removeFromStashList } from '../../git/stash-list.ts';
+import { addToStashList, removeFromStashList } from '../../git/stash-order.ts';
 import {
   type Stash,
   addBranchLink,
