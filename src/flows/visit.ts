@@ -2,11 +2,14 @@ import { topLockHash } from '../deps/judge.ts';
 import type { Repo } from '../git/repo.ts';
 import { pruneIfDue } from '../stash/store/recoverable.ts';
 import { recordVisit } from '../state/visits.ts';
+import { sayGone } from './switch/waiting-notices.ts';
 
 export async function stampVisit(
   repo: Repo,
   from: string | null,
   to: string | null,
 ): Promise<void> {
-  await pruneIfDue(repo, await recordVisit(repo, from, to, await topLockHash(repo)));
+  const { state, gone } = await recordVisit(repo, from, to, await topLockHash(repo));
+  if (to !== null && gone.length > 0) await sayGone(repo, to, gone);
+  await pruneIfDue(repo, state);
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { namesOfBranch } from '../git/branch-spelling.ts';
 import { HEADS, findBranch } from '../git/branches.ts';
 import { type ReflogEntry, parseMove, readReflog } from '../git/reflog.ts';
 import type { Repo } from '../git/repo.ts';
@@ -15,11 +16,14 @@ export type CheckoutEvent =
   /** A clone or a new worktree. */
   | { kind: 'first' }
   /** A rebase that ends without any further hook. */
-  | { kind: 'fast-forward' }
+  | { kind: 'rebase' }
   | { kind: 'other' };
 
 const FRESH_MS = 30_000;
 const OID = /^[\da-f]{40,}$/;
+const NO_COMMIT = /^0+$/;
+const CREATES_BRANCH = /^(-\w*[bBcCt]|--(create|force-create|track))/;
+const SAME_COMMAND_MS = 2000;
 
 export async function classifyCheckout(
   repo: Repo,
@@ -27,35 +31,45 @@ export async function classifyCheckout(
   head: Head,
   entry: ReflogEntry | undefined,
 ): Promise<CheckoutEvent> {
-  const isCurrent = entry !== undefined && entry.commit === head.commit;
-  const move = isCurrent ? parseMove(entry.subject) : undefined;
-  if (/^0+$/.test(old))
-    return move && move.from !== move.to
-      ? { kind: 'switch', from: { branch: null, commit: null } }
-      : { kind: 'first' };
-  if (isCurrent && !move)
-    return {
-      kind: old !== head.commit && (await endsRebase(repo, old, entry)) ? 'fast-forward' : 'other',
-    };
-  const last = readLastMove(repo);
-  if (!entry || !move) {
-    // Without a reflog, the branch that was left is the last one seen, if it is at the old commit.
-    const left = last?.to ? await findBranch(repo, last.to) : undefined;
-    const branch = left?.commit === old ? left.name : null;
-    return branch === head.branch || (branch === null && old === head.commit)
-      ? { kind: 'other' }
-      : { kind: 'switch', from: { branch, commit: old } };
+  const current = entry?.commit === head.commit ? entry : undefined;
+  const move = current && parseMove(current.subject);
+  if (NO_COMMIT.test(old)) {
+    const leftUnbornBranch = move !== undefined && move.from !== move.to;
+    if (!leftUnbornBranch) return { kind: 'first' };
+    return { kind: 'switch', from: { branch: null, commit: null } };
   }
-  const branch = OID.test(move.from) ? null : move.from;
-  if (branch === head.branch && (branch !== null || old === head.commit)) return { kind: 'other' };
-  // A bare `git checkout` writes no entry, so the last switch still stands at the top.
-  const isSeen = last?.from === branch && last.to === head.branch && entry.time <= last.time;
-  if (old === head.commit && (isSeen || Date.now() - writtenAt(repo, entry) > FRESH_MS))
-    return { kind: 'other' };
-  return { kind: 'switch', from: { branch, commit: old } };
+  if (!current) return classifyWithoutReflog(repo, old, head);
+  if (!move) return { kind: (await endsRebase(repo, old, current)) ? 'rebase' : 'other' };
+
+  const from = { branch: OID.test(move.from) ? null : move.from, commit: old };
+  if (await isSamePlace(repo, from, head)) return { kind: 'other' };
+  if (old === head.commit && isEarlierSwitch(repo, from, head, current)) return { kind: 'other' };
+  return { kind: 'switch', from };
 }
 
-/** Whether the branch was made by this very command: at the old commit, or by `git stash branch`. */
+/** The branch that was left is the last one seen, if it is at the old commit. */
+async function classifyWithoutReflog(repo: Repo, old: string, head: Head): Promise<CheckoutEvent> {
+  const lastSeen = readLastMove(repo)?.to;
+  const left = lastSeen ? await findBranch(repo, lastSeen) : undefined;
+  const branch = left?.commit === old ? left.name : null;
+  const mayHaveStayed = branch === head.branch || (branch === null && old === head.commit);
+  return mayHaveStayed ? { kind: 'other' } : { kind: 'switch', from: { branch, commit: old } };
+}
+
+async function isSamePlace(repo: Repo, from: Head, to: Head): Promise<boolean> {
+  if (from.branch === null) return to.branch === null && from.commit === to.commit;
+  return (await namesOfBranch(repo, to.branch))(from.branch);
+}
+
+/** A bare `git checkout` writes no entry, so the last switch still stands at the top. */
+function isEarlierSwitch(repo: Repo, from: Head, to: Head, entry: ReflogEntry): boolean {
+  const last = readLastMove(repo);
+  const isLastMove = last?.from === from.branch && last.to === to.branch;
+  if (isLastMove && entry.time <= last.time) return true;
+  return Date.now() - writtenAt(repo, entry) > FRESH_MS;
+}
+
+/** Whether this very command made the branch: at the old commit, or by `git stash branch`. */
 export async function isMadeForTheChanges(
   repo: Repo,
   old: string,
@@ -63,19 +77,18 @@ export async function isMadeForTheChanges(
   switchedAt: number,
 ): Promise<boolean> {
   const [entry] = await readReflog(repo, HEADS + branch, 1);
-  const origin = /^branch: (?:Created from|Reset to) (.*)/.exec(entry?.subject ?? '')?.[1];
-  if (!entry || origin === undefined || Math.abs(switchedAt - entry.time) > 2000) return false;
-  if (OID.test(origin) && (await readStashList(repo)).some(({ parents }) => parents[0] === origin))
-    return true;
+  if (!entry || Math.abs(switchedAt - entry.time) > SAME_COMMAND_MS) return false;
+  const origin = /^branch: (?:Created from|Reset to) (.*)/.exec(entry.subject)?.[1];
+  if (origin === undefined) return false;
+  if (OID.test(origin) && (await isBaseOfStash(repo, origin))) return true;
   if (old !== commit) return false;
+  if (origin.startsWith('refs/remotes/')) return true;
   // In a script, `git branch x` may come just before `git switch x`.
-  return (
-    origin.startsWith('refs/remotes/') ||
-    (callingGitOptions()?.some((word) =>
-      /^(-\w*[bBcCt]|--(create|force-create|track))/.test(word),
-    ) ??
-      true)
-  );
+  return callingGitOptions()?.some((option) => CREATES_BRANCH.test(option)) ?? true;
+}
+
+async function isBaseOfStash(repo: Repo, commit: string): Promise<boolean> {
+  return (await readStashList(repo)).some(({ parents }) => parents[0] === commit);
 }
 
 /** Whether this is a rebase's checkout, with no commit to pick after it. */

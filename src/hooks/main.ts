@@ -11,24 +11,26 @@ import { type Repo, openRepo } from '../git/repo.ts';
 import { currentBranch, readStatus } from '../git/status.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { hasJournal } from '../state/journal.ts';
+import { isCallingGitQuiet } from '../system/caller/calling-git.ts';
 import { actForCallerOfGit } from '../system/caller/present.ts';
 import { Failure, messageOf } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
-import { debug, info, warning } from '../ui/output.ts';
+import { beQuiet, debug, info, warning } from '../ui/output.ts';
 import { enterHook } from '../ui/terminal.ts';
 import { classifyCheckout, isMadeForTheChanges } from './checkout-event.ts';
+import { mentionWorkAfterRebase } from './rebase-end.ts';
 
 const HOOKS: Record<string, (repo: Repo, args: string[]) => Promise<unknown>> = {
   'post-checkout': postCheckout,
   'post-merge': postMerge,
-  // The rebase is not over yet, so nothing may be asked or run.
-  'post-rewrite': async (repo) => followUp(repo, await configOnArrival(repo), { noticeOnly: true }),
+  'post-rewrite': postRewrite,
   'post-index-change': rejoinHooks,
 };
 
 /** Whatever happens, git is told that all went well. */
 export async function runHookEvent([name = '', ...args]: string[]): Promise<void> {
   enterHook();
+  beQuiet(isCallingGitQuiet);
   // Under an editor Node may not be on PATH, and package managers are found beside it.
   process.env.PATH = `${process.env.PATH}${path.delimiter}${path.dirname(process.execPath)}`;
   try {
@@ -61,7 +63,8 @@ async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Prom
       ? { branch, commit }
       : await pendingStatus;
   const event = await classifyCheckout(repo, old, to, entry);
-  if (event.kind === 'other') return;
+  if (event.kind === 'rebase') await mentionWorkAfterRebase(repo);
+  if (event.kind === 'other' || (event.kind === 'rebase' && old === to.commit)) return;
   await rejoinHooks(repo);
   if (event.kind === 'first') await stampVisit(repo, null, to.branch);
   if (event.kind !== 'switch') return void (await followUp(repo, config, { noticeOnly: true }));
@@ -75,6 +78,12 @@ async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Prom
     pendingStatus,
     meansToBring,
   });
+}
+
+/** The rebase is not over yet, so nothing may be asked or run. */
+async function postRewrite(repo: Repo): Promise<void> {
+  await mentionWorkAfterRebase(repo);
+  await followUp(repo, await configOnArrival(repo), { noticeOnly: true });
 }
 
 async function postMerge(repo: Repo, [squashed]: string[]): Promise<void> {

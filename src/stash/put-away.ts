@@ -3,6 +3,7 @@ import type { Repo } from '../git/repo.ts';
 import { readTree } from '../git/trees.ts';
 import { amendJournal, readJournal } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
+import { recordStashedUnder } from '../state/stashed-under.ts';
 import { Failure } from '../system/errors.ts';
 import { type Capture, capture } from './files/capture.ts';
 import { lookInto, stampOf } from './files/disk.ts';
@@ -62,6 +63,7 @@ export async function moveIntoStash(
     );
   }
   const stash = await store(repo, current, snapshot, request.branch, request.note);
+  recordStashedUnder(repo, stash);
   const { move } = readJournal(repo);
   if (move) amendJournal(repo, { move: { ...move, putAway: stash } });
   await rewrite(

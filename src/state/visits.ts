@@ -11,36 +11,50 @@ export interface Visit {
   time: number;
 }
 
-/** Stamps both branches, and forgets the stashes of `to` that were popped or dropped with git. */
+export interface RecordedVisit {
+  state: State;
+  /** The stashes that waited for the branch arrived at, and have been popped or dropped with git. */
+  gone: string[];
+}
+
 export async function recordVisit(
   repo: Repo,
   from: string | null,
   to: string | null,
   lockHash: string | null,
-): Promise<State> {
+): Promise<RecordedVisit> {
   return updateState(repo, async (state) => {
     // The branch left must sort below the one arrived at.
     const now = Date.now();
-    if (from !== null && from !== to)
+    if (from !== null && from !== to) {
       amendBranchRecord(state, from, { last_visited: new Date(now - 1).toISOString() });
-    if (to === null) return state;
+    }
+    if (to === null) return { state, gone: [] };
     amendBranchRecord(state, to, {
       last_visited: new Date(now).toISOString(),
       lock_file_hash: lockHash,
     });
-    const links = await listBranchLinks(repo);
-    if (!state.branches.get(to)?.stash_id && !links.some(({ branch }) => branch === to))
-      return state;
-    const own = ownedAmong(await readStashList(repo), links, state).filter(
-      ({ branch }) => branch === to,
-    );
-    await removeBranchLinks(
-      repo,
-      ({ branch, oid }) => branch === to && !own.some((stash) => stash.oid === oid),
-    );
-    amendBranchRecord(state, to, { stash_id: own[0]?.oid ?? null });
-    return state;
+    return { state, gone: await forgetGoneStashes(repo, state, to) };
   });
+}
+
+/** Returns those that had not been applied. */
+async function forgetGoneStashes(repo: Repo, state: State, to: string): Promise<string[]> {
+  const links = await listBranchLinks(repo);
+  const linked = links.filter(({ branch }) => branch === to).map(({ oid }) => oid);
+  const newest = state.branches.get(to)?.stash_id;
+  const expected = new Set(newest ? [newest, ...linked] : linked);
+  if (expected.size === 0) return [];
+
+  const list = await readStashList(repo);
+  const own = ownedAmong(list, links, state).filter(({ branch }) => branch === to);
+  await removeBranchLinks(
+    repo,
+    ({ branch, oid }) => branch === to && !own.some((stash) => stash.oid === oid),
+  );
+  amendBranchRecord(state, to, { stash_id: own[0]?.oid ?? null });
+  const listed = new Set(list.map(({ oid }) => oid));
+  return [...expected].filter((oid) => !listed.has(oid) && !state.applied.has(oid));
 }
 
 /** Takes over the visits that HEAD's reflog knows of, so that the listings are useful from the first day. */

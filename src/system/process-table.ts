@@ -42,6 +42,11 @@ export function readLineage(): RunningProcess[] {
   return (knownLineage ??= hasProc() ? lineageFromProc() : lineageFromPs());
 }
 
+/** The same without their commands, which spares a second `ps`. */
+export function readLineageFacts(): ProcessFacts[] {
+  return climb(hasProc() ? factsFromProc : (pid) => readPsRows().get(pid));
+}
+
 /** As it is now, since a job can be sent to the background at any time. */
 export function readOwnProcess(): ProcessFacts | undefined {
   return hasProc() ? factsFromProc(process.pid) : askPs(['-p', String(process.pid)])[0];

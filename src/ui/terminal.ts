@@ -4,6 +4,7 @@ import { isCallingGitPiped } from '../system/caller/calling-git.ts';
 import { actsForPerson } from '../system/caller/present.ts';
 import { readOwnProcess } from '../system/process-table.ts';
 import { terminalHasSize } from '../system/terminal-size.ts';
+import { isEditorTerminal } from './plain-terminal.ts';
 
 const DEVICE = process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty';
 const PAUSE_IN_TYPING_MS = 400;
@@ -24,7 +25,8 @@ export function canAsk(): boolean {
   } catch {
     return false;
   }
-  return isInForeground() && terminalHasSize();
+  // Editors pass a question on from a terminal of no size. Other clients only wait.
+  return isInForeground() && (terminalHasSize() || isEditorTerminal());
 }
 
 /** A background job that touches the terminal is stopped by the kernel. */
@@ -71,6 +73,11 @@ function readWaitingKeys(descriptor: number): number {
 }
 
 function isPipe(descriptor: number): boolean {
-  const stats = fs.fstatSync(descriptor);
-  return stats.isFIFO() || stats.isSocket();
+  try {
+    const stats = fs.fstatSync(descriptor);
+    return stats.isFIFO() || stats.isSocket();
+  } catch {
+    // Some disks cannot tell of a file that has been unlinked.
+    return false;
+  }
 }

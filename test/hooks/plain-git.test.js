@@ -4,8 +4,8 @@ import { assert, lacks, run, scenario, shows } from '../support/scenario.js';
 const ALWAYS = 'git config gitsw.stash always';
 
 scenario('without a terminal, changes come along and one line says so', (repo) => {
-  const { stderr } = repo.run('echo x >> app.js; git switch -q feature');
-  assert.match(stderr, /^info: Your uncommitted changes came along from 'main'.*\n$/);
+  const { stderr } = repo.run('echo x >> app.js; git switch feature');
+  assert.match(stderr, /^Switched.*\ninfo: Your uncommitted changes came along from 'main'.*\n$/);
   assert.is(repo.status, ' M app.js');
 });
 

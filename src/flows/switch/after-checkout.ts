@@ -1,4 +1,5 @@
 import type { Config } from '../../config/config.ts';
+import { namesOfBranch } from '../../git/branch-spelling.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, type Status, headLabel } from '../../git/status.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
@@ -6,12 +7,12 @@ import { type Departure, newDeparture } from '../../state/journal.ts';
 import { writeLastMove } from '../../state/last-move.ts';
 import { Aborted, isCancellation } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
-import { type Arrival, arrive } from './arrive.ts';
-import { settleCarried } from './carried.ts';
 import { exclusively } from '../exclusive.ts';
 import { followUp } from '../follow-up.ts';
 import { remember } from '../history.ts';
 import { stampVisit } from '../visit.ts';
+import { type Arrival, arrive } from './arrive.ts';
+import { settleCarried } from './carried.ts';
 
 export interface Checkout {
   from: Head;
@@ -29,7 +30,8 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
   writeLastMove(repo, from.branch, to.branch);
   await stampVisit(repo, from.branch, to.branch);
   const stashes = await listStashes(repo);
-  const hasStashes = stashes.some(({ branch, madeOn }) => (branch ?? madeOn) === to.branch);
+  const isThisBranch = await namesOfBranch(repo, to.branch);
+  const hasStashes = stashes.some(({ branch, madeOn }) => isThisBranch(branch ?? madeOn));
 
   const status = await checkout.pendingStatus;
   if (status.branch !== to.branch || status.commit !== to.commit) return;

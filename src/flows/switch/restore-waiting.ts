@@ -1,15 +1,20 @@
 import type { Settings } from '../../config/schema.ts';
+import { namesOfBranch } from '../../git/branch-spelling.ts';
+import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, isAtCommit } from '../../git/status.ts';
-import type { Restoration } from '../../stash/restore.ts';
+import { type Restoration, restoredPaths } from '../../stash/restore.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import type { Stash } from '../../state/ownership.ts';
+import { wasStashedUnder } from '../../state/stashed-under.ts';
+import { callingProgram } from '../../system/caller/present.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
 import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
-import { counted } from '../../ui/text.ts';
+import { counted, someOf } from '../../ui/text.ts';
 import { type RestoreOptions, restoreOrExplain } from '../restoring.ts';
+import { popCommand, sayKeptFromProgram } from './waiting-notices.ts';
 
 export interface WaitingOptions extends RestoreOptions {
   restore: Settings['restore'];
@@ -35,39 +40,56 @@ export async function restoreWaiting(
       const restoration = await restoreOrExplain(repo, head, stash, options);
       if (restoration) restorations.push(restoration);
       if (!restoration || restoration.kept) {
+        nameRestoredFiles(restorations.filter(({ kept }) => !kept));
         mentionOlder(wanted.length - position - 1);
         return { restorations };
       }
     }
-    if (wanted.length > 0) done('Restored stashed changes.');
+    if (wanted.length === 0) return { restorations };
+    done('Restored stashed changes.');
+    nameRestoredFiles(restorations);
     return { restorations };
   } catch (error) {
     return { restorations, stoppedBy: error };
   }
 }
 
-export async function listWaiting(repo: Repo, branch: string | null): Promise<Stash[]> {
-  return waitingAmong(await listStashes(repo), branch);
+export function nameRestoredFiles(restorations: readonly Restoration[]): void {
+  const files = [...new Set(restoredPaths(restorations))].map(shownPath).sort();
+  if (files.length > 0) info(`Brought back ${counted(files.length, 'file')}: ${someOf(files)}`);
 }
 
-function waitingAmong(stashes: Stash[], branch: string | null): Stash[] {
-  return branch === null
-    ? []
-    : stashes.filter((stash) => stash.branch === branch && !stash.applied);
+export async function listWaiting(repo: Repo, branch: string | null): Promise<Stash[]> {
+  const isThisBranch = await namesOfBranch(repo, branch);
+  return (await listStashes(repo)).filter((stash) => isThisBranch(stash.branch) && !stash.applied);
 }
 
 /** The stashes to restore now. It says which others there are. */
 async function chooseStashes(repo: Repo, head: Head, options: WaitingOptions): Promise<Stash[]> {
   if (head.branch === null) return [];
   const stashes = await listStashes(repo);
-  mentionOnRequest(stashes, head.branch);
-  const waiting = waitingAmong(stashes, head.branch);
-  if (waiting.length === 0) return [];
+  const isThisBranch = await namesOfBranch(repo, head.branch);
+  const own = stashes.filter(({ branch, madeOn }) => isThisBranch(branch ?? madeOn));
+  mentionOnRequest(own);
+  const waiting = own.filter(({ branch, applied }) => branch !== null && !applied);
+  const due = dueToCaller(repo, head.branch, waiting);
+  if (!due[0]) return [];
 
   info('Found stashed changes for this branch');
-  if (await isRestoreWanted(options)) return waiting;
-  info(`They stay stashed. To restore them: ${gitswCommand('stash pop')}`);
+  if (await isRestoreWanted(options)) return due;
+  info(`They stay stashed. To restore them: ${popCommand(head.branch, due[0])}`);
   return [];
+}
+
+/** A program gets back what it stashed itself, and nothing else. */
+function dueToCaller(repo: Repo, branch: string, waiting: Stash[]): Stash[] {
+  const program = waiting.length > 0 ? callingProgram() : undefined;
+  if (!program) return waiting;
+  const { running } = program;
+  const own = waiting.filter((stash) => running && wasStashedUnder(repo, stash, running));
+  const kept = waiting.find((stash) => !own.includes(stash));
+  if (kept) sayKeptFromProgram(branch, kept, program);
+  return own;
 }
 
 async function isRestoreWanted({ restore, unattended }: WaitingOptions): Promise<boolean> {
@@ -77,16 +99,17 @@ async function isRestoreWanted({ restore, unattended }: WaitingOptions): Promise
 }
 
 /** The stashes that are restored only on request. */
-function mentionOnRequest(stashes: Stash[], here: string): void {
-  for (const { id, branch, madeOn, applied } of stashes) {
-    if (branch === here && applied) {
+function mentionOnRequest(stashes: Stash[]): void {
+  for (const { id, branch, applied } of stashes) {
+    if (branch !== null && applied) {
+      const drop = gitswCommand(`stash drop ${id}`);
       info(
-        `A stash that was already applied is kept for this branch. When it is no longer needed: ${gitswCommand(`stash drop ${id}`)}`,
+        'A stash that was already applied is kept for this branch. ' +
+          `When it is no longer needed: ${drop}`,
       );
-    } else if (branch === null && madeOn === here) {
-      info(
-        `An earlier branch of this name left a stash. To restore it here: ${gitswCommand(`stash pop ${id}`)}`,
-      );
+    } else if (branch === null) {
+      const pop = gitswCommand(`stash pop ${id}`);
+      info(`An earlier branch of this name left a stash. To restore it here: ${pop}`);
     }
   }
 }

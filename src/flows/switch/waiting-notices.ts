@@ -1,0 +1,49 @@
+// What is said of a branch's work that does not come back by itself.
+import type { Repo } from '../../git/repo.ts';
+import { resolveRevision } from '../../git/trees.ts';
+import { listRecoverable } from '../../stash/store/recoverable.ts';
+import type { Stash } from '../../state/ownership.ts';
+import type { ProgramCaller } from '../../system/caller/judge.ts';
+import { gitswCommand } from '../../ui/advice.ts';
+import { info, warning } from '../../ui/output.ts';
+import { shellWord } from '../../ui/text.ts';
+
+/** A warning, since scripts mostly switch with -q, and may leave their user on this branch. */
+export function sayKeptFromProgram(branch: string, stash: Stash, { name }: ProgramCaller): void {
+  const because =
+    name === undefined
+      ? 'gitsw cannot see who made this switch (if people make yours, set GITSW=1)'
+      : `${name} made this switch ` +
+        `(if that is your editor or git client: git config --add gitsw.client ${shellWord(name)})`;
+  warning(
+    `The stashed changes of '${branch}' keep waiting, because ${because}. ` +
+      `To restore them on that branch: ${popCommand(branch, stash)}`,
+  );
+}
+
+export function sayWaitingAfterRebase(branch: string, stash: Stash): void {
+  info(`'${branch}' has stashed changes waiting. To restore them: ${popCommand(branch, stash)}`);
+}
+
+/** The branch may have been typed in another case than its stash has. */
+export function popCommand(branch: string, stash: Stash): string {
+  return gitswCommand(stash.branch === branch ? 'stash pop' : `stash pop ${stash.id}`);
+}
+
+/** `oids` were waiting for the branch, and are no longer on the stash list. */
+export async function sayGone(repo: Repo, branch: string, oids: string[]): Promise<void> {
+  const recoverable = await listRecoverable(repo);
+  for (const oid of oids) {
+    const stash = recoverable.find((candidate) => candidate.oid === oid);
+    if (stash && stash.past.reason !== 'removed with git') continue;
+    // gitsw keeps no copy of a stash that the Rust gitsw made.
+    if (!stash && (await resolveRevision(repo, oid)) === undefined) continue;
+    const command = stash
+      ? gitswCommand(`stash pop ${stash.id}`)
+      : `git stash apply --index ${oid}`;
+    warning(
+      `The stash that was waiting for '${branch}' has been popped or dropped with git. ` +
+        `If you still need it: ${command}`,
+    );
+  }
+}

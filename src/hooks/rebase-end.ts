@@ -1,0 +1,22 @@
+import path from 'node:path';
+import { listWaiting } from '../flows/switch/restore-waiting.ts';
+import { sayWaitingAfterRebase } from '../flows/switch/waiting-notices.ts';
+import { HEADS } from '../git/branches.ts';
+import type { Repo } from '../git/repo.ts';
+import { currentBranch } from '../git/status.ts';
+import { readText } from '../system/files.ts';
+
+/** `git rebase main feature` arrives on a branch with no switch, and is not over while hooks run. */
+export async function mentionWorkAfterRebase(repo: Repo): Promise<void> {
+  const branch = branchBeingRebased(repo) ?? (await currentBranch(repo));
+  const [newest] = await listWaiting(repo, branch);
+  if (branch !== null && newest) sayWaitingAfterRebase(branch, newest);
+}
+
+/** HEAD may still be detached. */
+function branchBeingRebased(repo: Repo): string | undefined {
+  const ref = ['rebase-merge', 'rebase-apply']
+    .map((folder) => readText(path.join(repo.gitDir, folder, 'head-name')))
+    .find((text) => text?.startsWith(HEADS));
+  return ref?.slice(HEADS.length).trimEnd();
+}
