@@ -33,6 +33,11 @@ export async function parseConfigText(name: string, text: string, syntax: Syntax
     const line = lineAt(text, undecoded.index + undecoded[0].length);
     throw new Failure(`${name}:${line}: this line is not valid UTF-8. Save the file as UTF-8.`);
   }
+  const fence = /^```/m.exec(text);
+  if (fence) {
+    const advice = 'this line is a Markdown fence. Keep only what stands between the fences.';
+    throw new Failure(`${name}:${lineAt(text, fence.index)}: ${advice}`);
+  }
   const plain = withPlainSpaces(text);
   try {
     return syntax === 'json' ? parseJsonc(name, plain) : await parseYaml(name, plain);
@@ -97,9 +102,10 @@ async function parseYaml(name: string, text: string): Promise<Parsed> {
   const [error] = document.errors;
   if (error) {
     const { line, col } = lineCounter.linePos(error.pos[0]);
-    throw new Failure(
-      `${name}:${line}:${col}: ${error.message}. The file must be YAML${name.endsWith('rc') ? ' or JSON' : ''}.`,
-    );
+    const hasTab = /^ *\t/.test(text.split('\n')[line - 1] ?? '');
+    const syntaxes = name.endsWith('rc') ? 'YAML or JSON' : 'YAML';
+    const advice = hasTab ? 'Indent with spaces, not tabs.' : `The file must be ${syntaxes}.`;
+    throw new Failure(`${name}:${line}:${col}: ${error.message}. ${advice}`);
   }
   return {
     data: document.toJS({ maxAliasCount: MOST_ALIASES }),

@@ -82,6 +82,8 @@ scenario(
       ['watch:\n  - run: make', '.gitswrc:2: watch[0] needs "files".'],
       ['{\n  "stash": "ask"\n  "restore": "ask"\n}', '.gitswrc:3:3: comma expected.'],
       ['stash: [ask\nrestore: ask', /\.gitswrc:2:1: .*must be YAML or JSON/],
+      ['```yaml\nstash: ask\n```', '.gitswrc:1: this line is a Markdown fence'],
+      ['watch:\n  - files: a\n\trun: b', /\.gitswrc:3:.*Indent with spaces, not tabs/],
       ['[1]', 'must be an object with keys among stash'],
       [`#${' '.repeat(1 << 20)}`, 'larger than 1 MiB'],
       [bomb, /alias/i],
