@@ -16,6 +16,9 @@ jobs:
       options: --init
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The long tests build the previous release.
+          fetch-depth: 0
       - uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none

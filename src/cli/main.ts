@@ -20,8 +20,10 @@ export async function runCommandLine(
     const repo = await (pendingRepo ??= openRepo({
       calledByGit: viaWrapper && process.env.GIT_PREFIX !== undefined,
     }));
-    if (recover && hasJournal(repo))
-      await (await import('../flows/exclusive.ts')).recoverIfNeeded(repo);
+    if (!recover) return repo;
+    // The wrapper runs the installed runtime itself.
+    if (!viaWrapper) await (await import('../install/upgrade.ts')).upgradeOlderRuntime(repo);
+    if (hasJournal(repo)) await (await import('../flows/exclusive.ts')).recoverIfNeeded(repo);
     return repo;
   };
   // Work that must not stop half-way adds a listener of its own.

@@ -15,15 +15,18 @@ import { STDOUT, colorsFor, done, error, info, print, warning } from '../ui/outp
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { counted, printable } from '../ui/text.ts';
-import { atMost } from './arguments.ts';
+import { atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';
 
-export async function runInstall({ flags, words, rest, open }: Invocation): Promise<boolean> {
+export async function runInstall(invocation: Invocation): Promise<boolean> {
+  const { flags, words, rest, open } = invocation;
   atMost(0, [...words, ...rest]);
+  const hookPlace = oneOf(invocation, ['config-hooks', 'no-config-hooks']);
   const request = {
     force: flags.has('force'),
     local: flags.has('local'),
     globalHooks: flags.has('global-hooks'),
+    configHooks: hookPlace && hookPlace === 'config-hooks',
   };
   if (!/^(prepare|(pre|post)?install)$/.test(process.env.npm_lifecycle_event ?? ''))
     return installGitsw(await open(), request);

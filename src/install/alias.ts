@@ -1,23 +1,23 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import type { ConfigEntry } from '../git/config-listing.ts';
-import {
-  forgetGitConfig,
-  isRepositoryScope,
-  configEntries,
-  removeConfig,
-  setConfig,
-} from '../git/config.ts';
+import { configEntries, isRepositoryScope, removeConfig, setConfig } from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
+import { editOwnConfig } from './config-file.ts';
 import { amendInstallRecord, readInstallRecord } from './record.ts';
 
 const KEY = 'alias.sw';
 /** It names no absolute path, so the repository can move. */
-const ALIAS =
-  '!gitsw_hook=${GIT_DIR:-.git}/gitsw/hooks/pre-checkout; [ -f "$gitsw_hook" ] || gitsw_hook=$(git rev-parse --git-common-dir)/gitsw/hooks/pre-checkout; . "$gitsw_hook"';
+const SCRIPT = [
+  'gitsw_hook=${GIT_DIR:-.git}/gitsw/hooks/pre-checkout',
+  '[ -f "$gitsw_hook" ] || gitsw_hook=$(git rev-parse --git-common-dir)/gitsw/hooks/pre-checkout',
+  '. "$gitsw_hook"',
+].join('; ');
+/** For `git sw --help`, git prints the alias instead of running it. So it opens with a no-op that points to the help. */
+const ALIAS = `!: This is gitsw. For its help, type "git sw help" or "git sw -h"; ${SCRIPT}`;
+const ALIAS_OF_0_1_0 = `!${SCRIPT}`;
 
 export interface AliasState {
-  isOurs: boolean;
+  /** gitsw's alias, as this version or another wrote it. */
+  own?: string;
   /** Someone else's `sw`: in this repository, and from further out. */
   local?: string;
   outer?: ConfigEntry;
@@ -26,39 +26,29 @@ export interface AliasState {
 export async function readAlias(repo: Repo): Promise<AliasState> {
   const entries = await configEntries(repo, KEY);
   const local = entries.findLast(isRepositoryScope)?.value;
-  return {
-    isOurs: local === ALIAS,
-    local: local === ALIAS ? undefined : local,
-    outer: entries.findLast((entry) => !isRepositoryScope(entry)),
-  };
+  const outer = entries.findLast((entry) => !isRepositoryScope(entry));
+  return isOwnAlias(local) ? { own: local, outer } : { local, outer };
 }
 
 export async function setAlias(repo: Repo, { local }: AliasState): Promise<void> {
-  const before = readConfigFile(repo);
   amendInstallRecord(repo, { alias: local });
-  await setConfig(repo, KEY, ALIAS);
-  amendInstallRecord(repo, { config: { before, after: readConfigFile(repo) } });
+  await editOwnConfig(repo, () => setConfig(repo, KEY, ALIAS));
+}
+
+/** The alias that gitsw's once replaced stays on record. */
+export async function upgradeAlias(repo: Repo): Promise<void> {
+  if ((await readAlias(repo)).own === ALIAS_OF_0_1_0)
+    await editOwnConfig(repo, () => setConfig(repo, KEY, ALIAS));
 }
 
 export async function removeAlias(repo: Repo): Promise<void> {
-  if (!(await readAlias(repo)).isOurs) return;
-  const { alias, config } = readInstallRecord(repo);
-  // Git tidies what it edits, so an otherwise unchanged file gets its own bytes back.
-  if (config?.after.trimEnd() === readConfigFile(repo).trimEnd())
-    writeConfigFile(repo, config.before);
-  else if (alias === undefined) await removeConfig(repo, KEY, ALIAS);
-  else await setConfig(repo, KEY, alias);
+  const { own } = await readAlias(repo);
+  if (own === undefined) return;
+  const { alias: earlier } = readInstallRecord(repo);
+  if (earlier === undefined || isOwnAlias(earlier)) await removeConfig(repo, KEY, own);
+  else await setConfig(repo, KEY, earlier);
 }
 
-function readConfigFile(repo: Repo): string {
-  return fs.readFileSync(path.join(repo.commonDir, 'config'), 'latin1');
-}
-
-/** Under git's own lock. */
-function writeConfigFile(repo: Repo, text: string): void {
-  const file = fs.realpathSync(path.join(repo.commonDir, 'config'));
-  fs.writeFileSync(`${file}.lock`, text, { encoding: 'latin1', flag: 'wx' });
-  fs.chmodSync(`${file}.lock`, fs.statSync(file).mode);
-  fs.renameSync(`${file}.lock`, file);
-  forgetGitConfig(repo);
+function isOwnAlias(value: string | undefined): boolean {
+  return value !== undefined && value.startsWith('!') && value.endsWith(SCRIPT);
 }

@@ -1,4 +1,6 @@
+import { checkKeptInstalls } from '../environment/installs/report.ts';
 import type { Repo } from '../git/repo.ts';
+import { checkStore } from '../stash/store/diagnosis.ts';
 import type { Diagnosis } from '../ui/diagnosis.ts';
 import { checkAlias } from './checks/alias.ts';
 import { checkConfig } from './checks/config.ts';
@@ -16,6 +18,8 @@ const CHECKS: Check[] = [
   checkHooks,
   checkAlias,
   checkConfig,
+  checkStore,
+  checkKeptInstalls,
   // What a user most needs to act on comes last, next to the prompt.
   checkWork,
 ];

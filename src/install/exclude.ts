@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Repo } from '../git/repo.ts';
 import { readText, writeAtomically } from '../system/files.ts';
 import { repoPathOf } from './hook-folder.ts';
-import { makeFolder, notePath } from './record.ts';
+import { makeRecordedFolder, notePath } from './record.ts';
 
 const NOTE = '# Written by gitsw:';
 
@@ -14,7 +14,7 @@ export function exclude(repo: Repo, file: string): void {
   ).toString('latin1');
   const text = readText(excludeFile(repo), 'latin1');
   if (text?.includes(lines)) return;
-  makeFolder(repo, path.dirname(excludeFile(repo)));
+  makeRecordedFolder(repo, path.dirname(excludeFile(repo)));
   if (text === undefined) notePath(repo, 'made', excludeFile(repo));
   write(repo, lines + (text ?? ''));
 }

@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readBlob } from '../git/blobs.ts';
+import { ignoredNow } from '../git/ignore.ts';
+import { listTracked } from '../git/index-entries.ts';
 import { toRepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { isOnAnyBranch } from '../git/trees.ts';
@@ -15,41 +17,52 @@ const OPENINGS = {
   'husky 8': '#!/usr/bin/env sh\n# Written by gitsw.\n. "$(dirname -- "$0")/_/husky.sh"\n',
 };
 
-/** Adds gitsw's lines to the hooks that a team commits under .husky/. Returns the files that it changed. */
-export async function addTeamLines(repo: Repo, folder: HookFolder): Promise<string[]> {
-  const changed: string[] = [];
-  for (const file of teamFiles(folder)) {
-    const text = readHook(file);
+/** Adds gitsw's lines to the hooks that a team commits under .husky/. Returns the files to commit. */
+export async function addTeamLines(
+  repo: Repo,
+  folder: HookFolder,
+  { local }: { local?: boolean },
+): Promise<string[]> {
+  const toCommit: string[] = [];
+  for (const file of teamFiles(folder).filter(lacksLines)) {
     const name = repoPathOf(repo, file);
-    if (hasBlock(text) || fs.lstatSync(file, { throwIfNoEntry: false })?.isFile() === false)
-      continue;
+    const isNew = !fs.existsSync(file);
+    const isIgnored = await isKeptOutOfGit(repo, name);
+    // An ignored file is of no use to the team, but with husky 8 it is the hook itself.
+    const isWanted = isIgnored ? folder.kind === 'husky 8' : !local;
     // While it is untracked here, the file would stop git from switching to a branch that has it.
-    if (text === undefined && (await isOnAnyBranch(repo, name))) continue;
-    writeHook(
-      file,
-      withBlock(
-        text ?? (folder.kind === 'husky 8' ? OPENINGS['husky 8'] : OPENINGS['husky 9']),
-        teamBlockFor(path.basename(file)),
-      ),
-    );
-    if (text === undefined) addIgnoredElsewhere(repo, [toRepoPath(name)]);
-    changed.push(name);
+    if (!isWanted || (isNew && (await isOnAnyBranch(repo, name)))) continue;
+
+    const opening = OPENINGS[folder.kind === 'husky 8' ? 'husky 8' : 'husky 9'];
+    writeHook(file, withBlock(readHook(file) ?? opening, teamBlockFor(path.basename(file))));
+    if (isNew) addIgnoredElsewhere(repo, [toRepoPath(name)]);
+    if (!isIgnored) toCommit.push(name);
   }
-  return changed;
+  return toCommit;
 }
 
 /** Takes out the lines that were never committed. The others are the team's. */
 export async function removeTeamLines(repo: Repo, folder: HookFolder): Promise<void> {
   for (const file of teamFiles(folder)) {
     const text = readHook(file);
-    if (
-      !hasBlock(text) ||
-      hasBlock((await readBlob(repo, `HEAD:${repoPathOf(repo, file)}`))?.toString('latin1'))
-    )
-      continue;
+    if (!hasBlock(text)) continue;
+    const committed = await readBlob(repo, `HEAD:${repoPathOf(repo, file)}`);
+    if (hasBlock(committed?.toString('latin1'))) continue;
     if (Object.values(OPENINGS).includes(withoutBlock(text))) remove(file);
     else writeHook(file, withoutBlock(text));
   }
+}
+
+/** A link or a folder cannot take them. */
+function lacksLines(file: string): boolean {
+  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+  return !stats || (stats.isFile() && !hasBlock(readHook(file)));
+}
+
+/** An ignore rule means nothing for a file that is tracked. */
+async function isKeptOutOfGit(repo: Repo, name: string): Promise<boolean> {
+  if ((await ignoredNow(repo, [toRepoPath(name)])).length === 0) return false;
+  return (await listTracked(repo, [`:(literal)${name}`])).length === 0;
 }
 
 function teamFiles({ path: folder, kind }: HookFolder): string[] {

@@ -1,23 +1,28 @@
-import path from 'node:path';
 import { loadConfig } from '../config/config.ts';
 import { checkDependencies } from '../deps/offer.ts';
 import { expandShorthand, listBranches } from '../git/branches.ts';
-import { type Repo, sharedData } from '../git/repo.ts';
+import type { Repo } from '../git/repo.ts';
 import { currentBranch } from '../git/status.ts';
-import { requireSupportedGit } from '../git/version.ts';
+import { requireSupportedGit, runsConfigHooks } from '../git/version.ts';
 import { adoptStashes } from '../stash/store/catalog.ts';
 import { migrateOldRefs } from '../stash/store/migrate.ts';
 import { readLastMove, writeLastMove } from '../state/last-move.ts';
 import { importPastVisits } from '../state/visits.ts';
-import { withLock } from '../system/lock.ts';
-import { done, error, info, verbatim, warning } from '../ui/output.ts';
-import { readAlias, setAlias } from './alias.ts';
-import { HOOK_NAMES, blockFor, teamBlockFor } from './block.ts';
-import { type HookFolder, findHookFolder, isJoined, shownFile } from './hook-folder.ts';
+import { Failure } from '../system/errors.ts';
+import { gitswCommand } from '../ui/advice.ts';
+import { done, info, warning } from '../ui/output.ts';
+import { readAlias, setAlias, upgradeAlias } from './alias.ts';
+import { HOOK_NAMES } from './block.ts';
+import { addConfigHooks, removeConfigHooks } from './config-hooks.ts';
+import { type HookFolder, findHookFolder } from './hook-folder.ts';
 import { addTeamLines } from './husky.ts';
-import { awaitHusky, joinHooks } from './join.ts';
-import { findClashes } from './other-owners.ts';
-import { installRuntime, readRuntime } from './runtime.ts';
+import { awaitHusky, hooksWithoutLines, joinHooks, mayJoinHooks } from './join.ts';
+import { leaveHooks } from './leave.ts';
+import { withInstallLock } from './lock.ts';
+import { canLoseHookFiles, findClashes } from './other-owners.ts';
+import { PARTLY_INSTALLED, explainGaps, findGaps } from './reach.ts';
+import { amendInstallRecord, readInstallRecord } from './record.ts';
+import { hasNewerRuntime, installRuntime, readRuntime } from './runtime.ts';
 
 export interface InstallRequest {
   /** Replaces the repository's own `sw` alias. */
@@ -26,69 +31,92 @@ export interface InstallRequest {
   local?: boolean;
   /** Writes to a `core.hooksPath` that other repositories share. */
   globalHooks?: boolean;
+  /** True keeps the hooks in git's config alone, and false in files alone. Later installs keep to it. */
+  configHooks?: boolean;
   /** For a lifecycle script, which speaks only of problems. */
   quiet?: boolean;
 }
 
-const PATIENCE_MS = 30_000;
-
 /** Returns whether git now reaches all of gitsw's hooks. */
 export async function installGitsw(repo: Repo, request: InstallRequest): Promise<boolean> {
-  await requireSupportedGit(repo);
-  const say = request.quiet ? (): void => undefined : info;
+  const gitVersion = await requireSupportedGit(repo);
+  if (request.configHooks && !runsConfigHooks(gitVersion))
+    throw new Failure(`--config-hooks needs git 2.54 or later, and this is git ${gitVersion}.`);
   const folder = await findHookFolder(repo);
-  const hasAlias = await withLock(sharedData(repo, 'lock'), PATIENCE_MS, async () => {
+  const hasAlias = await withInstallLock(repo, async () => {
     installRuntime(repo);
-    await installHooks(repo, folder, request);
+    await installHookFiles(repo, folder, request);
+    await installConfigHooks(repo, folder, gitVersion);
     return installAlias(repo, request);
   });
-  await takeStock(repo);
 
   const version = readRuntime(repo)?.version;
-  if (version !== GITSW_VERSION)
-    say(`This repository has the newer gitsw ${version}, which stays.`);
+  // What a newer gitsw has stored is not for this one to read and write again.
+  if (!hasNewerRuntime(repo)) await takeStock(repo);
+  else if (!request.quiet) info(`This repository has the newer gitsw ${version}, which stays.`);
+
   for (const { problem, fix } of findClashes(repo, folder)) warning(`${problem} ${fix}`);
-  const missing = HOOK_NAMES.filter(
-    (hook) => folder.kind === 'off' || !isJoined(folder.path, hook),
-  );
-  if (missing.length > 0) explainMissing(repo, folder, missing, request);
-  else if (!request.quiet)
-    done(
-      `Installed gitsw ${version}. Switch with ${hasAlias ? 'git sw' : 'npx gitsw'} <branch>, or with git as ever.`,
-    );
-  return missing.length === 0;
+  const gaps = await findGaps(repo, folder, gitVersion);
+  const isReached = gaps.hooks.length === 0 || gaps.isBridged;
+  if (request.quiet) {
+    if (!isReached) warning(`${PARTLY_INSTALLED}. To see why: ${gitswCommand('install')}`);
+    return isReached;
+  }
+  if (gaps.hooks.length > 0) explainGaps(repo, folder, gaps);
+  const command = hasAlias ? 'git sw' : 'npx gitsw';
+  if (isReached)
+    done(`Installed gitsw ${version}. Switch with ${command} <branch>, or with git as ever.`);
+  return isReached;
 }
 
-async function installHooks(
+async function installHookFiles(
   repo: Repo,
   folder: HookFolder,
-  { local, globalHooks }: InstallRequest,
+  { local, globalHooks, configHooks }: InstallRequest,
 ): Promise<void> {
-  if (folder.kind === 'off' || (folder.kind === 'shared' && !globalHooks)) return;
-  if (folder.kind !== 'husky 8') await joinHooks(repo, folder);
+  if (configHooks !== undefined) amendInstallRecord(repo, { configHooks });
+  if (configHooks) return leaveHooks(repo, { globalHooks: false });
+  const isClosed = folder.kind === 'off' || (folder.kind === 'shared' && !globalHooks);
+  if (isClosed || !mayJoinHooks(repo)) return;
+
+  // A newer gitsw's lines stay as they are.
+  const hooks = hasNewerRuntime(repo) ? hooksWithoutLines(folder) : HOOK_NAMES;
+  if (folder.kind !== 'husky 8') await joinHooks(repo, folder, hooks);
   if (folder.kind === 'private') await awaitHusky(repo);
-  const changed = local ? [] : await addTeamLines(repo, folder);
-  if (changed.length > 0)
-    info(
-      `Commit these for your team. They do nothing for anyone without gitsw: ${changed.join(' ')}`,
-    );
+  const toCommit = await addTeamLines(repo, folder, { local });
+  if (toCommit.length === 0) return;
+  const advice = 'Commit these for your team. They do nothing for anyone without gitsw';
+  info(`${advice}: ${toCommit.join(' ')}`);
+}
+
+/** They cost a shell at each event, so a repository whose hook files can be relied on gets none. */
+async function installConfigHooks(
+  repo: Repo,
+  folder: HookFolder,
+  gitVersion: string,
+): Promise<void> {
+  const { configHooks } = readInstallRecord(repo);
+  if (configHooks === false) return removeConfigHooks(repo);
+  if (!runsConfigHooks(gitVersion) || hasNewerRuntime(repo)) return;
+  if (configHooks || canLoseHookFiles(repo, folder)) await addConfigHooks(repo);
 }
 
 async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promise<boolean> {
   const alias = await readAlias(repo);
-  if (alias.isOurs) return true;
+  if (alias.own !== undefined) {
+    await upgradeAlias(repo);
+    return true;
+  }
   if (alias.local !== undefined && !force) {
-    if (!quiet)
-      warning(
-        `This repository has its own 'sw' alias (${alias.local}), which is kept. To replace it: npx gitsw install --force`,
-      );
+    const kept = `This repository has its own 'sw' alias (${alias.local}), which is kept.`;
+    if (!quiet) warning(`${kept} To replace it: npx gitsw install --force`);
     return false;
   }
   await setAlias(repo, alias);
-  if (alias.outer)
-    warning(
-      `In this repository, git sw is now gitsw instead of your ${alias.outer.scope} alias (${alias.outer.value}).`,
-    );
+  if (alias.outer) {
+    const { scope, value } = alias.outer;
+    warning(`In this repository, git sw is now gitsw instead of your ${scope} alias (${value}).`);
+  }
   return true;
 }
 
@@ -100,29 +128,4 @@ async function takeStock(repo: Repo): Promise<void> {
   if (!readLastMove(repo))
     writeLastMove(repo, (await expandShorthand(repo, '@{-1}')) ?? null, await currentBranch(repo));
   await checkDependencies(repo, await loadConfig(repo));
-}
-
-function explainMissing(
-  repo: Repo,
-  { path: folder, kind }: HookFolder,
-  hooks: string[],
-  { quiet }: InstallRequest,
-): void {
-  const partly = "git sw works, but plain git does not reach gitsw's hooks";
-  if (quiet) return warning(`${partly}. To see why: npx gitsw install`);
-  if (kind === 'off')
-    return error(
-      `${partly}, because core.hooksPath turns all hooks off. To turn them on here: git config core.hooksPath .git/hooks && npx gitsw install`,
-    );
-  if (kind === 'shared')
-    error(
-      `${partly}. Your core.hooksPath serves every repository, so nothing was written there. To allow it: npx gitsw install --global-hooks`,
-    );
-  else error(`${partly}, because these files are not gitsw's to change.`);
-  for (const hook of hooks) {
-    info(
-      `${kind === 'shared' ? 'Or add' : 'Add'} these lines to ${shownFile(repo, path.join(folder, hook))}, which must be an executable shell script, below its opening line:`,
-    );
-    verbatim(kind === 'husky 8' ? teamBlockFor(hook) : blockFor(hook));
-  }
 }

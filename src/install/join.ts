@@ -17,22 +17,19 @@ import {
   repoPathOf,
 } from './hook-folder.ts';
 import { hasLefthookConfig, hooksGetRewritten } from './other-owners.ts';
-import { makeFolder, notePath } from './record.ts';
+import { makeRecordedFolder, notePath, readInstallRecord } from './record.ts';
 import { isInstalled } from './runtime.ts';
 
-/** Puts gitsw's lines into the hooks of a folder. Returns the hooks that are someone else's to edit. */
-export async function joinHooks(
-  repo: Repo,
-  folder: HookFolder,
-  hooks: string[] = HOOK_NAMES,
-): Promise<string[]> {
+const NOT_JOINED_UNASKED: HookFolder['kind'][] = ['shared', 'off', 'husky 8'];
+
+/** Puts gitsw's lines into the hooks of a folder, except those that are someone else's to edit. */
+export async function joinHooks(repo: Repo, folder: HookFolder, hooks: string[]): Promise<void> {
   const refused: string[] = [];
   prepareFolder(repo, folder);
   for (const hook of hooks) if (!(await joinHook(repo, folder, hook))) refused.push(hook);
   // A guard over a hook that cannot be joined would start Node at every write of the index.
   if (refused.length > 0) takeFromHook(path.join(folder.path, GUARD));
   else if (hooksGetRewritten(repo, folder)) await joinHook(repo, folder, GUARD);
-  return refused;
 }
 
 /** Puts back what a hook manager has written over, or follows it to its new folder. With nothing to do, it starts no process. */
@@ -40,34 +37,42 @@ export async function rejoinHooks(repo: Repo): Promise<void> {
   try {
     if (!isInstalled(repo)) return;
     const folder = await findHookFolder(repo);
-    if (folder.kind === 'shared' || folder.kind === 'off' || folder.kind === 'husky 8') return;
-    // A hook that has the lines but is not executable was turned off on purpose.
-    const lost = HOOK_NAMES.filter((hook) => !hasBlock(readHook(fileToJoin(folder.path, hook))));
-    if (
-      lost.length > 0 ||
-      (hasLefthookConfig(repo) && !fs.existsSync(path.join(folder.path, GUARD)))
-    )
-      await joinHooks(repo, folder, lost);
+    if (NOT_JOINED_UNASKED.includes(folder.kind)) return;
+    const lost = hooksWithoutLines(folder);
+    const lacksGuard = hasLefthookConfig(repo) && !fs.existsSync(path.join(folder.path, GUARD));
+    const needsJoining = lost.length > 0 || lacksGuard;
+    if (needsJoining && !mayJoinHooks(repo)) return;
+    if (needsJoining) await joinHooks(repo, folder, lost);
     if (folder.kind === 'private') await awaitHusky(repo);
   } catch (error) {
     debug(`The hooks could not be joined again: ${messageOf(error)}`);
   }
 }
 
+/** A hook that has the lines but is not executable was turned off on purpose, and is not among them. */
+export function hooksWithoutLines(folder: HookFolder): string[] {
+  return HOOK_NAMES.filter((hook) => !hasBlock(readHook(fileToJoin(folder.path, hook))));
+}
+
+export function mayJoinHooks(repo: Repo): boolean {
+  // hooks/from-config has started gitsw, and git is about to run the file as well.
+  if (process.env.GITSW_FROM_CONFIG) return false;
+  return !readInstallRecord(repo).configHooks;
+}
+
 /** In a fresh clone husky has not run yet. When it does, git stops looking where gitsw's hooks are, and finds this guard. */
 export async function awaitHusky(repo: Repo): Promise<void> {
   const folder: HookFolder = { path: path.join(repo.top, '.husky', '_'), kind: 'husky 9' };
-  if (
-    !fs.lstatSync(path.dirname(folder.path), { throwIfNoEntry: false })?.isDirectory() ||
-    fs.lstatSync(folder.path, { throwIfNoEntry: false })
-  )
-    return;
+  const usesHusky = fs
+    .lstatSync(path.dirname(folder.path), { throwIfNoEntry: false })
+    ?.isDirectory();
+  if (!usesHusky || fs.lstatSync(folder.path, { throwIfNoEntry: false })) return;
   prepareFolder(repo, folder);
   await joinHook(repo, folder, GUARD);
 }
 
 function prepareFolder(repo: Repo, folder: HookFolder): void {
-  makeFolder(repo, folder.path);
+  makeRecordedFolder(repo, folder.path);
   if (folder.kind !== 'shared') notePath(repo, 'folders', folder.path);
 }
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type Repo, sharedData } from '../git/repo.ts';
-import { readJson, writeAtomically } from '../system/files.ts';
+import { makeFolder, readJson, writeAtomically } from '../system/files.ts';
 
 /** What an uninstall has to put back. Paths are relative to the git directory, which may move. */
 export interface InstallRecord {
@@ -11,7 +11,9 @@ export interface InstallRecord {
   made: string[];
   /** The repository's own `sw` alias, which --force replaced. */
   alias?: string;
-  /** The config file before and after the alias was set. */
+  /** Whether the hooks are in git's config alone, or in files alone. Without it, gitsw decides. */
+  configHooks?: boolean;
+  /** The config file without gitsw's entries, and with them. */
   config?: { before: string; after: string };
 }
 
@@ -35,9 +37,9 @@ export function notePath(repo: Repo, list: 'folders' | 'made', target: string): 
   if (!known.includes(relative)) amendInstallRecord(repo, { [list]: [...known, relative] });
 }
 
-export function makeFolder(repo: Repo, folder: string): void {
+export function makeRecordedFolder(repo: Repo, folder: string): void {
   if (fs.existsSync(folder)) return;
-  makeFolder(repo, path.dirname(folder));
+  makeRecordedFolder(repo, path.dirname(folder));
   notePath(repo, 'made', folder);
-  fs.mkdirSync(folder);
+  makeFolder(folder);
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { texts } from 'gitsw:texts';
 import { cacheFolder } from '../git/cache.ts';
 import { type Repo, sharedData } from '../git/repo.ts';
-import { listFolder, readText, remove, writeAtomically } from '../system/files.ts';
+import { listFolder, readText, remove, rename, writeAtomically } from '../system/files.ts';
 
 /** The copy of gitsw that a repository's hooks and alias run. */
 export interface Runtime {
@@ -24,6 +24,7 @@ export function isInstalled(repo: Repo): boolean {
 export function readRuntime(repo: Repo): Runtime | undefined {
   const [name, node = ''] = readText(sharedData(repo, 'current'))?.split('\n') ?? [];
   if (!name) return undefined;
+  // gitsw 0.1.0 looks for these too, and would replace a newer runtime that lacked one.
   const files = [
     `runtime/${name}/gitsw.cjs`,
     `runtime/${name}/cli.cjs`,
@@ -40,23 +41,16 @@ export function readRuntime(repo: Repo): Runtime | undefined {
   };
 }
 
+export function hasNewerRuntime(repo: Repo): boolean {
+  const runtime = readRuntime(repo);
+  return runtime?.isWhole === true && compareVersions(runtime.version, GITSW_VERSION) > 0;
+}
+
 /** Copies this gitsw into the git directory, unless a newer one is there. A hook that starts meanwhile finds the old or the new, whole. */
 export function installRuntime(repo: Repo): void {
+  if (hasNewerRuntime(repo)) return;
   const earlier = readRuntime(repo);
-  if (earlier?.isWhole && compareVersions(earlier.version, GITSW_VERSION) > 0) return;
-  const folder = sharedData(repo, 'runtime', OWN_NAME);
-  if (
-    !listFiles(__dirname).every(
-      (file) => sizeOf(path.join(folder, file)) === sizeOf(path.join(__dirname, file)),
-    )
-  ) {
-    const draft = `${folder}.draft`;
-    remove(draft);
-    for (const file of listFiles(__dirname))
-      writeAtomically(path.join(draft, file), fs.readFileSync(path.join(__dirname, file)));
-    remove(folder);
-    fs.renameSync(draft, folder);
-  }
+  copyBundles(sharedData(repo, 'runtime', OWN_NAME));
   for (const [file, text] of Object.entries(texts()))
     if (file.startsWith('hooks/')) writeAtomically(sharedData(repo, file), text, 0o755);
   writeAtomically(
@@ -81,6 +75,19 @@ export function compareVersions(a: string, b: string): number {
     Math.sign(preB.length) - Math.sign(preA.length) ||
     compare(preA.join('-'), preB.join('-'))
   );
+}
+
+function copyBundles(folder: string): void {
+  const files = listFiles(__dirname);
+  const isCopied = (file: string): boolean =>
+    sizeOf(path.join(folder, file)) === sizeOf(path.join(__dirname, file));
+  if (files.every(isCopied)) return;
+  const draft = `${folder}.draft`;
+  remove(draft);
+  for (const file of files)
+    writeAtomically(path.join(draft, file), fs.readFileSync(path.join(__dirname, file)));
+  remove(folder);
+  rename(draft, folder);
 }
 
 function listFiles(folder: string): string[] {

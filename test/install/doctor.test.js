@@ -11,6 +11,12 @@ scenario('doctor names each value with where it came from', (repo) => {
   );
 });
 
+scenario('doctor shows the size of the private store', (repo) => {
+  shows(repo.out('gitsw doctor'), 'store: empty');
+  repo.run('echo wip > notes; git sw feature');
+  shows(repo.out('gitsw doctor'), /store: [1-9]\d* kB in .*gitsw-store/);
+});
+
 const PROBLEMS = {
   'a hook that is gone': ['rm .git/hooks/post-*', 'There is no .git/hooks/post-checkout'],
   'a hook that is not executable': [

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { filesUnder } from '../support/fingerprint.js';
-import { BIN } from '../support/sandbox.js';
+import { claimGitVersion } from '../support/gits.js';
+import { BIN, PACKAGE } from '../support/sandbox.js';
 import { adviceIn, assert, lacks, plainRepo, run, scenario, shows } from '../support/scenario.js';
 
 const test = (name, body) => scenario(name, body, plainRepo);
@@ -9,6 +10,7 @@ const setup = (repo) =>
   filesUnder(repo.file('.git'))
     .filter((line) => /^(hooks|config|info|gitsw(?!-store))/.test(line))
     .join('\n');
+const WITHOUT_CONFIG_HOOKS = '2.53.0';
 const LOG = 'echo "$(basename "$0") $*" >> ../calls';
 
 function stashesAndRestores(repo) {
@@ -111,6 +113,7 @@ test('a local core.hooksPath is followed, and the work tree stays clean', (repo)
 });
 
 test('a tracked hook is not edited, and the lines that are printed for it work', (repo) => {
+  claimGitVersion(repo, WITHOUT_CONFIG_HOOKS);
   repo.write('.githooks/post-checkout', '#!/bin/sh\n', 0o755);
   repo.run('git add .; git commit -qm hooks; git config core.hooksPath .githooks');
   const { stderr } = repo.exits(1, 'gitsw install');
@@ -123,10 +126,11 @@ test('a tracked hook is not edited, and the lines that are printed for it work',
 });
 
 test('a global core.hooksPath is written to only when asked', (repo) => {
+  claimGitVersion(repo, WITHOUT_CONFIG_HOOKS);
   repo.run('mkdir ~/hooks; git config --global core.hooksPath "~/hooks"');
   const { stderr } = repo.exits(1, 'gitsw install');
   assert.is(repo.out('git sw feature; git sw main; ls ~/hooks'), '');
-  repo.run(adviceIn(stderr, 'npx gitsw').replace('npx ', ''));
+  repo.run(adviceIn(stderr, 'gitsw install'));
   stashesAndRestores(repo);
   assert.is(repo.run('git clone -q . ../other; git -C ../other switch -q feature').stderr, '');
   assert.is(
@@ -139,7 +143,7 @@ test('a global core.hooksPath is written to only when asked', (repo) => {
 
 test('hooks that are turned off are reported, with the way to turn them on', (repo) => {
   const { stderr } = repo.exits(1, 'git config --global core.hooksPath /dev/null; gitsw install');
-  repo.run(adviceIn(stderr, 'git config').replace('npx ', ''));
+  repo.run(adviceIn(stderr, 'git config'));
   stashesAndRestores(repo);
 });
 
@@ -158,6 +162,26 @@ test('a global sw alias is shadowed, and the user is told', (repo) => {
     repo.run('git config --global alias.sw switch; gitsw install; git sw -r').stderr,
     'instead of your global alias (switch)',
   );
+});
+
+test('git sw help is the help, and git sw --help points to it', (repo) => {
+  repo.run('gitsw install');
+  shows(repo.run('git sw --help').all, /^.{0,60}type "git sw help"/);
+  assert.is(repo.out('git sw help'), repo.out('gitsw -h'));
+  assert.is(repo.out('git sw help stash pop'), repo.out('gitsw stash -h'));
+  shows(repo.exits(2, 'git sw help stahs').stderr, "Did you mean 'stash'?");
+  repo.run('git branch help; git sw help');
+  assert.is(repo.branch, 'help');
+});
+
+test('nothing in a .husky that the project ignores is offered for a commit', (repo) => {
+  repo.commit({ '.gitignore': '/.husky/\n' });
+  repo.run(`git branch -f feature; node '${PACKAGE}/node_modules/husky/bin.js'`);
+  lacks(repo.run('gitsw install').stderr, 'Commit these');
+  stashesAndRestores(repo);
+  repo.write('.husky/post-merge', 'true\n');
+  repo.run('git add -f .husky/post-merge; git commit -qm tracked');
+  shows(repo.run('gitsw install').stderr, /Commit these.*: .husky.post-merge$/m);
 });
 
 test('as a lifecycle script it is quiet, and succeeds with no repository or no git', (repo) => {
@@ -182,11 +206,7 @@ test('a newer package upgrades the runtime, and an older one does not downgrade 
 });
 
 test('a git that is too old is refused', (repo) => {
-  repo.write(
-    '../bin/git',
-    `#!/bin/sh\n[ "$1" != version ] || exec echo git version 2.38.1\nexec '${repo.out('command -v git')}' "$@"\n`,
-    0o755,
-  );
+  claimGitVersion(repo, '2.38.1');
   shows(repo.exits(1, 'gitsw install').stderr, 'needs git 2.39 or later, and this is git 2.38.1');
   assert.not(repo.has('.git/gitsw'));
 });

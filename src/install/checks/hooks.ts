@@ -1,60 +1,84 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { runHook } from '../../git/hooks.ts';
+import { listConfigHooks, runHook } from '../../git/hooks.ts';
 import type { Repo } from '../../git/repo.ts';
+import { requireSupportedGit, runsConfigHooks } from '../../git/version.ts';
 import { type Diagnosis, REINSTALL } from '../../ui/diagnosis.ts';
 import { HOOK_NAMES, startsWithBlock } from '../block.ts';
+import { configHookName } from '../config-hooks.ts';
 import { type HookFolder, findHookFolder, isJoined, readHook, shownFile } from '../hook-folder.ts';
+import { hooksWithoutLines } from '../join.ts';
 import { findClashes } from '../other-owners.ts';
+import { readInstallRecord } from '../record.ts';
+
+const ALL_OFF: Diagnosis = {
+  topic: 'hooks',
+  text: 'core.hooksPath turns all hooks off.',
+  fix: 'Run: git config core.hooksPath .git/hooks && npx gitsw install',
+};
 
 export async function checkHooks(repo: Repo): Promise<Diagnosis[]> {
   const folder = await findHookFolder(repo);
-  if (folder.kind === 'off')
-    return [
-      {
-        topic: 'hooks',
-        text: 'core.hooksPath turns all hooks off.',
-        fix: 'Run: git config core.hooksPath .git/hooks && npx gitsw install',
-      },
-    ];
-  const switches = ['GITSW', ...(folder.kind.startsWith('husky') ? ['HUSKY'] : [])].filter(
-    (name) => process.env[name] === '0',
-  );
-  if (switches.length > 0)
-    return switches.map((name) => ({
-      topic: 'hooks',
+  if (folder.kind === 'off') return [ALL_OFF];
+  const topic = 'hooks';
+  const variables = folder.kind.startsWith('husky') ? ['GITSW', 'HUSKY'] : ['GITSW'];
+  const off = variables.filter((name) => process.env[name] === '0');
+  if (off.length > 0)
+    return off.map((name) => ({
+      topic,
       text: `${name}=0 turns them off.`,
       fix: `Run: unset ${name}`,
     }));
+
+  const readsConfig = await requireSupportedGit(repo).then(runsConfigHooks, () => false);
+  const hooks = HOOK_NAMES.map(async (hook) => {
+    const inConfig = readsConfig ? await listConfigHooks(repo, hook) : [];
+    if (isJoined(folder.path, hook)) return checkJoined(repo, folder, hook, inConfig);
+    return checkUnjoined(repo, folder, hook, inConfig);
+  });
   const clashes = findClashes(repo, folder).map(({ problem, fix }) => ({
-    topic: 'hooks',
+    topic,
     text: problem,
     fix,
   }));
-  return [
-    ...(await Promise.all(HOOK_NAMES.map((hook) => checkHook(repo, folder, hook)))),
-    ...clashes,
-  ];
+  return [...(await Promise.all(hooks)), ...clashes];
 }
 
-async function checkHook(
+async function checkJoined(
   repo: Repo,
-  { path: folder, kind }: HookFolder,
+  folder: HookFolder,
   hook: string,
+  inConfig: string[],
 ): Promise<Diagnosis> {
-  const file = path.join(folder, hook);
-  const topic = hook;
+  const file = path.join(folder.path, hook);
   const shown = shownFile(repo, file);
-  if (!isJoined(folder, hook)) {
-    const text = fs.existsSync(file) ? `${shown} does not run gitsw.` : `There is no ${shown}.`;
-    return { topic, text, fix: kind === 'shared' ? `${REINSTALL} --global-hooks` : REINSTALL };
-  }
-  // A trial would also run whatever stands before gitsw's lines, or is the branch's own file.
-  if (!startsWithBlock(readHook(file) ?? '') || kind === 'work tree' || kind === 'husky 8')
-    return { topic, text: `${shown} has gitsw's lines` };
+  const isBranchFile = folder.kind === 'work tree' || folder.kind === 'husky 8';
+  const othersComeFirst =
+    !startsWithBlock(readHook(file) ?? '') ||
+    inConfig.some((name) => name !== configHookName(hook));
+  // A trial would run their code too.
+  if (isBranchFile || othersComeFirst) return { topic: hook, text: `${shown} has gitsw's lines` };
   const token = `reached-${process.pid}`;
   const isReached = (await runHook(repo, hook, { GITSW_PROBE: token })).includes(token);
   return isReached
-    ? { topic, text: `git reaches gitsw through ${shown}` }
-    : { topic, text: `git does not get through ${shown} to gitsw.`, fix: REINSTALL };
+    ? { topic: hook, text: `git reaches gitsw through ${shown}` }
+    : { topic: hook, text: `git does not get through ${shown} to gitsw.`, fix: REINSTALL };
+}
+
+function checkUnjoined(
+  repo: Repo,
+  folder: HookFolder,
+  hook: string,
+  inConfig: string[],
+): Diagnosis {
+  if (inConfig.includes(configHookName(hook)) && hooksWithoutLines(folder).includes(hook))
+    return { topic: hook, text: 'git reaches gitsw through its config, from version 2.54' };
+  const file = path.join(folder.path, hook);
+  const shown = shownFile(repo, file);
+  const text = fs.existsSync(file) ? `${shown} does not run gitsw.` : `There is no ${shown}.`;
+  const flags = [
+    ...(folder.kind === 'shared' ? ['--global-hooks'] : []),
+    ...(readInstallRecord(repo).configHooks ? ['--no-config-hooks'] : []),
+  ];
+  return { topic: hook, text, fix: [REINSTALL, ...flags].join(' ') };
 }
