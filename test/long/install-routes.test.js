@@ -39,10 +39,11 @@ function allowPnpmToBuild(repo, url) {
   return url;
 }
 
-/** Yarn 4 takes no git URL without a host. Git turns this one back into the folder. */
+/** Yarn 4 takes no git URL without a host, and none that is not approved. Git turns this one back into the folder. */
 function disguiseAsRemote(repo, url) {
   const remote = 'https://example.invalid/gitsw.git';
   repo.run(`git config --global url.${url.replace('git+', '')}.insteadOf ${remote}`);
+  repo.write('.yarnrc.yml', `approvedGitRepositories:\n  - ${remote}\n`);
   return remote;
 }
 
