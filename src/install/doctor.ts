@@ -1,3 +1,4 @@
+import { checkCaller } from '../config/caller-check.ts';
 import { checkKeptInstalls } from '../environment/installs/report.ts';
 import type { Repo } from '../git/repo.ts';
 import { checkStore } from '../stash/store/diagnosis.ts';
@@ -18,6 +19,7 @@ const CHECKS: Check[] = [
   checkHooks,
   checkAlias,
   checkConfig,
+  checkCaller,
   checkStore,
   checkKeptInstalls,
   // What a user most needs to act on comes last, next to the prompt.
