@@ -5,19 +5,7 @@ export interface Change {
   to?: string;
 }
 
-/** A project's folder, as a reader sees it. Paths are relative to it. */
-export interface Evidence {
-  /** The lock file, with plain line ends. */
-  lock: Buffer;
-  folder: string;
-  /** A verdict stands until one of the files read through these changes. */
-  read: (file: string) => string | undefined;
-  readBytes: (file: string) => Buffer | undefined;
-  exists: (file: string) => boolean;
-}
-
-/** Compares a lock file with what is installed. Undefined where the manager left nothing to go by. */
-export type Reader = (evidence: Evidence) => Change[] | undefined;
+const MOST_EXAMPLES = 2;
 
 /** Such as "2 added, 1 updated (react 18.3.1 → 19.0.0)". */
 export function summarize(changes: Change[]): string {
@@ -31,53 +19,41 @@ export function summarize(changes: Change[]): string {
     .filter(([, count]) => count > 0)
     .map(([kind, count]) => `${count} ${kind}`)
     .join(', ');
-  const examples = (updated.length > 0 ? updated : changes).slice(0, 2).map(describe);
-  return `${text} (${examples.join(', ')}${(updated.length || changes.length) > 2 ? ', …' : ''})`;
+  const notable = updated.length > 0 ? updated : changes;
+  const examples = notable.slice(0, MOST_EXAMPLES).map(describe);
+  if (notable.length > MOST_EXAMPLES) examples.push('…');
+  return `${text} (${examples.join(', ')})`;
 }
 
-/** Joins a package that is only wanted and one of that name that is only installed into an update. */
+/**
+ * Joins a package that is only wanted and one of that name that is only installed into an update,
+ * and counts each change once.
+ */
 export function pairUp(changes: Change[]): Change[] {
-  const removed = new Map(
-    changes.filter(({ to }) => to === undefined).map((change) => [change.name, change]),
+  const removals = changes.filter(({ to }) => to === undefined);
+  const removed = new Map(removals.map((change) => [change.name, change]));
+  // What is new to one package may be an update to another.
+  const updates = changes.filter(({ from }) => from !== undefined);
+  const arriving = new Set(updates.map(({ name, to }) => `${name}@${to}`));
+  const distinct = changes.filter(
+    ({ name, from, to }) => from !== undefined || !arriving.has(`${name}@${to}`),
   );
+
   const paired = new Set<Change>();
-  const joined = changes.map((change) => {
+  const joined = distinct.map((change) => {
     const old = change.from === undefined ? removed.get(change.name) : undefined;
     if (!old) return change;
     paired.add(old);
     return { ...change, from: old.from };
   });
-  return [
-    ...new Map(
-      joined.filter((change) => !paired.has(change)).map((change) => [describe(change), change]),
-    ).values(),
-  ];
+  const unpaired = joined.filter((change) => !paired.has(change));
+  return [...new Map(unpaired.map((change) => [describe(change), change])).values()];
 }
 
 /** Splits "@scope/name@reference". */
 export function splitName(spec: string): [name: string, reference: string] {
   const at = spec.indexOf('@', 1);
   return at === -1 ? [spec, ''] : [spec.slice(0, at), spec.slice(at + 1)];
-}
-
-/** A package that is locked but not installed. */
-export interface Absent extends Change {
-  /** Each way in which the lock file asks for this very version. */
-  ids: string[];
-  needs: string[];
-}
-
-/** Those of the `absent` packages that something installed, or itself needed, depends on. The others serve only packages for other systems. */
-export function neededAmong(absent: Absent[], neededByInstalled: string[]): Change[] {
-  const byId = new Map<string, Absent[]>();
-  for (const item of absent)
-    for (const id of item.ids) byId.set(id, [...(byId.get(id) ?? []), item]);
-  const needed = new Set(neededByInstalled);
-  for (const id of needed)
-    for (const { needs } of byId.get(id) ?? []) needs.forEach((need) => needed.add(need));
-  return absent
-    .filter(({ ids }) => ids.some((id) => needed.has(id)))
-    .map(({ name, from, to }) => ({ name, from, to }));
 }
 
 export function describe({ name, from, to }: Change): string {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { identityFrom, statOf } from '../system/files.ts';
+import type { Variable } from './variables.ts';
 
 /** A project's folder, as a reader sees it. A path is absolute, or relative to the folder. */
 export interface Files {
@@ -11,48 +12,24 @@ export interface Files {
   readBytes: (file: string) => Buffer | undefined;
   list: (folder: string) => string[];
   /** A variable of the environment. Undefined when it is empty. */
-  env: (name: string) => string | undefined;
+  env: (name: Variable) => string | undefined;
 }
 
-/** All that was looked at. What was worked out from it stands until some of it changes. */
-export interface Seen {
-  /** The identity of each, by path. */
-  files: Record<string, string>;
-  env: Record<string, string>;
-}
-
-/** Notes whatever is looked at through `files`. */
-export function watchFiles(folder: string): { files: Files; seen: Seen } {
-  const seen: Seen = { files: {}, env: {} };
-  const stat = (file: string): fs.Stats | undefined => {
-    const stats = statOf(locate(folder, file));
-    seen.files[file] ??= identityFrom(stats);
+/** `seen` gets the identity of whatever is looked at through `files`, by its absolute path. */
+export function watchFiles(folder: string): { files: Files; seen: Record<string, string> } {
+  const seen: Record<string, string> = {};
+  const files = filesThrough(folder, (file) => {
+    const absolute = locate(folder, file);
+    const stats = statOf(absolute);
+    seen[absolute] ??= identityFrom(stats);
     return stats;
-  };
-  const env = (name: string): string | undefined => {
-    seen.env[name] = process.env[name] ?? '';
-    return process.env[name] || undefined;
-  };
-  return { files: filesThrough(folder, stat, env), seen };
+  });
+  return { files, seen };
 }
 
 /** For what is too numerous to look at again on every switch. */
 export function unwatchedFiles(folder: string): Files {
-  return filesThrough(
-    folder,
-    (file) => statOf(locate(folder, file)),
-    (name) => process.env[name] || undefined,
-  );
-}
-
-export function isAsSeen(folder: string, seen: Seen): boolean {
-  for (const name in seen.env) {
-    if ((process.env[name] ?? '') !== seen.env[name]) return false;
-  }
-  for (const file in seen.files) {
-    if (identityFrom(statOf(locate(folder, file))) !== seen.files[file]) return false;
-  }
-  return true;
+  return filesThrough(folder, (file) => statOf(locate(folder, file)));
 }
 
 /** When the newest of these was written, or 0 if there is none. */
@@ -60,16 +37,29 @@ export function newestOf(files: Files, names: string[]): number {
   return Math.max(0, ...names.map((name) => files.stat(name)?.mtimeMs ?? 0));
 }
 
-function filesThrough(folder: string, stat: Files['stat'], env: Files['env']): Files {
+export function inHome(files: Files, file: string): string {
+  return path.join(files.env('HOME') ?? files.env('USERPROFILE') ?? path.sep, file);
+}
+
+export function expandHome(files: Files, file: string): string {
+  return file.startsWith('~/') ? inHome(files, file.slice(2)) : file;
+}
+
+/** A folder and all that it lies in, nearest first. */
+export function foldersUpward(folder: string): string[] {
+  const parent = path.dirname(folder);
+  return parent === folder ? [folder] : [folder, ...foldersUpward(parent)];
+}
+
+function filesThrough(folder: string, stat: Files['stat']): Files {
   // A branch can put a link to a device where a file is expected.
-  const readBytes = (file: string): Buffer | undefined =>
-    stat(file)?.isFile() ? fs.readFileSync(locate(folder, file)) : undefined;
+  const isFile = (file: string): boolean => stat(file)?.isFile() ?? false;
   return {
     folder,
     stat,
-    env,
-    readBytes,
-    read: (file) => readBytes(file)?.toString(),
+    env: (name) => process.env[name] || undefined,
+    read: (file) => (isFile(file) ? fs.readFileSync(locate(folder, file), 'utf8') : undefined),
+    readBytes: (file) => (isFile(file) ? fs.readFileSync(locate(folder, file)) : undefined),
     exists: (file) => stat(file) !== undefined,
     list: (inner) => (stat(inner)?.isDirectory() ? namesIn(locate(folder, inner)) : []),
   };

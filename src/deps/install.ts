@@ -4,18 +4,23 @@ import { type Repo, foreignEnv, worktreeData } from '../git/repo.ts';
 import { findProgram, runLive } from '../system/commands.ts';
 import { writeAtomically } from '../system/files.ts';
 import { gitswCommand } from '../ui/advice.ts';
-import { done, error, info } from '../ui/output.ts';
+import { done, error, info, warning } from '../ui/output.ts';
 import { withKeyboard } from '../ui/terminal.ts';
 import { shellWord } from '../ui/text.ts';
+import type { Finding } from './examine.ts';
 import { judge } from './judge.ts';
+import { isJavaScript } from './managers.ts';
 import type { Project } from './projects.ts';
 
+/** A project, with what its verdict says of the install that it needs. */
+type Installable = Project & Pick<Finding, 'remedy' | 'isOutOfStep'>;
+
 /** As it would be typed at the top of the work tree. */
-export function installCommand({ folder, manager }: Project): string {
-  const command = manager.install.join(' ');
-  return folder === '.'
-    ? command
-    : `(cd ${shellWord(folder.startsWith('-') ? `./${folder}` : folder)} && ${command})`;
+export function installCommand(project: Installable): string {
+  const { folder } = project;
+  const command = wordsOf(project).map(shellWord).join(' ');
+  if (folder === '.') return command;
+  return `(cd ${shellWord(folder.startsWith('-') ? `./${folder}` : folder)} && ${command})`;
 }
 
 export function programOf({ manager }: Project): string | undefined {
@@ -23,45 +28,82 @@ export function programOf({ manager }: Project): string | undefined {
 }
 
 /** Says how it went, and returns whether it worked. */
-export async function installProject(repo: Repo, project: Project): Promise<boolean> {
-  const [name, ...args] = project.manager.install;
+export async function installProject(repo: Repo, project: Installable): Promise<boolean> {
+  const [name] = project.manager.install;
   const program = programOf(project);
   if (program === undefined) {
     error(`${name} is not on PATH, so ${project.lockFile} was not installed.`);
     return false;
   }
   info(`Running ${installCommand(project)}`);
-  const lockFile = path.join(repo.top, project.lockFile);
-  const lock = fs.readFileSync(lockFile);
-  // Corepack would write its choice into package.json.
-  const env = { ...(await foreignEnv(repo)), COREPACK_ENABLE_AUTO_PIN: '0' };
-  const code = await withKeyboard((input) =>
-    runLive([program, ...args], { cwd: path.dirname(lockFile), env, input }),
-  );
+  const lock = fs.readFileSync(path.join(repo.top, project.lockFile));
+  const run = (): Promise<number> => runManager(repo, project, program);
+  const code = isJavaScript(project.manager)
+    ? await (await import('./javascript/around-install.ts')).aroundInstall(repo, project, run)
+    : await run();
 
-  if (!putLockBack(repo, project, lock)) return false;
+  if (!(await putLockBack(repo, project, lock))) return false;
   if (code !== 0) {
     error(
-      `${name} failed with exit code ${code}, so the dependencies are still stale. Try again with: ${gitswCommand('deps')}`,
+      `${name} failed with exit code ${code}, so the dependencies are still stale. ` +
+        `Try again with: ${gitswCommand('deps')}`,
     );
     return false;
   }
-  await judge(repo, [project], true);
-  done(`Installed the dependencies of ${project.lockFile}`);
+  const { folder, lockFile, manager } = project;
+  const [verdict] = await judge(repo, [{ folder, lockFile, manager }], { justInstalled: true });
+  done(`Installed the dependencies of ${lockFile}`);
+  if (verdict?.residue) {
+    warning(`${name} left this as it was, so it is not reported again: ${verdict.residue}`);
+  }
   return true;
 }
 
-/** Yarn 1, for one, rewrites a newer yarn's lock file whatever its flags say. Returns whether the file was left alone. */
-function putLockBack(repo: Repo, project: Project, lock: Buffer): boolean {
-  const file = path.join(repo.top, project.lockFile);
+function wordsOf({ manager, remedy, isOutOfStep }: Installable): string[] {
+  if (isOutOfStep && manager.update) return manager.update;
+  return [...manager.install, ...(remedy?.arguments ?? [])];
+}
+
+/** Returns its exit code. */
+async function runManager(repo: Repo, project: Installable, program: string): Promise<number> {
+  // Corepack would write its choice into package.json.
+  const env: NodeJS.ProcessEnv = { ...(await foreignEnv(repo)), COREPACK_ENABLE_AUTO_PIN: '0' };
+  for (const variable of project.remedy?.unset ?? []) delete env[variable];
+  const cwd = path.join(repo.top, project.folder);
+  return withKeyboard((input) => {
+    const more = input === undefined ? (project.manager.unattended ?? []) : [];
+    return runLive([program, ...wordsOf(project).slice(1), ...more], { cwd, env, input });
+  });
+}
+
+/**
+ * Yarn 1, for one, rewrites a newer yarn's lock file whatever its flags say. Returns whether what
+ * was installed is what the file had locked.
+ */
+async function putLockBack(
+  repo: Repo,
+  { lockFile, manager }: Project,
+  lock: Buffer,
+): Promise<boolean> {
+  const file = path.join(repo.top, lockFile);
   const now = fs.existsSync(file) ? fs.readFileSync(file) : Buffer.alloc(0);
   if (now.equals(lock)) return true;
-  const copy = worktreeData(repo, `rewritten-${project.manager.lockFile}`);
+  const copy = worktreeData(repo, `rewritten-${manager.lockFile}`);
   writeAtomically(copy, now);
   fs.writeFileSync(file, lock);
-  if (now.toString().replaceAll('\r', '') === lock.toString().replaceAll('\r', '')) return true;
+
+  const before = lock.toString().replaceAll('\r', '');
+  const after = now.toString().replaceAll('\r', '');
+  if (before === after) return true;
+  if (await manager.keepsVersions?.(before, after)) {
+    info(
+      `The install adapted ${lockFile} to this system, with the same versions. It has been put back.`,
+    );
+    return true;
+  }
   error(
-    `The install rewrote ${project.lockFile}, so it may be the wrong version of ${project.manager.name}. The file has been put back; the rewritten one is ${copy}`,
+    `The install rewrote ${lockFile}, so it may be the wrong version of ${manager.name}. ` +
+      `The file has been put back; the rewritten one is ${copy}`,
   );
   return false;
 }

@@ -1,42 +1,44 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { type CacheSlot, cached, readCached, writeCached } from '../git/cache.ts';
 import type { Repo } from '../git/repo.ts';
-import { messageOf } from '../system/errors.ts';
-import { identityFrom, identityOf, statOf } from '../system/files.ts';
+import { identityOf } from '../system/files.ts';
 import { sha256 } from '../system/hash.ts';
-import { type Change, type Evidence, describe, summarize } from './changes.ts';
+import { readBaseline, writeBaseline } from './baselines.ts';
+import { type Finding, examineProject } from './examine.ts';
+import { type Files, watchFiles } from './files-seen.ts';
 import { LOCK_FILES } from './managers.ts';
-import { type Project, markerOf } from './projects.ts';
-import { type Finding, type ProjectRecord, withRecords } from './records.ts';
+import { once } from './once.ts';
+import type { Project } from './projects.ts';
+import type { Evidence } from './reader.ts';
+import { variablesOfVerdict } from './variables.ts';
 
 export type Verdict = Project & Finding;
 
-/** Whether what is installed matches each lock file. `justInstalled` accepts whatever mismatch is left. */
-export function judge(
+export interface Occasion {
+  /** The manager has just succeeded, so whatever mismatch is left is accepted. */
+  justInstalled?: boolean;
+}
+
+/** Whether what is installed matches each lock file. */
+export async function judge(
   repo: Repo,
   projects: Project[],
-  justInstalled: boolean = false,
+  { justInstalled = false }: Occasion = {},
 ): Promise<Verdict[]> {
-  return withRecords(repo, async (records) => {
-    const verdicts: Verdict[] = [];
-    for (const project of projects) {
-      const record = (records.projects[project.lockFile] ??= {});
-      const folder = path.join(repo.top, project.folder);
-      const isCurrent = Object.entries(record.cached?.evidence ?? {}).every(
-        ([file, identity]) => identityOf(`${folder}/${file}`) === identity,
-      );
-      if (justInstalled || !isCurrent || record.cached?.build !== GITSW_BUILD) {
-        const evidence: Record<string, string> = {};
-        record.cached = {
-          build: GITSW_BUILD,
-          evidence,
-          finding: await examine(project, observer(folder, evidence), record, justInstalled),
-        };
-      }
-      verdicts.push({ ...project, ...record.cached.finding });
-    }
-    return verdicts;
-  });
+  const verdicts: Verdict[] = [];
+  const variables = projects.length > 0 ? variablesOfVerdict() : '';
+  for (const project of projects) {
+    // Where Ruby and Python are decides where these managers install.
+    const programs = project.manager.installsElsewhere ? process.env.PATH : '';
+    const slot = slotOf(repo, project, 'verdict', `${variables}\n${programs}`);
+    const known = justInstalled ? undefined : readCached<Finding>(repo, slot)?.value;
+    verdicts.push({
+      ...project,
+      ...(known ?? (await judgeAfresh(repo, project, slot, { justInstalled }))),
+    });
+  }
+  return verdicts;
 }
 
 /** The SHA-256 of the lock file at the top of the work tree. */
@@ -45,93 +47,64 @@ export async function topLockHash(repo: Repo): Promise<string | null> {
     fs.lstatSync(candidate, { throwIfNoEntry: false })?.isFile(),
   );
   if (file === undefined) return null;
-  return withRecords(repo, async (records) => {
-    const identity = identityOf(file);
-    if (records.topLock?.identity !== identity)
-      records.topLock = { identity, hash: await sha256(fs.readFileSync(file)) };
-    return records.topLock.hash;
-  });
+  return cached(repo, { name: 'top-lock-hash', key: file }, async () => ({
+    dependsOn: { [file]: identityOf(file) },
+    value: await sha256(fs.readFileSync(file)),
+  }));
 }
 
-type Observer = Omit<Evidence, 'lock'>;
-
-function observer(folder: string, evidence: Record<string, string>): Observer {
-  const look = (file: string): fs.Stats | undefined => {
-    const stats = statOf(`${folder}/${file}`);
-    evidence[file] = identityFrom(stats);
-    return stats;
-  };
-  // A branch can put a link to a device where a file is expected.
-  const isFile = (file: string): boolean => look(file)?.isFile() ?? false;
-  return {
-    folder,
-    exists: (file) => look(file) !== undefined,
-    readBytes: (file) => (isFile(file) ? fs.readFileSync(`${folder}/${file}`) : undefined),
-    read: (file) => (isFile(file) ? fs.readFileSync(`${folder}/${file}`, 'utf8') : undefined),
-  };
-}
-
-async function examine(
-  { folder, manager }: Project,
-  observed: Observer,
-  record: ProjectRecord,
-  justInstalled: boolean,
+async function judgeAfresh(
+  repo: Repo,
+  project: Project,
+  slot: CacheSlot,
+  { justInstalled }: Required<Occasion>,
 ): Promise<Finding> {
-  const hasMarker =
-    manager.markers.filter(observed.exists).length > 0 ||
-    (manager.reader !== undefined && observed.exists('node_modules'));
-  if (
-    !hasMarker &&
-    folder !== '.' &&
-    !justInstalled &&
-    !(manager.installsElsewhere && record.installed)
-  )
-    return { state: 'never installed' };
-  const bytes = observed.readBytes(manager.lockFile) ?? Buffer.alloc(0);
-  const lock = bytes.includes('\r')
-    ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1')
-    : bytes;
-  if (hasConflictMarkers(lock)) return { state: 'unreadable', reason: 'it has conflict markers' };
-
-  let changes: Change[] | undefined;
-  try {
-    changes = (await manager.reader?.())?.({ ...observed, lock });
-  } catch (error) {
-    return { state: 'unreadable', reason: messageOf(error) };
-  }
-  if (changes?.length === 0) return { state: 'fresh' };
-  const marker = markerOf(observed.folder, manager);
-  const hash =
-    justInstalled || record.installed?.residue.length || !changes ? await sha256(lock) : '';
-  const asInstalled = {
-    hash,
-    marker: marker === undefined ? '' : identityOf(marker),
-    residue: changes?.map(describe) ?? [],
+  const { folder, lockFile, manager } = project;
+  const { files, seen } = watchFiles(path.join(repo.top, folder));
+  const baseline = readBaseline(repo, lockFile);
+  const memoSlot = slotOf(repo, project, 'packages', '');
+  const evidence: Evidence = {
+    ...files,
+    top: repo.top,
+    lockFile: manager.lockFile,
+    lock: once(() => readLock(files, manager.lockFile)),
+    isNested: folder !== '.',
+    mayBeUnused: folder !== '.' && !justInstalled,
+    wasInstalled: baseline.install !== undefined,
+    notes: baseline.notes,
+    memo: {
+      read: () => (justInstalled ? undefined : readCached(repo, memoSlot)?.value),
+      write: (value) => writeCached(repo, memoSlot, { value }),
+    },
   };
-  if (justInstalled) record.installed = asInstalled;
+  const result = await examineProject({ manager, evidence, baseline, justInstalled });
+  writeBaseline(repo, lockFile, result.baseline);
+  writeCached(repo, slot, { value: result.finding, dependsOn: seen });
+  return result.finding;
+}
 
-  if (changes) {
-    const residue = new Set(record.installed?.hash === hash ? record.installed.residue : []);
-    const news = changes.filter((change) => !residue.has(describe(change)));
-    return news.length === 0 ? { state: 'fresh' } : { state: 'stale', reason: summarize(news) };
-  }
-  if (marker === undefined && !manager.installsElsewhere && record.installed?.marker !== '')
-    return { state: 'stale', reason: 'not installed' };
-  // The first lock file seen is taken to be installed, and so is one that the marker was written after.
-  const lockTime = fs.statSync(path.join(observed.folder, manager.lockFile)).mtimeMs;
-  const installedSince =
-    marker !== undefined &&
-    asInstalled.marker !== record.installed?.marker &&
-    fs.statSync(marker).mtimeMs >= lockTime;
-  if (!record.installed || installedSince) record.installed = asInstalled;
-  return record.installed.hash === hash
-    ? { state: 'fresh' }
-    : { state: 'stale', reason: 'changed since the last install' };
+/** A file for each project, so that judging one does not rewrite what is known of the others. */
+function slotOf(
+  repo: Repo,
+  { lockFile, manager }: Project,
+  kind: string,
+  circumstances: string,
+): CacheSlot {
+  const name = `${kind}-${encodeURIComponent(lockFile).replaceAll('*', '_').slice(-150)}`;
+  return { name, key: [repo.top, lockFile, ...manager.install, circumstances].join('\n') };
+}
+
+function readLock(files: Files, name: string): Buffer {
+  const bytes = files.readBytes(name) ?? Buffer.alloc(0);
+  if (hasConflictMarkers(bytes)) throw new Error('it has conflict markers');
+  if (!bytes.includes('\r')) return bytes;
+  return Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
 }
 
 function hasConflictMarkers(lock: Buffer): boolean {
   // Looking for the line end first would stop at every line.
-  for (let at = lock.indexOf('<<<<<<< '); at !== -1; at = lock.indexOf('<<<<<<< ', at + 1))
+  for (let at = lock.indexOf('<<<<<<< '); at !== -1; at = lock.indexOf('<<<<<<< ', at + 1)) {
     if (at === 0 || lock[at - 1] === 0x0a) return true;
+  }
   return false;
 }

@@ -1,4 +1,5 @@
-import type { Reader } from './changes.ts';
+import type { Lock } from './javascript/lock.ts';
+import type { Evidence, Reader } from './reader.ts';
 
 export interface Manager {
   /** Also the name that `packageManager` gives it. */
@@ -8,6 +9,12 @@ export interface Manager {
   lockMatches?: RegExp;
   /** It must leave the lock file as it is. */
   install: string[];
+  /** What brings the lock file up to date with the manifests, and installs. */
+  update?: string[];
+  /** More arguments, for when nobody is there to answer its questions. */
+  unattended?: string[];
+  /** Whether an install that rewrote the lock file still installed what it had locked. */
+  keepsVersions?: (before: string, after: string) => Promise<boolean>;
   /** Files that an install writes in the project's folder. */
   markers: string[];
   /** Whether it may install elsewhere, so that having no marker proves nothing. */
@@ -16,86 +23,122 @@ export interface Manager {
   reader?: () => Promise<Reader>;
 }
 
+async function javascript(readLock: (evidence: Evidence) => Promise<Lock>): Promise<Reader> {
+  return (await import('./javascript/compare.ts')).javascriptReader(readLock);
+}
+
 const npm = {
   name: 'npm',
   install: ['npm', 'install', '--no-save'],
+  update: ['npm', 'install'],
   markers: ['node_modules/.package-lock.json'],
-  reader: async () => (await import('./readers/npm.ts')).compareNpm,
+  reader: async () => javascript((await import('./javascript/npm.ts')).readNpm),
 };
+const yarn = { name: 'yarn', lockFile: 'yarn.lock', update: ['yarn', 'install'] };
 const bun = {
   name: 'bun',
   install: ['bun', 'install', '--frozen-lockfile'],
+  update: ['bun', 'install'],
   markers: ['node_modules'],
 };
 
-/** Within an ecosystem, in order of preference for when nothing else decides. */
-export const ECOSYSTEMS: Manager[][] = [
-  [
-    { ...npm, lockFile: 'npm-shrinkwrap.json' },
-    { ...npm, lockFile: 'package-lock.json' },
-    {
-      name: 'yarn',
-      lockFile: 'yarn.lock',
-      lockMatches: /^__metadata:/m,
-      install: ['yarn', 'install', '--immutable'],
-      markers: ['node_modules/.yarn-state.yml', '.pnp.cjs', 'node_modules/.store'],
-      reader: async () => (await import('./readers/yarn-berry.ts')).compareYarnBerry,
-    },
-    {
-      name: 'yarn',
-      lockFile: 'yarn.lock',
-      install: ['yarn', 'install', '--frozen-lockfile'],
-      markers: ['node_modules/.yarn-integrity'],
-      reader: async () => (await import('./readers/yarn-classic.ts')).compareYarnClassic,
-    },
-    {
-      name: 'pnpm',
-      lockFile: 'pnpm-lock.yaml',
-      install: ['pnpm', 'install', '--frozen-lockfile'],
-      markers: ['node_modules/.modules.yaml'],
-      reader: async () => (await import('./readers/pnpm.ts')).comparePnpm,
-    },
-    {
-      ...bun,
-      lockFile: 'bun.lock',
-      reader: async () => (await import('./readers/bun.ts')).compareBun,
-    },
-    { ...bun, lockFile: 'bun.lockb' },
-  ],
-  [
-    {
-      name: 'composer',
-      lockFile: 'composer.lock',
-      install: ['composer', 'install'],
-      markers: ['vendor/composer/installed.json'],
-    },
-  ],
-  [
-    {
-      name: 'bundler',
-      lockFile: 'Gemfile.lock',
-      install: ['bundle', 'install'],
-      markers: ['vendor/bundle', '.bundle'],
-      installsElsewhere: true,
-    },
-  ],
-  [
-    { name: 'uv', lockFile: 'uv.lock', install: ['uv', 'sync', '--frozen'], markers: ['.venv'] },
-    {
-      name: 'poetry',
-      lockFile: 'poetry.lock',
-      install: ['poetry', 'install'],
-      markers: ['.venv'],
-      installsElsewhere: true,
-    },
-    {
-      name: 'pipenv',
-      lockFile: 'Pipfile.lock',
-      install: ['pipenv', 'sync', '--dev'],
-      markers: ['.venv'],
-      installsElsewhere: true,
-    },
-  ],
+const JAVASCRIPT: Manager[] = [
+  { ...npm, lockFile: 'npm-shrinkwrap.json' },
+  { ...npm, lockFile: 'package-lock.json' },
+  {
+    ...yarn,
+    lockMatches: /^["']?__metadata["']?:/m,
+    install: ['yarn', 'install', '--immutable'],
+    markers: ['node_modules/.yarn-state.yml', '.pnp.cjs', 'node_modules/.store'],
+    reader: async () => javascript((await import('./javascript/yarn-berry.ts')).readYarnBerry),
+  },
+  {
+    ...yarn,
+    install: ['yarn', 'install', '--frozen-lockfile'],
+    markers: ['node_modules/.yarn-integrity'],
+    reader: async () => javascript((await import('./javascript/yarn-classic.ts')).readYarnClassic),
+  },
+  {
+    name: 'pnpm',
+    lockFile: 'pnpm-lock.yaml',
+    install: ['pnpm', 'install', '--frozen-lockfile'],
+    update: ['pnpm', 'install', '--no-frozen-lockfile'],
+    // It asks before it rebuilds node_modules, and gives up if it cannot ask.
+    unattended: ['--config.confirmModulesPurge=false'],
+    markers: ['node_modules/.modules.yaml'],
+    reader: async () => javascript((await import('./javascript/pnpm.ts')).readPnpm),
+  },
+  {
+    ...bun,
+    lockFile: 'bun.lock',
+    reader: async () => javascript((await import('./javascript/bun.ts')).readBun),
+  },
+  { ...bun, lockFile: 'bun.lockb' },
+  {
+    name: 'deno',
+    lockFile: 'deno.lock',
+    install: ['deno', 'install', '--frozen'],
+    update: ['deno', 'install'],
+    markers: ['node_modules/.deno'],
+    reader: async () => javascript((await import('./javascript/deno.ts')).readDeno),
+  },
 ];
 
+const PHP: Manager[] = [
+  {
+    name: 'composer',
+    lockFile: 'composer.lock',
+    install: ['composer', 'install'],
+    markers: ['vendor/composer/installed.json'],
+    reader: async () => (await import('./php/composer.ts')).compareComposer,
+  },
+];
+
+const RUBY: Manager[] = [
+  {
+    name: 'bundler',
+    lockFile: 'Gemfile.lock',
+    install: ['bundle', 'install'],
+    keepsVersions: async (before, after) =>
+      (await import('./ruby/bundler.ts')).keepsGemVersions(before, after),
+    markers: ['vendor/bundle', '.bundle'],
+    installsElsewhere: true,
+    reader: async () => (await import('./ruby/bundler.ts')).compareBundler,
+  },
+];
+
+const PYTHON: Manager[] = [
+  {
+    name: 'uv',
+    lockFile: 'uv.lock',
+    // Without --inexact it removes the extras and tools that the user installed.
+    install: ['uv', 'sync', '--frozen', '--inexact'],
+    markers: ['.venv'],
+    reader: async () => (await import('./python/uv.ts')).compareUv,
+  },
+  {
+    name: 'poetry',
+    lockFile: 'poetry.lock',
+    install: ['poetry', 'install'],
+    markers: ['.venv'],
+    installsElsewhere: true,
+    reader: async () => (await import('./python/poetry.ts')).comparePoetry,
+  },
+  {
+    name: 'pipenv',
+    lockFile: 'Pipfile.lock',
+    install: ['pipenv', 'sync', '--dev'],
+    markers: ['.venv'],
+    installsElsewhere: true,
+    reader: async () => (await import('./python/pipenv.ts')).comparePipenv,
+  },
+];
+
+/** Within an ecosystem, in order of preference for when nothing else decides. */
+export const ECOSYSTEMS: Manager[][] = [JAVASCRIPT, PHP, RUBY, PYTHON];
+
 export const LOCK_FILES = [...new Set(ECOSYSTEMS.flat().map(({ lockFile }) => lockFile))];
+
+export function isJavaScript(manager: Manager): boolean {
+  return JAVASCRIPT.includes(manager);
+}

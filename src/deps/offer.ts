@@ -27,13 +27,17 @@ export async function checkDependencies(
 
 /** One line on a project that needs attention. */
 export function notice(verdict: Verdict): string {
-  if (verdict.state === 'unreadable')
-    return `${verdict.lockFile} cannot be checked: ${verdict.reason}. Fix it, then run: ${gitswCommand('deps')}`;
-  const missing =
-    programOf(verdict) === undefined
-      ? `${verdict.manager.install[0]} is not on PATH. With it, run`
-      : 'Run';
-  return `${verdict.lockFile}: ${verdict.reason}. ${missing}: ${installCommand(verdict)}`;
+  const { lockFile, reason, manager } = verdict;
+  if (verdict.state === 'unreadable') {
+    return `${lockFile} cannot be checked: ${reason}. Fix it, then run: ${gitswCommand('deps')}`;
+  }
+  // The manager's command alone would not do where something has to be cleared away first.
+  const needsGitsw = verdict.remedy?.discard?.length || verdict.remedy?.unset?.length;
+  const command = needsGitsw ? gitswCommand('deps') : installCommand(verdict);
+  if (programOf(verdict) === undefined) {
+    return `${lockFile}: ${reason}. ${manager.install[0]} is not on PATH. With it, run: ${command}`;
+  }
+  return `${lockFile}: ${reason}. ${verdict.isOutOfStep ? 'To update it, run' : 'Run'}: ${command}`;
 }
 
 /** Installs what is stale, asks first, or only says so, as `mode` has it. One question covers all projects. */
@@ -41,23 +45,23 @@ export async function offerInstall(
   repo: Repo,
   verdicts: Verdict[],
   mode: Exclude<Settings['install'], 'never'>,
+  install: (repo: Repo, verdict: Verdict) => Promise<boolean> = installProject,
 ): Promise<Outcome> {
-  const outcome = { ran: false, failed: false };
-  const stale = verdicts.filter(({ state }) => state === 'stale');
+  // An install would fail or go beyond a lock file that is out of step, and to change one is up to the user.
+  const stale = verdicts.filter(({ state, isOutOfStep }) => state === 'stale' && !isOutOfStep);
   const asks = mode === 'ask' && stale.length > 0 && canAsk();
-  const offered = stale.filter(
-    (verdict) => mode === 'always' || (asks && programOf(verdict) !== undefined),
-  );
+  const isOffered = (verdict: Verdict): boolean =>
+    asks ? programOf(verdict) !== undefined : mode === 'always';
+  const offered = stale.filter(isOffered);
   for (const verdict of verdicts) {
     if (offered.includes(verdict)) info(`${verdict.lockFile}: ${verdict.reason}`);
     else if (verdict.state === 'stale' || verdict.state === 'unreadable') warning(notice(verdict));
   }
-  if (
-    offered.length === 0 ||
-    (asks &&
-      !(await confirm(`Run ${offered.map(installCommand).join(' and ')}?`, { byDefault: true })))
-  )
-    return outcome;
-  for (const project of offered) if (!(await installProject(repo, project))) outcome.failed = true;
-  return { ...outcome, ran: true };
+  if (offered.length === 0) return { ran: false, failed: false };
+  const question = `Run ${offered.map(installCommand).join(' and ')}?`;
+  if (asks && !(await confirm(question, { byDefault: true }))) return { ran: false, failed: false };
+
+  let failed = false;
+  for (const project of offered) if (!(await install(repo, project))) failed = true;
+  return { ran: true, failed };
 }

@@ -4,7 +4,7 @@ import type { Repo } from '../git/repo.ts';
 import { readText } from '../system/files.ts';
 import { globMatcher } from '../system/globs.ts';
 import { ECOSYSTEMS, type Manager } from './managers.ts';
-import { parseManifest } from './readers/manifest.ts';
+import { parseManifest } from './javascript/manifest.ts';
 
 export interface Project {
   /** From the top of the work tree, where it is ".". */

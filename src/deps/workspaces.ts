@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isObject } from '../system/files.ts';
 import { type Files, unwatchedFiles } from './files-seen.ts';
+import type { Workspaces } from './javascript/lock.ts';
+import { parseManifest } from './javascript/manifest.ts';
 import type { Manager } from './managers.ts';
-import { parseManifest } from './readers/manifest.ts';
 
 const WILDCARD = /[*?[{(]/;
 
@@ -20,8 +21,18 @@ export async function listWorkspaces(folder: string, manager: Manager): Promise<
   return expandWorkspaces(files, parse(files.read('pnpm-workspace.yaml') ?? ''));
 }
 
+/** The manifests of a project and its workspaces, which by default its package.json declares. */
+export async function readWorkspaces(files: Files, declared?: unknown): Promise<Workspaces> {
+  const root = parseManifest(files.read('package.json')) ?? {};
+  const workspaces: Workspaces = new Map([['.', root]]);
+  for (const folder of await expandWorkspaces(files, declared ?? root.workspaces)) {
+    workspaces.set(folder, parseManifest(files.read(`${folder}/package.json`)) ?? {});
+  }
+  return workspaces;
+}
+
 /** `declared` is a list of globs, or an object that has one under `packages`. */
-export async function expandWorkspaces(files: Files, declared: unknown): Promise<string[]> {
+async function expandWorkspaces(files: Files, declared: unknown): Promise<string[]> {
   const list = isObject(declared) ? declared.packages : declared;
   const globs = Array.isArray(list) ? list.filter((glob) => typeof glob === 'string') : [];
   const found = new Set<string>();

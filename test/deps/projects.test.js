@@ -139,7 +139,7 @@ for (const [lockFile, command, marker] of [
   ['composer.lock', 'composer install', 'vendor/composer/installed.json'],
   ['Gemfile.lock', 'bundle install'],
   ['poetry.lock', 'poetry install'],
-  ['uv.lock', 'uv sync --frozen', '.venv/pyvenv.cfg'],
+  ['uv.lock', 'uv sync --frozen --inexact', '.venv/pyvenv.cfg'],
   ['Pipfile.lock', 'pipenv sync --dev'],
 ]) {
   scenario(`${lockFile} is judged by its hash at the last known install`, (repo) => {

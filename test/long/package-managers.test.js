@@ -21,7 +21,6 @@ const bun = (linker) => ({
   lockFile: 'bun.lock',
   add: 'bun install',
   install: 'bun install --frozen-lockfile',
-  hidesIndirectTarballs: linker === 'isolated',
   setUp(repo) {
     provide(repo, 'bun', bunProgram());
     repo.write('bunfig.toml', `telemetry = false\n[install]\nlinker = "${linker}"\n`);

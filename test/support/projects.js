@@ -143,10 +143,7 @@ export function testManager(manager) {
     use('1.0.0');
     // bun leaves what it no longer needs.
     repo.run(`rm -rf node_modules .pnp.*; ${install}; git checkout HEAD~ -- .`);
-    shows(
-      repo.exits(1, 'gitsw deps --check').all,
-      manager.hidesIndirectTarballs ? '1 updated' : '1 added, 3 updated',
-    );
+    shows(repo.exits(1, 'gitsw deps --check').all, '1 added, 3 updated');
   });
 
   test('a project with no dependencies is not stale', (repo) => {

@@ -1,3 +1,5 @@
+import { isObject } from '../../system/files.ts';
+
 /** A key of a lock file, with what stands after it and what is indented under it. */
 export interface Outline {
   value: string;
@@ -61,9 +63,8 @@ export function valueOf(node: Outline | undefined, key: string): string | undefi
 
 export function unquote(text: string): string {
   const quote = text[0];
-  return (quote === '"' || quote === "'") && text.indexOf(quote, 1) === text.length - 1
-    ? text.slice(1, -1)
-    : text;
+  if (quote !== '"' && quote !== "'") return text;
+  return text.indexOf(quote, 1) === text.length - 1 ? text.slice(1, -1) : text;
 }
 
 function splitLine(line: string): [key: string, value: string] {
@@ -75,4 +76,31 @@ function splitLine(line: string): [key: string, value: string] {
     unquote(line.slice(0, line[space - 1] === ':' ? space - 1 : space)),
     unquote(line.slice(space + 1)),
   ];
+}
+
+/**
+ * Any YAML, laid out as managers write their lock files, for one that a formatter or a person has
+ * been at. It is slow, and throws if the text is no YAML map.
+ */
+export async function asManagersWriteIt(text: string): Promise<string> {
+  const { parse } = await import('yaml');
+  let document: unknown;
+  try {
+    // With this schema a version such as 1.10 stays text.
+    document = parse(text, { schema: 'failsafe', logLevel: 'error' });
+  } catch {
+    throw new Error('it is not valid YAML');
+  }
+  if (!isObject(document)) throw new Error('it is not a lock file');
+  return `\n${linesOf(document, '')}`;
+}
+
+function linesOf(map: Record<string, unknown>, indent: string): string {
+  const scalar = (text: string): string => (/^[\w.-]+$/.test(text) ? text : `"${text}"`);
+  const lineOf = ([key, value]: [string, unknown]): string => {
+    const start = `${indent}${scalar(key)}:`;
+    if (isObject(value)) return `${start}\n${linesOf(value, `${indent}  `)}`;
+    return `${start} ${Array.isArray(value) ? `[${value.join(', ')}]` : scalar(String(value))}\n`;
+  };
+  return Object.entries(map).map(lineOf).join('');
 }

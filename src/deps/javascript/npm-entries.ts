@@ -1,19 +1,26 @@
-const [START, END] = [Buffer.from('\n    "node_modules/'), Buffer.from('\n    }')];
-const [COMMA, QUOTE] = [0x2c, 0x22];
+const START = Buffer.from('\n    "node_modules/');
+const END = Buffer.from('\n    }');
+const OPTIONAL = Buffer.from('"optionalDependencies"');
+const COMMA = 0x2c;
+const QUOTE = 0x22;
 const LOOK_AHEAD = 1 << 18;
 const MOST_MISSES = 300;
 
 /**
  * Cuts out of a lock file and of npm's record the packages that both spell alike, which in a large
- * project is nearly all. What is left of each is still JSON, and far quicker to parse.
+ * project is nearly all. What is left of each is still JSON, and far quicker to parse. Packages with
+ * optional dependencies stay, since they tell whether an absent one is missed.
  */
 export function withoutSharedEntries(
   lock: Buffer,
   record: Buffer,
   isKept: (name: string) => boolean,
-): [lock: string, record: string] {
-  const [lockRest, recordRest] = [new Remainder(lock), new Remainder(record)];
-  let [cursor, misses] = [0, 0];
+): { lock: string; record: string } {
+  const lockRest = new Remainder(lock);
+  const recordRest = new Remainder(record);
+  let cursor = 0;
+  let misses = 0;
+  let nextOptional = record.indexOf(OPTIONAL);
   for (let start = record.indexOf(START); start !== -1 && misses < MOST_MISSES;) {
     const end = record.indexOf(END, start) + END.length + 1;
     // The last entry has no comma to go with it.
@@ -25,11 +32,14 @@ export function withoutSharedEntries(
     const offset = isNext
       ? 0
       : lock.subarray(cursor, cursor + LOOK_AHEAD).indexOf(record.subarray(start, end));
-    if (offset === -1) misses++;
-    else {
+    const hasOptional = nextOptional !== -1 && nextOptional < end;
+    if (hasOptional) nextOptional = record.indexOf(OPTIONAL, end);
+    if (offset === -1) {
+      misses++;
+    } else {
       let nameEnd = start + START.length;
       while (nameEnd < end && record[nameEnd] !== QUOTE) nameEnd++;
-      if (!isKept(record.toString('utf8', start + START.length, nameEnd))) {
+      if (!hasOptional && !isKept(record.toString('utf8', start + START.length, nameEnd))) {
         lockRest.cut(cursor + offset, length);
         recordRest.cut(start, length);
       }
@@ -37,7 +47,7 @@ export function withoutSharedEntries(
     }
     start = record.indexOf(START, end);
   }
-  return [lockRest.text(), recordRest.text()];
+  return { lock: lockRest.text(), record: recordRest.text() };
 }
 
 /** The lock file's entry for the project itself, if npm laid it out as it usually does. */

@@ -1,0 +1,105 @@
+import type { Change } from '../changes.ts';
+import { newestOf, unwatchedFiles } from '../files-seen.ts';
+import type { Comparison, Evidence, Reader } from '../reader.ts';
+import { whyOutOfStep } from './in-step.ts';
+import { checkLayout } from './layout.ts';
+import { lockedLinks } from './links.ts';
+import { type Depth, type Lock, UnknownFormat } from './lock.ts';
+import { parseManifest } from './manifest.ts';
+import { checkPatches } from './patches.ts';
+import { SourceCheck } from './sources.ts';
+import { TRACES, modulesOf, walkInstalled } from './walk-installed.ts';
+
+/** Renaming a record into place touches its folder a moment after the record was written. */
+const SAME_MOMENT_MS = 20;
+
+interface Differences {
+  changes: Change[];
+  /** Whether the manager would take its record's word, and do nothing. */
+  recordMisleads: boolean;
+}
+
+/** The comparison that all JavaScript managers share, given the way to read one's lock file. */
+export function javascriptReader(readLock: (evidence: Evidence) => Promise<Lock>): Reader {
+  return async (evidence): Promise<Comparison> => {
+    const isUnused = (): boolean =>
+      !evidence.exists('node_modules') && !evidence.exists('.pnp.cjs');
+    if (evidence.mayBeUnused && isUnused()) return { kind: 'never installed' };
+    try {
+      return await compare(evidence, await readLock(evidence));
+    } catch (error) {
+      if (error instanceof UnknownFormat) return { kind: 'unknown', doubt: error.message };
+      throw error;
+    }
+  };
+}
+
+async function compare(evidence: Evidence, lock: Lock): Promise<Comparison> {
+  const reason = await whyOutOfStep(lock, evidence.folder);
+  if (reason !== undefined) return { kind: 'out of step', reason };
+
+  const links = lockedLinks(evidence, lock);
+  const sources = new SourceCheck(evidence);
+  const walk = (depth: Depth): Change[] => walkInstalled(evidence, lock, { depth, links, sources });
+  const { changes, recordMisleads } = findDifferences(evidence, lock, walk);
+  const records = lock.record?.files ?? [];
+  const manifest = lock.workspaces.get('.') ?? {};
+  const patches = checkPatches(evidence, manifest, lock.record ? records : ['node_modules']);
+  const layout = checkLayout(lock.layout, evidence.notes.layout);
+  // A manager that trusts its record would neither fetch a package again nor run the scripts.
+  const discardsRecord = recordMisleads || patches.flaws.length > 0;
+  return {
+    kind: 'compared',
+    changes: [...changes, ...sources.changes],
+    flaws: [...layout.flaws, ...patches.flaws],
+    remedy: { discard: [...patches.discard, ...(discardsRecord && !lock.tree ? records : [])] },
+    notes: { links, layout: layout.noted, patches: patches.noted, sources: sources.noted },
+  };
+}
+
+function findDifferences(
+  evidence: Evidence,
+  lock: Lock,
+  walk: (depth: Depth) => Change[],
+): Differences {
+  const { record } = lock;
+  if (!record) return { changes: walk('everything'), recordMisleads: false };
+
+  const trust = lock.tree ? 'whole' : trustIn(evidence, lock, record.files);
+  if (trust === 'none') return { changes: walk('everything'), recordMisleads: true };
+  const recorded =
+    trust === 'whole'
+      ? record.changes
+      : record.changes.filter((change) => !hasBeenMade(evidence, lock, change));
+  if (recorded.length > 0) return { changes: recorded, recordMisleads: record.misleads ?? false };
+
+  const depth = trust === 'whole' ? record.leavesOpen : 'everything';
+  return { changes: depth === 'nothing' ? [] : walk(depth), recordMisleads: true };
+}
+
+/** A record tells nothing once another manager has installed, and not all once anything else has been at work. */
+function trustIn(evidence: Evidence, lock: Lock, records: string[]): 'whole' | 'part' | 'none' {
+  const writtenAt = newestOf(evidence, records);
+  const disk = unwatchedFiles(evidence.folder);
+  const rivals = TRACES.filter((file) => !records.includes(file) && disk.exists(file));
+  if (newestOf(evidence, rivals) > writtenAt) return 'none';
+
+  const top = modulesOf(lock, '.');
+  const scopes = disk.list(top).filter((name) => name.startsWith('@'));
+  const folders = [...lock.workspaces.keys()].map((folder) => modulesOf(lock, folder));
+  const touchedAt = Math.max(
+    newestOf(evidence, folders),
+    newestOf(
+      disk,
+      scopes.map((scope) => `${top}/${scope}`),
+    ),
+  );
+  return touchedAt > writtenAt + SAME_MOMENT_MS ? 'part' : 'whole';
+}
+
+function hasBeenMade(evidence: Evidence, lock: Lock, { name, from, to }: Change): boolean {
+  const file = `${modulesOf(lock, '.')}/${name}/package.json`;
+  const version = parseManifest(unwatchedFiles(evidence.folder).read(file))?.version;
+  // Other contents under the same version show in the record alone.
+  return from !== to && version === to;
+}

@@ -1,0 +1,103 @@
+import type { Change } from '../changes.ts';
+import type { Group, Manifest } from './manifest.ts';
+
+/** The manifest of each workspace, by its folder. The project itself is ".". */
+export type Workspaces = Map<string, Manifest>;
+
+/** A JavaScript lock file, and what its manager leaves behind, in terms that all of them share. */
+export interface Lock {
+  workspaces: Workspaces;
+  /** What a workspace depends on. Undefined if the lock file does not know the workspace. */
+  needsOf: (folder: string) => Need[] | undefined;
+  /** Whether this version is locked, for whichever package's sake. */
+  has: (name: string, version: string) => boolean;
+  /** Whether a range in a manifest must be spelled as it is locked, or only be satisfied. */
+  wantsSameRanges: boolean;
+  /** Why it is behind a file other than the manifests. */
+  outOfStep?: string;
+  /** Groups that a clean install leaves out. */
+  omitted?: Group[];
+  /** Workspaces that were left out of the install on purpose. */
+  skipped?: Set<string>;
+  /** Where workspaces have their packages, if not in node_modules. */
+  moved?: Map<string, string>;
+  layout?: Layout;
+  record?: ManagerRecord;
+  /** Takes the place of node_modules. */
+  tree?: Tree;
+}
+
+/** The manager's own account of its last install, which is quicker to read than the packages. */
+export interface ManagerRecord {
+  files: string[];
+  changes: Change[];
+  /** What has to be looked at even so, because the record does not show it. */
+  leavesOpen: Depth | 'nothing';
+  /** Whether it has been found to list what is not there. */
+  misleads?: boolean;
+}
+
+export type Depth = 'direct dependencies' | 'everything';
+
+/** The linker: how packages are laid out. */
+export interface Layout {
+  installed: string | undefined;
+  configured: string | undefined;
+  /** What applies when nothing is configured. */
+  standard: string;
+}
+
+export interface Need {
+  name: string;
+  group: Group;
+  /** As the lock file has it, where that can be compared with a manifest. */
+  range?: string;
+  /** For a peer or an overridden range, any locked version will do. */
+  isLoose?: boolean;
+  resolve: () => Locked | undefined;
+}
+
+export interface Locked {
+  /** Undefined where the lock file does not give it. */
+  version?: string;
+  /** Tells it apart from other packages of its version, such as a git commit or a patch. */
+  source?: string;
+  /** For a workspace: where the link must lead. */
+  folder?: string;
+  /** Whether a clean install here may leave it out, if it is optional. */
+  mayBeSkipped?: () => boolean;
+  needs: () => Need[];
+}
+
+/** What is installed, as a program would find it. */
+export interface Tree {
+  /** What code in `place` gets for `name`. */
+  find: (place: string, name: string) => Found | undefined;
+  /** The same, without relying on anything remembered. */
+  findAgain?: (place: string, name: string) => Found | undefined;
+  /** The place of a workspace's own code, if that is not its folder. */
+  placeOf?: (folder: string) => string;
+}
+
+export interface Found {
+  place: string;
+  version: string;
+  /** Where the link leads, if it is one. */
+  target?: string;
+  /** Packages that came inside it, whatever the lock file says. */
+  bundled?: string[];
+}
+
+/** Thrown for a lock file of a format that may well be sound, but is newer than gitsw. */
+export class UnknownFormat extends Error {
+  constructor(version: unknown) {
+    super(`its format, ${String(version)}, is unknown to gitsw`);
+  }
+}
+
+export function linkTo(folder: string): Locked {
+  return { folder, needs: () => [] };
+}
+
+/** A package of which the lock file tells only that it is there. */
+export const ANY_VERSION: Locked = { needs: () => [] };

@@ -1,0 +1,125 @@
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+import { splitName } from '../changes.ts';
+import { newestOf } from '../files-seen.ts';
+import type { Evidence, Flaw, NotedPatch } from '../reader.ts';
+import { type Hunk, isHunkApplied, parseHunks } from './hunks.ts';
+import { type Manifest, parseManifest } from './manifest.ts';
+
+export interface PatchCheck {
+  flaws: Flaw[];
+  /** Packages that must be installed anew: no manager takes a patch off by itself. */
+  discard: string[];
+  noted: NotedPatch[];
+}
+
+type Patch = Omit<NotedPatch, 'appliesTo'>;
+
+const INSTALL_SCRIPTS = ['preinstall', 'install', 'postinstall', 'prepare'];
+const PACKAGE_FOLDER = /^(?:.*\/)?node_modules\/(?:@[^/]+\/)?[^/.][^/]*(?=\/)/;
+
+/**
+ * Patches that no lock file tells of: patch-package's and bun's. They are looked for in the files
+ * that they change. `records` date the last install, for a patch that cannot be looked for.
+ */
+export function checkPatches(
+  evidence: Evidence,
+  manifest: Manifest,
+  records: string[],
+): PatchCheck {
+  const patches = [...scriptedPatches(evidence, manifest), ...bunPatches(evidence, manifest)];
+  const earlier = evidence.notes.patches ?? [];
+  const check: PatchCheck = { flaws: [], discard: [], noted: [] };
+  if (patches.length === 0 && earlier.length === 0) return check;
+
+  const installedAt = newestOf(evidence, records);
+  const isApplied = (hunk: Hunk): boolean => isHunkApplied(hunk, evidence.read(hunk.file));
+  const installOf = (hunks: Hunk[]): string =>
+    hunks.length === 0
+      ? String(installedAt)
+      : packagesOf(hunks)
+          .map((folder) => parseManifest(evidence.read(`${folder}/package.json`))?.version)
+          .join();
+
+  for (const patch of patches) {
+    const hunks = hunksOf(patch);
+    const noted = { ...patch, appliesTo: installOf(hunks) };
+    const isInPlace =
+      hunks.length > 0
+        ? lastOfSeries(patch, patches, hunks).every(isApplied)
+        : newestOf(evidence, [patch.file]) <= installedAt || earlier.some(isSameAs(noted));
+    if (isInPlace || hunks.length > 0) check.noted.push(noted);
+    if (isInPlace) continue;
+    check.flaws.push({ text: `${patch.file} is not applied`, detail: fingerprintOf(patch) });
+  }
+
+  const wanted = new Set(patches.flatMap(hunksOf).map(({ file, after }) => file + after));
+  for (const old of earlier) {
+    const hunks = hunksOf(old);
+    const isCurrent = patches.some(({ text }) => text === old.text);
+    if (isCurrent || old.appliesTo !== installOf(hunks)) continue;
+    const left = hunks.filter((hunk) => !wanted.has(hunk.file + hunk.after) && isApplied(hunk));
+    if (hunks.length > 0 && left.length === 0) continue;
+    check.noted.push(old);
+    check.discard.push(...packagesOf(left));
+    const text = `another branch's ${old.file} is still applied`;
+    check.flaws.push({ text, detail: fingerprintOf(old) });
+  }
+  return check;
+}
+
+function scriptedPatches(evidence: Evidence, manifest: Manifest): Patch[] {
+  const scripts = manifest.scripts ?? {};
+  if (!INSTALL_SCRIPTS.some((name) => name in scripts)) return [];
+  const commands = Object.values(scripts).join('\n');
+  const folder = /--patch-dir[ =]["']?([^\s"']+)/.exec(commands)?.[1] ?? 'patches';
+  const appliesPatches = INSTALL_SCRIPTS.some((name) => String(scripts[name]).includes('patch'));
+  return evidence
+    .list(folder)
+    .filter((name) => /\.(patch|diff)$/.test(name))
+    .sort()
+    .map((name) => path.posix.join(folder, name))
+    .map((file) => ({ file, text: evidence.read(file) ?? '', base: '.' }))
+    .filter((patch) => {
+      if (hunksOf(patch).length > 0) return true;
+      // A sound patch to anything else is pnpm's, or has nothing to do with dependencies.
+      return appliesPatches && parseHunks(patch.text).length === 0;
+    });
+}
+
+function bunPatches(evidence: Evidence, manifest: Manifest): Patch[] {
+  if (evidence.lockFile !== 'bun.lock') return [];
+  return Object.entries(manifest.patchedDependencies ?? {}).flatMap(([release, file]) => {
+    const [name, version] = splitName(release);
+    const base = [`node_modules/${name}`, `node_modules/.bun/node_modules/${name}`].find(
+      (folder) => parseManifest(evidence.read(`${folder}/package.json`))?.version === version,
+    );
+    const text = evidence.read(String(file));
+    return base === undefined || text === undefined ? [] : { file, text, base };
+  });
+}
+
+/** Those that change an installed package, with paths from the project's folder. */
+function hunksOf({ text, base }: Patch): Hunk[] {
+  return parseHunks(text)
+    .map((hunk) => ({ ...hunk, file: path.posix.join(base, hunk.file) }))
+    .filter(({ file }) => PACKAGE_FOLDER.test(file) && !file.startsWith('..'));
+}
+
+/** A later patch to the same file may have changed these lines again. */
+function lastOfSeries(patch: Patch, patches: Patch[], hunks: Hunk[]): Hunk[] {
+  const later = patches.slice(patches.indexOf(patch) + 1).flatMap(hunksOf);
+  return hunks.filter(({ file }) => !later.some((hunk) => hunk.file === file));
+}
+
+function packagesOf(hunks: Hunk[]): string[] {
+  return [...new Set(hunks.flatMap(({ file }) => PACKAGE_FOLDER.exec(file)?.[0] ?? []))];
+}
+
+function isSameAs(patch: NotedPatch): (other: NotedPatch) => boolean {
+  return ({ text, appliesTo }) => text === patch.text && appliesTo === patch.appliesTo;
+}
+
+function fingerprintOf({ text }: Patch): string {
+  return createHash('sha256').update(text).digest('hex');
+}

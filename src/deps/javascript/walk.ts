@@ -1,0 +1,82 @@
+import { type Change, pairUp } from '../changes.ts';
+import type { Depth, Found, Lock, Locked, Need, Tree } from './lock.ts';
+import { sameVersion } from './manifest.ts';
+
+export interface Walk {
+  lock: Lock;
+  tree: Tree;
+  depth: Depth;
+  isUserLink: (target: string) => boolean;
+  /** Called for each package that is found at its locked version. */
+  onMatch?: (name: string, locked: Locked, found: Found) => void;
+}
+
+/** Some dependencies, and the place from which they are loaded. */
+interface Importer {
+  place: string;
+  needs: Need[];
+  bundled?: string[];
+}
+
+/**
+ * Follows the lock file's dependencies and the installed ones side by side. It holds for every
+ * layout, since it asks only what each package would load.
+ */
+export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Walk): Change[] {
+  const changes: Change[] = [];
+  const importers: Importer[] = [...lock.workspaces.keys()]
+    .filter((folder) => !lock.skipped?.has(folder))
+    .map((folder) => ({
+      place: tree.placeOf?.(folder) ?? folder,
+      needs: lock.needsOf(folder) ?? [],
+    }));
+  const followed = new Set<Locked | string>();
+
+  const isAcceptable = (need: Need, locked: Locked, found: Found | undefined): boolean => {
+    if (!found) return isOptional(need) && (locked.mayBeSkipped?.() ?? true);
+    return need.isLoose === true && lock.has(need.name, found.version);
+  };
+
+  for (const { place, needs, bundled } of importers) {
+    for (const need of needs) {
+      if (lock.omitted?.includes(need.group) || bundled?.includes(need.name)) continue;
+      const locked = need.resolve();
+      if (!locked) continue;
+      let found = tree.find(place, need.name);
+      if (found?.target !== undefined && isUserLink(found.target)) continue;
+      if (!isAsLocked(locked, found)) {
+        if (isAcceptable(need, locked, found)) continue;
+        if (tree.findAgain) found = tree.findAgain(place, need.name);
+        if (!isAsLocked(locked, found)) changes.push(changeOf(need, locked, found));
+      } else if (found) {
+        onMatch?.(need.name, locked, found);
+      }
+      if (depth !== 'everything' || locked.folder !== undefined) continue;
+      // What a missing package needs in turn is counted too, as if it stood beside its importer.
+      const visit = found?.place ?? locked;
+      if (followed.has(visit)) continue;
+      followed.add(visit);
+      importers.push({
+        place: found?.place ?? place,
+        needs: locked.needs(),
+        bundled: found?.bundled,
+      });
+    }
+  }
+  return pairUp(changes);
+}
+
+function isOptional({ group }: Need): boolean {
+  return group === 'optionalDependencies';
+}
+
+function isAsLocked({ version, folder }: Locked, found: Found | undefined): boolean {
+  if (!found) return false;
+  if (folder !== undefined) return found.target === folder;
+  return version === undefined || sameVersion(version, found.version);
+}
+
+function changeOf({ name }: Need, locked: Locked, found: Found | undefined): Change {
+  if (locked.folder === undefined) return { name, from: found?.version, to: locked.version ?? '' };
+  return { name, from: found && (found.target ?? found.version), to: locked.folder };
+}

@@ -1,0 +1,90 @@
+import fs from 'node:fs';
+import { expandHome, inHome, newestOf } from '../files-seen.ts';
+import type { Comparison, Evidence } from '../reader.ts';
+import { requestFromPoetryLock } from './poetry-lock.ts';
+import { type Candidates, compareSharedEnvironment, pathDigest } from './shared-environment.ts';
+import { parseToml } from './toml.ts';
+
+interface PoetryConfig {
+  'cache-dir'?: string;
+  virtualenvs?: { path?: string; create?: boolean; 'in-project'?: boolean };
+}
+
+export async function comparePoetry(evidence: Evidence): Promise<Comparison> {
+  return compareSharedEnvironment(evidence, await candidatesOf(evidence), (environment) =>
+    requestFromPoetryLock(evidence, environment),
+  );
+}
+
+async function candidatesOf(evidence: Evidence): Promise<Candidates> {
+  const { cache, config } = userFolders(evidence);
+  const local = await parseToml<PoetryConfig>(evidence.read('poetry.toml'));
+  const user = await parseToml<PoetryConfig>(evidence.read(`${config}/config.toml`));
+  const settings = { ...user?.virtualenvs, ...local?.virtualenvs };
+  const isOff = (fromEnv: string | undefined, configured: boolean | undefined): boolean =>
+    /^(false|0)$/i.test(fromEnv ?? String(configured));
+
+  const cacheFolder =
+    evidence.env('POETRY_CACHE_DIR') ?? local?.['cache-dir'] ?? user?.['cache-dir'] ?? cache;
+  const template =
+    evidence.env('POETRY_VIRTUALENVS_PATH') ?? settings.path ?? '{cache-dir}/virtualenvs';
+  const home = expandHome(
+    evidence,
+    template.replace('{cache-dir}', cacheFolder).replace('{project-dir}', '.'),
+  );
+  const chosen = await outsideEnvironment(evidence, home);
+  const mayBeInside = !isOff(evidence.env('POETRY_VIRTUALENVS_IN_PROJECT'), settings['in-project']);
+  const conda =
+    evidence.env('CONDA_DEFAULT_ENV') === 'base' ? undefined : evidence.env('CONDA_PREFIX');
+  return {
+    program: 'poetry',
+    own: mayBeInside && evidence.exists('.venv') ? '.venv' : chosen.folder,
+    active: chosen.isPinned ? undefined : (evidence.env('VIRTUAL_ENV') ?? conda),
+    makesNone: isOff(evidence.env('POETRY_VIRTUALENVS_CREATE'), settings.create),
+  };
+}
+
+/** There is one for each version of Python. `poetry env use` pins one; otherwise the last used is taken. */
+async function outsideEnvironment(
+  evidence: Evidence,
+  home: string,
+): Promise<{ folder?: string; isPinned: boolean }> {
+  const real = fs.realpathSync(evidence.folder);
+  const digest = pathDigest(process.platform === 'win32' ? real.toLowerCase() : real);
+  const names = evidence.list(home).filter((name) => name.includes(`-${digest}-py`));
+  const pins = await parseToml<Record<string, { minor?: string }>>(
+    evidence.read(`${home}/envs.toml`),
+  );
+  const pinned = Object.entries(pins ?? {})
+    .map(([name, { minor }]) => `${name}-py${minor}`)
+    .find((name) => names.includes(name));
+  const usedAt = (name: string): number => {
+    const minor = name.slice(name.lastIndexOf('-py') + '-py'.length);
+    return newestOf(evidence, [
+      `${home}/${name}`,
+      `${home}/${name}/lib/python${minor}/site-packages`,
+    ]);
+  };
+  const name = pinned ?? names.sort((a, b) => usedAt(b) - usedAt(a))[0];
+  return { folder: name && `${home}/${name}`, isPinned: pinned !== undefined };
+}
+
+function userFolders(evidence: Evidence): { cache: string; config: string } {
+  const chosen = evidence.env('POETRY_CONFIG_DIR');
+  if (process.platform === 'darwin') {
+    return {
+      cache: inHome(evidence, 'Library/Caches/pypoetry'),
+      config: chosen ?? inHome(evidence, 'Library/Application Support/pypoetry'),
+    };
+  }
+  if (process.platform === 'win32') {
+    return {
+      cache: inHome(evidence, 'AppData/Local/pypoetry/Cache'),
+      config: chosen ?? inHome(evidence, 'AppData/Roaming/pypoetry'),
+    };
+  }
+  return {
+    cache: `${evidence.env('XDG_CACHE_HOME') ?? inHome(evidence, '.cache')}/pypoetry`,
+    config: chosen ?? `${evidence.env('XDG_CONFIG_HOME') ?? inHome(evidence, '.config')}/pypoetry`,
+  };
+}

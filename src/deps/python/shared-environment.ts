@@ -1,0 +1,54 @@
+// Poetry and Pipenv keep an environment outside the project, or use whichever one is active.
+import { createHash } from 'node:crypto';
+import { findProgram } from '../../system/commands.ts';
+import type { Comparison, Evidence } from '../reader.ts';
+import { type Environment, type Pin, changesIn, readEnvironment } from './environment.ts';
+
+export interface Candidates {
+  program: string;
+  /** The folder of the environment that the manager has made for this project. */
+  own: string | undefined;
+  /** That of the active one, if the manager would use it. */
+  active: string | undefined;
+  /** Whether the manager is set to install into Python itself. */
+  makesNone?: boolean;
+}
+
+export interface Request {
+  wanted: Pin[];
+  arguments?: string[];
+}
+
+/** How both managers tell one project's environment from another's of the same name. */
+export function pathDigest(file: string): string {
+  return createHash('sha256').update(file).digest('base64url').slice(0, 8);
+}
+
+/** `request` gives undefined for a lock file that it cannot read. */
+export async function compareSharedEnvironment(
+  evidence: Evidence,
+  { program, own, active, makesNone }: Candidates,
+  request: (environment: Environment) => Promise<Request | undefined> | Request | undefined,
+): Promise<Comparison> {
+  const ownEnvironment = own === undefined ? undefined : readEnvironment(evidence, own);
+  // Among several projects, the active environment is as likely another's.
+  const prefersOwn = active === undefined || (ownEnvironment && evidence.isNested);
+  const environment = prefersOwn ? ownEnvironment : readEnvironment(evidence, active);
+  const isNew = evidence.mayBeUnused && !evidence.wasInstalled;
+  if (!environment && isNew) return { kind: 'never installed' };
+
+  const asked = await request(
+    environment ?? { installed: new Map(), version: undefined, implementation: undefined },
+  );
+  if (!asked) return { kind: 'unknown' };
+  if (!environment) {
+    // Without the program, the project is most likely run in a container.
+    const isOutOfSight = makesNone || findProgram(program) === undefined;
+    return { kind: isOutOfSight ? 'unknown' : 'not installed' };
+  }
+  const changes = changesIn(evidence, environment, asked.wanted);
+  const isAnothers = !ownEnvironment && changes.some(({ from }) => from === undefined);
+  if (isNew && isAnothers) return { kind: 'never installed' };
+  const unset = prefersOwn && active !== undefined ? ['VIRTUAL_ENV', 'CONDA_PREFIX'] : [];
+  return { kind: 'compared', changes, remedy: { arguments: asked.arguments, unset } };
+}

@@ -1,0 +1,129 @@
+import type { Comparison, Evidence } from '../reader.ts';
+import {
+  type Environment,
+  type Pin,
+  changesIn,
+  normalizeName,
+  readEnvironment,
+} from './environment.ts';
+import { markerHolds } from './markers.ts';
+import { parseToml, parseTomlLock } from './toml.ts';
+
+interface Edge {
+  name: string;
+  /** Given where several versions are locked. */
+  version?: string;
+  marker?: string;
+  extra?: string[];
+}
+
+interface UvPackage {
+  name: string;
+  version?: string;
+  source?: { virtual?: string; editable?: string; directory?: string; git?: string };
+  dependencies?: Edge[];
+  'optional-dependencies'?: Record<string, Edge[]>;
+  'dev-dependencies'?: Record<string, Edge[]>;
+}
+
+interface UvLock {
+  version?: unknown;
+  manifest?: { members?: string[]; 'dependency-groups'?: Record<string, Edge[]> };
+  package?: UvPackage[];
+}
+
+interface Pyproject {
+  tool?: { uv?: { 'default-groups'?: string[] | 'all' } };
+}
+
+/** A part of the project that a plain `uv sync` leaves out, and the argument that asks for it. */
+interface Option {
+  argument: string;
+  edges: Edge[];
+}
+
+export async function compareUv(evidence: Evidence): Promise<Comparison> {
+  const environment = readEnvironment(evidence, evidence.env('UV_PROJECT_ENVIRONMENT') ?? '.venv');
+  if (!environment && evidence.mayBeUnused) return { kind: 'never installed' };
+  const lock = await parseTomlLock<UvLock>(evidence.lock());
+  if (!lock) return { kind: 'unknown' };
+  if (lock.version !== 1) return { kind: 'unknown', doubt: 'its format is unknown to gitsw' };
+  if (!environment) return { kind: 'not installed' };
+
+  const packages = lock.package ?? [];
+  const root = packages.find(({ source }) => (source?.virtual ?? source?.editable) === '.');
+  const members = (lock.manifest?.members ?? []).map((name): Edge => ({ name }));
+  const groups = Object.entries(
+    root?.['dev-dependencies'] ?? lock.manifest?.['dependency-groups'] ?? {},
+  );
+  const isDefault = await defaultGroupRule(evidence);
+  const standard: Edge[] = [
+    // A workspace with no project at its root installs every member.
+    ...(root ? [{ name: root.name }] : members),
+    ...groups.filter(([name]) => isDefault(name)).flatMap(([, edges]) => edges),
+  ];
+  const options: Option[] = [
+    ...groups.map(([name, edges]) => ({ argument: `--group=${name}`, edges })),
+    ...Object.entries(root?.['optional-dependencies'] ?? {}).map(([name, edges]) => ({
+      argument: `--extra=${name}`,
+      edges,
+    })),
+    { argument: '--all-packages', edges: members },
+  ];
+
+  const reach = reachIn(packages, environment);
+  const required = reach(standard);
+  const requiredNames = new Set(required.map(({ name }) => name));
+  const behind = options.filter(({ edges }) => {
+    const own = reach(edges).filter(({ name }) => !requiredNames.has(name));
+    const named = own.filter(({ name }) => edges.some((edge) => edge.name === name));
+    const isInUse = named.length > 0 && named.every(({ name }) => environment.installed.has(name));
+    return isInUse && changesIn(evidence, environment, own).length > 0;
+  });
+  const wanted = [...required, ...reach(behind.flatMap(({ edges }) => edges))];
+  return {
+    kind: 'compared',
+    changes: changesIn(evidence, environment, wanted),
+    remedy: { arguments: behind.map(({ argument }) => argument) },
+  };
+}
+
+async function defaultGroupRule(evidence: Evidence): Promise<(group: string) => boolean> {
+  const project = await parseToml<Pyproject>(evidence.read('pyproject.toml'));
+  const defaults = project?.tool?.uv?.['default-groups'] ?? ['dev'];
+  const isSet = (value: string | undefined): boolean => /^(1|true|yes|on)$/i.test(value ?? '');
+  const skipsAll = isSet(evidence.env('UV_NO_DEFAULT_GROUPS'));
+  const skipped = isSet(evidence.env('UV_NO_DEV')) ? 'dev' : undefined;
+  return (group) => {
+    if (skipsAll || group === skipped) return false;
+    return defaults === 'all' || defaults.map(normalizeName).includes(group);
+  };
+}
+
+/** Gives the packages that some edges lead to on this system. */
+function reachIn(packages: UvPackage[], environment: Environment): (start: Edge[]) => Pin[] {
+  const byName = new Map<string, UvPackage[]>();
+  for (const item of packages) byName.set(item.name, [...(byName.get(item.name) ?? []), item]);
+  return (start) => {
+    const reached = new Set<UvPackage>();
+    const lists = new Set([start]);
+    for (const edges of lists) {
+      for (const { name, version, marker, extra = [] } of edges) {
+        const item = byName.get(name)?.find((other) => !version || other.version === version);
+        if (!item || !markerHolds(marker, environment)) continue;
+        reached.add(item);
+        const more = [
+          item.dependencies,
+          ...extra.map((key) => item['optional-dependencies']?.[key]),
+        ];
+        for (const list of more) if (list) lists.add(list);
+      }
+    }
+    return [...reached].filter(({ source }) => source?.virtual === undefined).map(wantedOf);
+  };
+}
+
+function wantedOf({ name, version, source }: UvPackage): Pin {
+  const isInPlace = source?.editable !== undefined;
+  return { name, version: isInPlace ? undefined : version, commit: source?.git?.split('#')[1] };
+}
