@@ -1,4 +1,5 @@
 import type { StoredFormat } from '../system/stored-file.ts';
+import { FILE_OWNER_FORMAT, type StoredFileOwner } from './file-owner.ts';
 import type { Journal, Purpose } from './journal.ts';
 import {
   type StoredDeparture,
@@ -13,7 +14,7 @@ type StoredPurpose =
   | { kind: 'stash' | 'discard'; stash: StoredStash }
   | { kind: 'restore'; stash: StoredStash; keep: boolean; hold: boolean }
   | { kind: 'unrestore'; stash: StoredStash; wasKept: boolean }
-  | { kind: 'copy' };
+  | { kind: 'copy'; owner?: StoredFileOwner };
 
 interface StoredJournal {
   rewrite?: StoredPurpose & { done: boolean };
@@ -36,7 +37,9 @@ export const JOURNAL_FORMAT: StoredFormat<Journal, StoredJournal> = {
 };
 
 function storePurpose(purpose: Purpose): StoredPurpose {
-  if (purpose.kind === 'copy') return { kind: 'copy' };
+  if (purpose.kind === 'copy') {
+    return { kind: 'copy', owner: purpose.owner && FILE_OWNER_FORMAT.store(purpose.owner) };
+  }
   const stash = storeStash(purpose.stash);
   switch (purpose.kind) {
     case 'restore':
@@ -49,7 +52,9 @@ function storePurpose(purpose: Purpose): StoredPurpose {
 }
 
 function loadPurpose(stored: StoredPurpose): Purpose {
-  if (stored.kind === 'copy') return { kind: 'copy' };
+  if (stored.kind === 'copy') {
+    return { kind: 'copy', owner: stored.owner && FILE_OWNER_FORMAT.load(stored.owner, 1) };
+  }
   const stash = loadStash(stored.stash);
   switch (stored.kind) {
     case 'restore':

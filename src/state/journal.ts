@@ -3,6 +3,7 @@ import { type Repo, worktreeData } from '../git/repo.ts';
 import { type Head, plainHead } from '../git/status.ts';
 import { remove } from '../system/files.ts';
 import { readStored, writeStored } from '../system/stored-file.ts';
+import type { FileOwner } from './file-owner.ts';
 import { JOURNAL_FORMAT } from './journal-format.ts';
 import { type Stash, newRecoveryId } from './ownership.ts';
 
@@ -11,7 +12,8 @@ export type Purpose =
   | { kind: 'stash' | 'discard'; stash: Stash }
   | { kind: 'restore'; stash: Stash; keep: boolean; markApplied: boolean }
   | { kind: 'undo restore'; stash: Stash; wasKept: boolean }
-  | { kind: 'copy' };
+  /** With an `owner`, it is an exchange of per-branch files, which are that one's afterwards. */
+  | { kind: 'copy'; owner?: FileOwner };
 
 /** A switch, up to the moment when HEAD has moved. */
 export interface Departure {
