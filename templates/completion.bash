@@ -3,11 +3,13 @@ __gitsw_complete() {
   local before=" $1 " word=$2 candidates candidate
   case $word,$before in
     -*,' stash '*) candidates='@STASH_FLAGS@' ;;
-    -*,' deps '* | -*,' install '* | -*,' uninstall '* | -*,' trust '*) candidates='@SETUP_FLAGS@' ;;
+    -*,' deps '* | -*,' install '* | -*,' uninstall '* | -*,' trust '* | -*,' prune '* | -*,' undo '*) candidates='@SETUP_FLAGS@' ;;
     -*) candidates='@SWITCH_FLAGS@' ;;
     *,' stash ') candidates='@STASH_COMMANDS@' ;;
     *,' shell-init ') candidates='bash zsh fish' ;;
     *' -t ' | *' --track ') candidates=$(command git for-each-ref --format='%(refname:lstrip=2)' refs/remotes 2>/dev/null) ;;
+    *' --detach ') candidates=$(command git for-each-ref --format='%(refname:lstrip=2)' refs/heads refs/remotes refs/tags 2>/dev/null) ;;
+    *' --conflict ') candidates='merge diff3 zdiff3' ;;
     *)
       candidates=$(command git for-each-ref --format='%(refname:lstrip=2)' refs/heads 2>/dev/null)
       [ -n "$1" ] || candidates+=" @COMMANDS@ $(command git for-each-ref --format='%(refname:lstrip=3)' refs/remotes 2>/dev/null)"

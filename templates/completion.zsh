@@ -3,11 +3,13 @@ _gitsw() {
   local -a candidates
   case $PREFIX,$before in
     -*,' stash '*) candidates=(@STASH_FLAGS@) ;;
-    -*,' '(deps|install|uninstall|trust)' '*) candidates=(@SETUP_FLAGS@) ;;
+    -*,' '(deps|install|uninstall|trust|prune|undo)' '*) candidates=(@SETUP_FLAGS@) ;;
     -*) candidates=(@SWITCH_FLAGS@) ;;
     *,' stash ') candidates=(@STASH_COMMANDS@) ;;
     *,' shell-init ') candidates=(bash zsh fish) ;;
     *' '(-t|--track)' ') candidates=(${(f)"$(command git for-each-ref --format='%(refname:lstrip=2)' refs/remotes 2>/dev/null)"}) ;;
+    *' --detach ') candidates=(${(f)"$(command git for-each-ref --format='%(refname:lstrip=2)' refs/heads refs/remotes refs/tags 2>/dev/null)"}) ;;
+    *' --conflict ') candidates=(merge diff3 zdiff3) ;;
     *)
       candidates=(${(f)"$(command git for-each-ref --format='%(refname:lstrip=2)' refs/heads 2>/dev/null)"})
       (( CURRENT > 2 )) || candidates+=(@COMMANDS@ ${(f)"$(command git for-each-ref --format='%(refname:lstrip=3)' refs/remotes 2>/dev/null)"})

@@ -1,11 +1,15 @@
-# Sends `git switch <branch>` and `git checkout <branch>` through gitsw, where it is installed.
-# Everything else goes to git untouched.
-__gitsw_takes() {
-  [ "$#" = 2 ] && [ "${GITSW-}" != 0 ] || return 1
-  case $1 in switch | checkout) ;; *) return 1 ;; esac
+# Sends `git switch` and `git checkout` through gitsw, where it is installed, and lets `git sw` go to
+# the worktree that has a branch. Everything else goes to git untouched.
+__gitsw_is_here() {
+  [ "${GITSW-}" != 0 ] || return 1
+  __gitsw_home="$(command git rev-parse --git-common-dir 2>/dev/null)/gitsw"
+  [ -f "$__gitsw_home/hooks/pre-checkout" ] && [ "$(command git rev-parse --is-inside-work-tree)" = true ]
+}
+
+# Whether this is `git switch <branch>` or `git checkout <branch>`, and nothing more.
+__gitsw_names_branch() {
+  [ "$#" = 2 ] || return 1
   case $2 in -?* | '' | @ | HEAD) return 1 ;; esac
-  __gitsw_wrapper="$(command git rev-parse --git-common-dir 2>/dev/null)/gitsw/hooks/pre-checkout"
-  [ -f "$__gitsw_wrapper" ] && [ "$(command git rev-parse --is-inside-work-tree)" = true ] || return 1
   if [ "$2" = - ]; then
     case $(command git rev-parse --symbolic-full-name '@{-1}' 2>/dev/null) in refs/heads/*) return 0 ;; *) return 1 ;; esac
   fi
@@ -16,11 +20,47 @@ __gitsw_takes() {
   ! command git rev-parse --quiet --verify "$2" >/dev/null && { [ "$1" = switch ] || { [ ! -e "$2" ] && [ -z "$(command git ls-files -- "$2")" ]; }; }
 }
 
+# Whether it has a flag of a switch. gitsw hands back what turns out to be git's.
+__gitsw_has_switch_flag() {
+  local runtime word
+  IFS= read -r runtime <"$__gitsw_home/current" || return 1
+  case $runtime in 0.1.*) return 1 ;; esac
+  for word; do [ "$word" != -- ] || return 1; done
+  for word; do
+    case $word in -[bBcCdfmqt]* | @GIT_FLAG_PATTERNS@) return 0 ;; esac
+  done
+  return 1
+}
+
+# Runs a command, and goes to the worktree that it names, if any.
+__gitsw_run() {
+  local file code=0 folder
+  file=$(mktemp) || file=
+  GITSW_GO_FILE=$file command "$@" || code=$?
+  [ ! -s "$file" ] || { folder=$(command cat "$file") && builtin cd -- "$folder"; } || code=1
+  [ -z "$file" ] || command rm -f "$file"
+  return "$code"
+}
+
 # The keyword keeps an alias named git from being expanded here.
 function git {
-  if __gitsw_takes "$@"; then
-    sh "$__gitsw_wrapper" -- "$2"
-  else
-    command git "$@"
-  fi
+  local code=0
+  case ${1-} in
+    sw)
+      __gitsw_run git "$@"
+      return
+      ;;
+    switch | checkout)
+      if ! __gitsw_is_here; then
+        :
+      elif __gitsw_names_branch "$@"; then
+        __gitsw_run sh "$__gitsw_home/hooks/pre-checkout" -- "$2"
+        return
+      elif __gitsw_has_switch_flag "$@"; then
+        __gitsw_run sh "$__gitsw_home/hooks/pre-checkout" --as-git "$@" || code=$?
+        [ "$code" = @LEFT_TO_GIT@ ] || return "$code"
+      fi
+      ;;
+  esac
+  command git "$@"
 }

@@ -1,11 +1,16 @@
-# Sends `git switch <branch>` and `git checkout <branch>` through gitsw, where it is installed.
-# Everything else goes to git untouched.
-function __gitsw_takes --argument-names verb name
-    test (count $argv) = 2; and test "$GITSW" != 0; and contains -- $verb switch checkout; or return 1
-    string match -qr -- '^(-.+||@|HEAD)$' $name; and return 1
+# Sends `git switch` and `git checkout` through gitsw, where it is installed, and lets `git sw` go to
+# the worktree that has a branch. Everything else goes to git untouched.
+function __gitsw_is_here
+    test "$GITSW" != 0; or return 1
     set -l common (command git rev-parse --git-common-dir 2>/dev/null)
-    set -g __gitsw_wrapper "$common/gitsw/hooks/pre-checkout"
-    test -f $__gitsw_wrapper; and test (command git rev-parse --is-inside-work-tree) = true; or return 1
+    set -g __gitsw_home "$common/gitsw"
+    test -f $__gitsw_home/hooks/pre-checkout; and test (command git rev-parse --is-inside-work-tree) = true
+end
+
+# Whether this is `git switch <branch>` or `git checkout <branch>`, and nothing more.
+function __gitsw_names_branch --argument-names verb name
+    test (count $argv) = 2; or return 1
+    string match -qr -- '^(-.+||@|HEAD)$' $name; and return 1
     if test $name = -
         command git rev-parse --symbolic-full-name '@{-1}' 2>/dev/null | string match -q 'refs/heads/*'
         return
@@ -20,12 +25,41 @@ function __gitsw_takes --argument-names verb name
     not test -e $name; and test (count (command git ls-files -- $name)) = 0
 end
 
-function git
-    if __gitsw_takes $argv
-        sh $__gitsw_wrapper -- $argv[2]
-    else
-        command git $argv
+# Whether it has a flag of a switch. gitsw hands back what turns out to be git's.
+function __gitsw_has_switch_flag
+    read -l runtime <$__gitsw_home/current; or return 1
+    string match -q '0.1.*' $runtime; and return 1
+    contains -- -- $argv; and return 1
+    string match -qr -- '^(-[bBcCdfmqt]|@GIT_FLAG_EXPRESSION@)' $argv
+end
+
+# Runs a command, and goes to the worktree that it names, if any.
+function __gitsw_run
+    set -l file (mktemp)
+    GITSW_GO_FILE="$file" command $argv
+    set -l code $status
+    if test -s "$file"
+        cd (command cat $file | string collect); or set code 1
     end
+    test -z "$file"; or command rm -f $file
+    return $code
+end
+
+function git
+    if test "$argv[1]" = sw
+        __gitsw_run git $argv
+        return
+    else if contains -- "$argv[1]" switch checkout; and __gitsw_is_here
+        if __gitsw_names_branch $argv
+            __gitsw_run sh $__gitsw_home/hooks/pre-checkout -- $argv[2]
+            return
+        else if __gitsw_has_switch_flag $argv
+            __gitsw_run sh $__gitsw_home/hooks/pre-checkout --as-git $argv
+            set -l code $status
+            test $code = @LEFT_TO_GIT@; or return $code
+        end
+    end
+    command git $argv
 end
 
 function __gitsw_candidates
@@ -35,7 +69,7 @@ function __gitsw_candidates
     switch (commandline -ct)", $before "
         case '-*, stash *'
             printf '%s\n' @STASH_FLAGS@
-        case '-*, deps *' '-*, install *' '-*, uninstall *' '-*, trust *'
+        case '-*, deps *' '-*, install *' '-*, uninstall *' '-*, trust *' '-*, prune *' '-*, undo *'
             printf '%s\n' @SETUP_FLAGS@
         case '-*'
             printf '%s\n' @SWITCH_FLAGS@
@@ -45,6 +79,10 @@ function __gitsw_candidates
             printf '%s\n' bash zsh fish
         case '* -t ' '* --track '
             command git for-each-ref --format='%(refname:lstrip=2)' refs/remotes 2>/dev/null | string match -v '*/HEAD'
+        case '* --detach '
+            command git for-each-ref --format='%(refname:lstrip=2)' refs/heads refs/remotes refs/tags 2>/dev/null
+        case '* --conflict '
+            printf '%s\n' merge diff3 zdiff3
         case '*'
             command git for-each-ref --format='%(refname:lstrip=2)' refs/heads 2>/dev/null
             if test (count $before) = 0

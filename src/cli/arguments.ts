@@ -1,56 +1,88 @@
-import { parseArgs } from 'node:util';
+import { type ParseArgsConfig, parseArgs } from 'node:util';
 import { UsageError } from '../system/errors.ts';
 import { nearNames } from '../system/near-names.ts';
 
 export interface Flag {
+  /** Its letter. A flag without a value may have several. */
   short?: string;
   takesValue?: true;
+  /** It goes with a branch among the words, which may also be attached, as in `--delete=old`. */
+  namesBranch?: true;
 }
 
 export type Flags = Record<string, Flag>;
 
 export interface Arguments {
-  /** By long name. A flag without a value holds the empty string. */
+  /** By long name. One that names a branch holds the word after it; others, their value or "". */
   flags: Map<string, string>;
+  /** The words that were attached to a flag that names a branch. They are among `words` too. */
+  attached: Map<string, string>;
   words: string[];
   /** What follows `--`. */
   rest: string[];
 }
 
-/** These name a branch, which may also be attached, as in `--delete=old`. */
-const TAKES_BRANCH = ['create', 'track', 'delete'];
-
 export async function parseArguments(args: string[], known: Flags): Promise<Arguments> {
-  const options = Object.fromEntries(
-    Object.entries(known).map(([name, { short, takesValue }]) => [
-      name,
-      { type: takesValue ? ('string' as const) : ('boolean' as const), ...(short && { short }) },
-    ]),
-  );
-  const parsed: Arguments = { flags: new Map(), words: [], rest: [] };
+  const parsed: Arguments = { flags: new Map(), attached: new Map(), words: [], rest: [] };
   let list = parsed.words;
   // Strict parsing would give Node's own messages.
-  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+  const { tokens } = parseArgs({
+    args: detachNames(args, known),
+    options: optionsOf(known),
+    strict: false,
+    tokens: true,
+  });
+  for (const [position, token] of tokens.entries()) {
     if (token.kind === 'option-terminator') list = parsed.rest;
-    else if (token.kind === 'positional') list.push(token.value);
-    else if (!Object.hasOwn(known, token.name)) {
-      const [near] = token.rawName.startsWith('--')
-        ? await nearNames(token.name, Object.keys(known))
-        : [];
-      throw new UsageError(
-        `Unknown flag '${token.rawName}'.${near ? ` Did you mean '--${near}'?` : ''}`,
-      );
-    } else if (known[token.name]?.takesValue) {
-      if (token.value === undefined) throw new UsageError(`${token.rawName} needs a value.`);
-      parsed.flags.set(token.name, token.value);
-    } else {
-      if (token.value !== undefined && !TAKES_BRANCH.includes(token.name))
-        throw new UsageError(`${token.rawName} takes no value.`);
-      if (token.value !== undefined) list.unshift(token.value);
-      parsed.flags.set(token.name, '');
+    if (token.kind === 'positional') list.push(token.value);
+    if (token.kind !== 'option') continue;
+
+    const [name, flag] =
+      findFlag(known, token.rawName) ?? (await refuseUnknown(known, token.rawName));
+    const { value } = token;
+    if (flag.takesValue && value === undefined)
+      throw new UsageError(`${token.rawName} needs a value.`);
+    if (!flag.takesValue && value !== undefined) {
+      if (!flag.namesBranch) throw new UsageError(`${token.rawName} takes no value.`);
+      list.unshift(value);
+      parsed.attached.set(name, value);
     }
+    const next = tokens[position + 1];
+    const following = flag.namesBranch && next?.kind === 'positional' ? next.value : '';
+    parsed.flags.set(name, value ?? following);
   }
   return parsed;
+}
+
+function optionsOf(known: Flags): ParseArgsConfig['options'] {
+  const withValues = Object.entries(known).filter(([, { takesValue }]) => takesValue);
+  return Object.fromEntries(
+    withValues.map(([name, { short }]) => [name, { type: 'string', ...(short && { short }) }]),
+  );
+}
+
+function findFlag(known: Flags, typed: string): [string, Flag] | undefined {
+  const isLong = typed.startsWith('--');
+  return Object.entries(known).find(([name, { short }]) =>
+    isLong ? typed === `--${name}` : short?.includes(typed.slice(1)),
+  );
+}
+
+async function refuseUnknown(known: Flags, typed: string): Promise<never> {
+  const [near] = typed.startsWith('--') ? await nearNames(typed.slice(2), Object.keys(known)) : [];
+  throw new UsageError(`Unknown flag '${typed}'.${near ? ` Did you mean '--${near}'?` : ''}`);
+}
+
+/** Git takes `-cfix` for `-c fix`. Letters that are all flags stay flags. */
+function detachNames(args: string[], known: Flags): string[] {
+  const end = args.includes('--') ? args.indexOf('--') : args.length;
+  return args.flatMap((word, position) => {
+    const rest = word.slice(2);
+    const mayHoldName =
+      position < end && /^-[cbCB]./.test(word) && findFlag(known, word.slice(0, 2));
+    const isName = mayHoldName && ![...rest].every((letter) => findFlag(known, `-${letter}`));
+    return isName ? [word.slice(0, 2), rest] : [word];
+  });
 }
 
 /** The one of `names` that was given, if any. */

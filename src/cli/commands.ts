@@ -1,23 +1,15 @@
 import type { Command } from './command.ts';
+import { MOVE_FLAGS } from './switch-flags.ts';
 
 export const SWITCH: Command = {
   flags: {
-    create: { short: 'c' },
-    pull: { short: 'p' },
-    track: { short: 't' },
-    stash: {},
-    'no-stash': {},
-    discard: {},
-    'no-install': {},
-    'dry-run': {},
-    quiet: { short: 'q' },
+    ...MOVE_FLAGS,
     recent: { short: 'r' },
     limit: { short: 'n', takesValue: true },
     list: { short: 'l' },
     status: { short: 's' },
     json: {},
-    delete: { short: 'd' },
-    force: { short: 'f' },
+    delete: { short: 'd', namesBranch: true },
     version: { short: 'V' },
   },
   load: async () => (await import('./switch-command.ts')).runSwitch,

@@ -11,7 +11,7 @@ export async function runDelete(invocation: Invocation): Promise<void> {
   const repo = await open({ recover: !dryRun });
   const [{ deleteWithStashes }, { spellOut }] = await Promise.all([
     import('../flows/delete.ts'),
-    import('../flows/switch/target.ts'),
+    import('../flows/switch/names.ts'),
   ]);
   await deleteWithStashes(repo, {
     name: await spellOut(repo, name),

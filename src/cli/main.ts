@@ -1,4 +1,5 @@
 import { findBranch } from '../git/branches.ts';
+import { listRemoteBranches } from '../git/remotes.ts';
 import { NoRepository, type Repo, openRepo } from '../git/repo.ts';
 import { hasJournal } from '../state/journal.ts';
 import { Failure, Interrupted, UsageError, messageOf } from '../system/errors.ts';
@@ -9,6 +10,9 @@ import { COMMANDS, SWITCH } from './commands.ts';
 import { printHelp } from './help.ts';
 
 const BEFORE_A_COMMAND = ['-y', '--yes', '-h', '--help', '--json'];
+
+/** A remote's branch has never taken these words, which scripts rely on. */
+const ALWAYS_COMMANDS = 'stash undo deps install uninstall init trust doctor shell-init'.split(' ');
 
 /** `viaWrapper`: started as `git sw`, or by the shell function. */
 export async function runCommandLine(
@@ -34,6 +38,10 @@ export async function runCommandLine(
 
   let name: string | undefined;
   try {
+    if (viaWrapper && args[0] === '--as-git') {
+      process.exitCode = await (await import('./as-git.ts')).runAsGit(args.slice(1), open);
+      return;
+    }
     const position = args.findIndex((word) => !BEFORE_A_COMMAND.includes(word));
     const word = args[position] ?? '';
     if (COMMANDS.has(word) && !(viaWrapper && (await isBranch(open, word)))) name = word;
@@ -55,7 +63,9 @@ export async function runCommandLine(
 
 async function isBranch(open: Invocation['open'], name: string): Promise<boolean> {
   try {
-    return (await findBranch(await open({ recover: false }), name)) !== undefined;
+    const repo = await open({ recover: false });
+    if (await findBranch(repo, name)) return true;
+    return !ALWAYS_COMMANDS.includes(name) && (await listRemoteBranches(repo, name)).length === 1;
   } catch (problem) {
     if (problem instanceof NoRepository) return false;
     throw problem;

@@ -8,18 +8,9 @@ import { type Visit, listVisits } from '../state/visits.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { age, printable } from '../ui/text.ts';
 
-export async function printRecent(
-  repo: Repo,
-  { limit, json }: { limit?: number; json: boolean },
-): Promise<void> {
-  const state = await readState(repo);
-  const visits = await listVisits(repo, state);
-  const [config, stashes, current] = await Promise.all([
-    requireConfig(repo),
-    listOwnedStashes(repo, state),
-    currentBranch(repo),
-  ]);
-  const count = limit ?? config.recentLimit;
+/** The latest visits to branches that still exist. */
+export async function listRecent(repo: Repo, count: number): Promise<Visit[]> {
+  const visits = await listVisits(repo, await readState(repo));
   const firstExisting = async (among: Visit[]): Promise<Visit[]> => {
     const names = await existingBranches(
       repo,
@@ -28,8 +19,20 @@ export async function printRecent(
     return among.filter(({ branch }) => names.has(branch)).slice(0, count);
   };
   // Nearly always, enough of the latest visits are to branches that still exist.
-  let rows = await firstExisting(visits.slice(0, count * 2));
-  if (rows.length < count && visits.length > count * 2) rows = await firstExisting(visits);
+  const rows = await firstExisting(visits.slice(0, count * 2));
+  return rows.length < count && visits.length > count * 2 ? firstExisting(visits) : rows;
+}
+
+export async function printRecent(
+  repo: Repo,
+  { limit, json }: { limit?: number; json: boolean },
+): Promise<void> {
+  const [config, stashes, current] = await Promise.all([
+    requireConfig(repo),
+    listOwnedStashes(repo, await readState(repo)),
+    currentBranch(repo),
+  ]);
+  const rows = await listRecent(repo, limit ?? config.recentLimit);
   const stashed = new Set(stashes.map(({ branch }) => branch));
 
   if (json)

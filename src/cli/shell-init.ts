@@ -4,6 +4,7 @@ import { print } from '../ui/output.ts';
 import { type Flags, atMost } from './arguments.ts';
 import { COMMON_FLAGS, type Command, type Run } from './command.ts';
 import { SUBCOMMANDS } from './stash-command.ts';
+import { GIT_SWITCH_FLAGS, LEFT_TO_GIT } from './switch-flags.ts';
 
 const TEMPLATES = new Map([
   ['bash', ['git-function.sh', 'completion.bash']],
@@ -15,12 +16,18 @@ const TEMPLATES = new Map([
 export function shellInit(switching: Command, commands: Map<string, Command>): Run {
   const spelled = (...sets: (Flags | undefined)[]): string[] =>
     Object.keys(Object.assign({}, ...sets, COMMON_FLAGS) as Flags).map((name) => `--${name}`);
+  const gitFlags = Object.keys(GIT_SWITCH_FLAGS).map((name) => `--${name}`);
   const lists: Record<string, string[]> = {
     COMMANDS: [...commands.keys()],
     STASH_COMMANDS: [...SUBCOMMANDS.keys()],
     SWITCH_FLAGS: spelled(switching.flags),
     STASH_FLAGS: spelled(commands.get('stash')?.flags),
-    SETUP_FLAGS: spelled(...['deps', 'install', 'trust'].map((name) => commands.get(name)?.flags)),
+    SETUP_FLAGS: spelled(
+      ...['deps', 'install', 'trust', 'prune', 'undo'].map((name) => commands.get(name)?.flags),
+    ),
+    GIT_FLAG_PATTERNS: [gitFlags.map((flag) => `${flag}*`).join(' | ')],
+    GIT_FLAG_EXPRESSION: [gitFlags.join('|')],
+    LEFT_TO_GIT: [String(LEFT_TO_GIT)],
   };
   return ({ words, rest }) => {
     const files = TEMPLATES.get(atMost(1, [...words, ...rest])[0] ?? '');

@@ -13,7 +13,7 @@ import { canAsk } from '../ui/terminal.ts';
 import { age, counted, printable, shellWord } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
 import { remember } from './history.ts';
-import { notFound } from './switch/target.ts';
+import { notFound } from './switch/names.ts';
 
 export interface DeleteRequest {
   name: string;

@@ -6,6 +6,7 @@ import type { Repo } from '../git/repo.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { cancelledWith, isCancellation } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
+import { isOnStrangersBranch } from './switch/pull-request.ts';
 
 export interface FollowUp {
   /** The commits before and after, for `watch` rules. */
@@ -20,7 +21,14 @@ export interface FollowUp {
 }
 
 /** The dependency step and the `watch` rules. Returns false if something was run and failed. */
-export async function followUp(
+export async function followUp(repo: Repo, config: Config, request: FollowUp): Promise<boolean> {
+  if (!(await isOnStrangersBranch(repo))) return followUpAsSet(repo, config, request);
+  // Nothing that was approved or answered ahead covers a stranger's code.
+  const install = config.install === 'always' ? 'ask' : config.install;
+  return followUpAsSet(repo, { ...config, install, trusted: false }, { ...request, yes: false });
+}
+
+async function followUpAsSet(
   repo: Repo,
   config: Config,
   { before, after, yes, noticeOnly, changed }: FollowUp,

@@ -4,7 +4,7 @@ import { operationInProgress, requireFreeIndex } from '../git/operations.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { type Head, headLabel, readHead } from '../git/status.ts';
 import { settleRewrite } from '../stash/files/rewrite.ts';
-import { type PendingMove, amendJournal, readJournal } from '../state/journal.ts';
+import { type PendingMove, amendJournal, isAtOrigin, readJournal } from '../state/journal.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { remove } from '../system/files.ts';
 import { gitswCommand } from '../ui/advice.ts';
@@ -12,6 +12,7 @@ import { info } from '../ui/output.ts';
 import { forgetMove } from './history.ts';
 import { restoreOwnStash } from './restoring.ts';
 import { arrive } from './switch/arrive.ts';
+import { undoReset } from './switch/reset.ts';
 
 const WORDS = {
   stash: 'stash',
@@ -42,7 +43,7 @@ export async function recover(
 
 async function settleMove(repo: Repo, move: PendingMove): Promise<void> {
   const head = await readHead(repo);
-  if (head.branch === move.from.branch) return rollBackMove(repo, head, move);
+  if (isAtOrigin(head, move)) return rollBackMove(repo, head, move);
   if (head.branch === move.to) return finishMove(repo, head, move);
   if (!move.putAway) return;
   info(
@@ -51,6 +52,7 @@ async function settleMove(repo: Repo, move: PendingMove): Promise<void> {
 }
 
 async function rollBackMove(repo: Repo, head: Head, move: PendingMove): Promise<void> {
+  if (move.reset) await undoReset(repo, move.reset);
   const isBack = await restoreOwnStash(repo, head, move.putAway, { unattended: true });
   // It may have been an undo, which is now done.
   forgetMove(repo, move);

@@ -108,7 +108,7 @@ export async function branchFromStash(
   if (deleted)
     return switchBranch(repo, {
       name: newBranch,
-      create: true,
+      form: 'create',
       startPoint: deleted.commit,
       install: true,
     });
@@ -116,7 +116,7 @@ export async function branchFromStash(
   let restored = false;
   const installed = await switchBranch(
     repo,
-    { name: newBranch, create: true, startPoint: await realBaseOf(repo, stash), install: true },
+    { name: newBranch, form: 'create', startPoint: await realBaseOf(repo, stash), install: true },
     async () => {
       restored = await restoreHere(repo, stash, { keep: false });
     },

@@ -50,7 +50,7 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
       `Whatever gitsw has put away in the last 30 days is in: ${gitswCommand('stash list --all')}`,
     );
   if (status.branch !== to.branch) throw refuse('HEAD has moved on since');
-  if (status.commit !== to.commit && (restorations.length > 0 || to.branch === null))
+  if (status.commit !== to.commit && (restorations.length > 0 || to.branch === null || move.reset))
     throw refuse('there are newer commits');
   const origin = from.branch === null ? undefined : await findBranch(repo, from.branch);
   if (from.branch !== null && !origin) throw refuse(`there is no branch '${from.branch}' any more`);

@@ -118,6 +118,10 @@ export async function createBranch(repo: Repo, name: string, commit: string): Pr
   await git(repo, ['branch', '--no-track', '--', name, commit]);
 }
 
+export async function moveBranch(repo: Repo, name: string, commit: string): Promise<void> {
+  await git(repo, ['branch', '--no-track', '--force', '--', name, commit]);
+}
+
 export async function deleteBranch(repo: Repo, name: string): Promise<void> {
   await git(repo, ['branch', '--delete', '--force', '--', name]);
 }

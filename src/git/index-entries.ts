@@ -3,16 +3,8 @@ import path from 'node:path';
 import { requireFreeIndex } from './operations.ts';
 import { type RepoPath, TOP, ancestorsOf, narrowedTo, nulTerminated, onDisk } from './paths.ts';
 import { type Repo, asWorkTree, withScratch } from './repo.ts';
-import {
-  GitFailure,
-  type GitOptions,
-  NO_HOOKS,
-  git,
-  gitPaths,
-  gitRecords,
-  gitText,
-} from './run.ts';
-import { SYMLINK, type TreeEntry, sameEntry, splitRecord } from './trees.ts';
+import { GitFailure, type GitOptions, NO_HOOKS, git, gitPaths, gitRecords } from './run.ts';
+import { SYMLINK, type TreeEntry, emptyTree, sameEntry, splitRecord } from './trees.ts';
 
 export interface IndexEntry extends TreeEntry {
   intentToAdd?: true;
@@ -197,14 +189,13 @@ async function markIntentToAdd(
     ([, entry]) => EMPTY_BLOBS.includes(entry.oid) && !entry.stages,
   );
   if (empty.length === 0) return;
-  const emptyTree = await gitText(repo, ['hash-object', '-t', 'tree', '--stdin'], { input: '' });
   const query = [
     'diff-index',
     '--cached',
     '--ita-invisible-in-index',
     '--name-only',
     '-z',
-    emptyTree,
+    await emptyTree(repo),
   ];
   const staged = new Set(
     await gitRecords(repo, [...query, ...narrowedTo(empty.map(([file]) => file))], options),

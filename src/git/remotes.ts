@@ -67,6 +67,11 @@ export function fetchBranch(repo: Repo, branch: RemoteBranch): Promise<boolean> 
   return overNetwork(repo, ['fetch', '--quiet', '--', branch.remote, fetchRefspec(branch)]);
 }
 
+export function fetchRef(repo: Repo, remote: string, refspec: string): Promise<boolean> {
+  const quietly = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head'];
+  return overNetwork(repo, ['fetch', ...quietly, '--', remote, refspec]);
+}
+
 /** Git's autostash is `git stash`, which cannot give back every state. */
 export function pull(repo: Repo): Promise<boolean> {
   return overNetwork(repo, ['pull', '--no-autostash']);

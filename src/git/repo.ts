@@ -44,6 +44,14 @@ export async function foreignEnv(repo: Repo): Promise<NodeJS.ProcessEnv> {
   return without(repo.env, await gitLines(repo, ['rev-parse', '--local-env-vars']));
 }
 
+/** The same repository, in which every git call has these settings, as with `git -c`. */
+export function withSettings(repo: Repo, settings: string[]): Repo {
+  if (settings.length === 0) return repo;
+  const parameters = [repo.env.GIT_CONFIG_PARAMETERS, ...settings.map((setting) => `'${setting}'`)];
+  const env = { ...repo.env, GIT_CONFIG_PARAMETERS: parameters.filter(Boolean).join(' ') };
+  return { ...repo, env };
+}
+
 /** Where gitsw keeps what belongs to one worktree. */
 export function worktreeData(repo: Repo, ...parts: string[]): string {
   return path.join(repo.gitDir, 'gitsw-worktree', ...parts);

@@ -1,6 +1,6 @@
 import { type RepoPath, fromBytes, narrowedTo } from './paths.ts';
 import type { Repo } from './repo.ts';
-import { type GitPlace, git, gitRecords, gitText } from './run.ts';
+import { type GitPlace, git, gitLines, gitRecords, gitText } from './run.ts';
 
 export interface TreeEntry {
   mode: string;
@@ -111,4 +111,13 @@ export async function isOnAnyBranch(repo: Repo, file: string): Promise<boolean> 
 export function splitRecord(record: string): [string[], RepoPath] {
   const tab = record.indexOf('\t');
   return [record.slice(0, tab).split(' '), fromBytes(record.slice(tab + 1))];
+}
+
+/** The best common ancestors of the first commit and the rest. */
+export function mergeBases(repo: Repo, commits: string[]): Promise<string[]> {
+  return gitLines(repo, ['merge-base', '--all', ...commits], { expect: [1] });
+}
+
+export function emptyTree(repo: Repo): Promise<string> {
+  return gitText(repo, ['hash-object', '-t', 'tree', '--stdin'], { input: '' });
 }

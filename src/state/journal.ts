@@ -27,6 +27,20 @@ export interface Departure {
   readonly came: 'nothing' | 'untracked' | 'all';
   /** Whether the switch made the branch. */
   readonly created: boolean;
+  readonly reset?: BranchReset;
+  /** The work that was put away is on its way to the new branch, and is merged in on arrival. */
+  readonly brings?: boolean;
+  /** The flags that git needs to switch back. */
+  readonly gitFlags?: string[];
+}
+
+/** A branch that a switch has moved to another commit. */
+export interface BranchReset {
+  readonly branch: string;
+  readonly before: string;
+  readonly after: string;
+  /** The config of its upstream, as it was. */
+  readonly tracking: [key: string, value: string][];
 }
 
 /** A switch that is under way, or a pull with `to` the branch that it is on. */
@@ -59,6 +73,15 @@ export function newDeparture(from: Head, to: Head): Departure {
     came: 'all',
     created: false,
   };
+}
+
+/** Whether HEAD is still, or again, where the switch began. */
+export function isAtOrigin(
+  head: Head,
+  { from, reset }: Pick<Departure, 'from' | 'reset'>,
+): boolean {
+  const goesByCommit = from.branch === null || from.branch === reset?.branch;
+  return head.branch === from.branch && (!goesByCommit || head.commit === from.commit);
 }
 
 export function hasJournal(repo: Repo): boolean {

@@ -30,9 +30,12 @@ export interface BranchLink {
 export const DETACHED = 'HEAD';
 export const ID_TRAILER = 'Gitsw-Id';
 
+let lastIdTime = 0;
+
 /** Sorts by time, and differs between worktrees that stash in the same millisecond. */
 export function newRecoveryId(): string {
-  return `${Date.now().toString(36)}${Math.random().toString(36).slice(2, 6)}`;
+  lastIdTime = Math.max(Date.now(), lastIdTime + 1);
+  return `${lastIdTime.toString(36)}${Math.random().toString(36).slice(2, 6)}`;
 }
 
 export function stashMessage(branch: string | null, note: string = ''): string {

@@ -28,6 +28,9 @@ export interface StoredDeparture {
   /** A journal of 0.1.0 has neither of these. */
   came?: 'nothing' | 'untracked' | 'all';
   created?: boolean;
+  reset?: { branch: string; before: string; after: string; tracking: [string, string][] };
+  brings?: boolean;
+  gitFlags?: string[];
 }
 
 export function storeDeparture(departure: Omit<Departure, 'to'>): StoredDeparture {
@@ -37,6 +40,9 @@ export function storeDeparture(departure: Omit<Departure, 'to'>): StoredDepartur
     putAway: departure.putAway && storeStash(departure.putAway),
     came: departure.came,
     created: departure.created,
+    reset: departure.reset,
+    brings: departure.brings,
+    gitFlags: departure.gitFlags,
   };
 }
 
@@ -47,6 +53,9 @@ export function loadDeparture(stored: StoredDeparture): Omit<Departure, 'to'> {
     putAway: stored.putAway && loadStash(stored.putAway),
     came: stored.came ?? (stored.putAway ? 'nothing' : 'all'),
     created: stored.created ?? false,
+    reset: stored.reset,
+    brings: stored.brings,
+    gitFlags: stored.gitFlags,
   };
 }
 

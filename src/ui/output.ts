@@ -15,7 +15,7 @@ const PLAIN = new Proxy(
   { get: (_colors, name) => (name === 'isColorSupported' ? false : String) },
 ) as Colors;
 
-let isQuiet = (): boolean => false;
+let isQuietNow = (): boolean => false;
 
 export function colorsFor(descriptor: number): Colors {
   return !process.env.NO_COLOR && !isPlainTerminal() && isTerminal(descriptor)
@@ -37,7 +37,11 @@ export function printJson(value: unknown): void {
  * `when` is asked only once there is something to say.
  */
 export function beQuiet(when: () => boolean = () => true): void {
-  isQuiet = when;
+  isQuietNow = when;
+}
+
+export function isQuiet(): boolean {
+  return isQuietNow();
 }
 
 export function info(message: string): void {

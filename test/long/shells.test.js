@@ -36,6 +36,31 @@ for (const [shell, { load, start, completion }] of Object.entries(SHELLS)) {
     }
   });
 
+  scenario(`${shell}: flags are passed on, with git's meaning`, (repo) => {
+    repo.run('echo wip >> differs.txt');
+    assert.is(inShell(repo, 'git switch -d feature').code, 0);
+    assert.equal([repo.branch, repo.status, repo.stashes], ['', '', ['git-switch: main']]);
+    assert.is(inShell(repo, 'git switch -q main').all, '');
+    inShell(repo, 'git checkout -b topic feature; git switch --quiet main');
+    assert.equal([repo.branch, repo.status], ['main', ' M differs.txt']);
+    for (const command of [
+      'git switch -c feature',
+      'git switch -q absent',
+      'git switch -q --nope main',
+    ]) {
+      assert.equal(inShell(repo, command), repo.attempt(command), command);
+    }
+    inShell(repo, 'git switch -c mine; git checkout -f app.js');
+    assert.equal([repo.branch, repo.status], ['mine', ' M differs.txt']);
+  });
+
+  scenario(`${shell}: a branch in another worktree takes the user there`, (repo) => {
+    repo.run(`git worktree add -q "../it's \\$other" feature`);
+    for (const command of ['git sw feature', 'git switch feature']) {
+      assert.is(inShell(repo, `${command}; pwd`).stdout, `${repo.file("../it's $other")}\n`);
+    }
+  });
+
   scenario(`${shell}: everything else is git's, with its exit code, and starts no Node`, (repo) => {
     repo.run(
       'git clone -q . ../plain; git tag v1; gitsw shell-init ' +
@@ -52,7 +77,8 @@ for (const [shell, { load, start, completion }] of Object.entries(SHELLS)) {
       'git switch absent',
       'git switch v1',
       'git switch ""',
-      'git switch -q main',
+      'git switch --help-all',
+      'git checkout --ours app.js',
       'git checkout HEAD',
       'git checkout "*"',
       'git -C lib switch main',

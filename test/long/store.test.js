@@ -28,9 +28,17 @@ function killAtEachStep(original, words, check) {
 }
 
 scenario(
-  'the migration survives a kill at every step',
-  (repo) => {
-    killAtEachStep(repo, 'stash list --all', checkAllOpens);
+  'the migration ends the same after a kill at any step',
+  (original) => {
+    const STORED =
+      'gitsw stash list --all; git for-each-ref; cd .git/gitsw-store; git fsck --no-dangling; git show-ref';
+    original.run('cp -Rp . ../whole');
+    const withoutAges = (repo) => repo.out(STORED).replace(/\(.*\)/g, '');
+    const expected = withoutAges(original.at('../whole'));
+    killAtEachStep(original, 'stash list --all', (repo) =>
+      assert.fixture(withoutAges(repo), expected),
+    );
+    checkAllOpens(original.at('../copy'));
   },
   format1Repo,
 );

@@ -4,10 +4,11 @@ import { restoredPaths } from '../../stash/restore.ts';
 import type { Departure } from '../../state/journal.ts';
 import { isCancellation } from '../../system/errors.ts';
 import { type Move, rememberMove } from '../history.ts';
-import { undoSwitch } from './move.ts';
-import { type WaitingOptions, restoreWaiting } from './restore-waiting.ts';
 import { SwitchCalledOff } from '../restoring.ts';
 import { stampVisit } from '../visit.ts';
+import { undoSwitch } from './move.ts';
+import { restoreOnArrival } from './restore-on-arrival.ts';
+import type { WaitingOptions } from './restore-waiting.ts';
 
 export interface ArrivalOptions extends WaitingOptions {
   /** Whether Esc and Ctrl-C take the switch back, as the answer Abort does. */
@@ -28,7 +29,7 @@ export async function arrive(
   options: ArrivalOptions,
 ): Promise<Arrival> {
   const { from, to } = departure;
-  const { restorations, stoppedBy } = await restoreWaiting(repo, to, options);
+  const { restorations, stoppedBy } = await restoreOnArrival(repo, departure, options);
   const move: Move = { kind: 'switch', ...departure, restorations };
 
   const isCancelled = options.cancelGoesBack === true && isCancellation(stoppedBy);

@@ -25,7 +25,7 @@ export async function requireCarriable(repo: Repo, plan: Plan, putAway: Work): P
 }
 
 /** The changes, apart from those in `putAway`, that git cannot carry across the switch. */
-async function findClashingChanges(
+export async function findClashingChanges(
   repo: Repo,
   { status, changes }: Plan,
   putAway: Work,

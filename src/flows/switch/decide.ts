@@ -12,42 +12,41 @@ import {
   type Handling,
   type Plan,
   type SwitchRequest,
+  describeConflicts,
   planSwitch,
   requireFeasible,
 } from './plan.ts';
 
-/** Plans a switch, with the question about changes answered. */
+/** Plans a switch, with its questions answered. */
 export async function decide(
   repo: Repo,
   request: SwitchRequest,
 ): Promise<{ plan: Plan; config: Config }> {
   const config = await requireConfig(repo);
+  let answered = request;
   let plan = await planSwitch(repo, config, request);
-  if (plan.asksFirst && canAsk()) plan = await askAndPlanAgain(repo, config, request, plan);
+  if (plan.target.caveat !== undefined) warning(plan.target.caveat);
+  const answer = async (answers: Partial<SwitchRequest>): Promise<Plan> => {
+    answered = { ...answered, ...answers };
+    return requireUnchanged(plan, await planSwitch(repo, config, answered));
+  };
+
+  if (plan.asksFirst && canAsk()) plan = await answer({ handling: await askAboutChanges(plan) });
+  if (plan.conflicts.length > 0 && canAsk()) plan = await answer(await askAboutConflicts(plan));
   if (plan.handling === 'bring' && request.handling === 'bring') {
     warning('Skipping stash (--no-stash), uncommitted changes may prevent switch');
   }
-  await requireFeasible(repo, plan);
+  await requireFeasible(repo, plan, answered);
   return { plan, config };
 }
 
-/** The question may stand open for a long time, so the first plan cannot be relied on. */
-async function askAndPlanAgain(
-  repo: Repo,
-  config: Config,
-  request: SwitchRequest,
-  asked: Plan,
-): Promise<Plan> {
-  const handling = await askAboutChanges(asked);
-  // For a branch that exists, the first plan has already warned that these are not used.
-  const unused = asked.target.creation ? {} : { startPoint: undefined, track: undefined };
-  const plan = await planSwitch(repo, config, { ...request, ...unused, handling });
+/** A question may stand open for a long time, so the plan from before it cannot be relied on. */
+function requireUnchanged(asked: Plan, plan: Plan): Plan {
   const known = new Set(filesOf(asked.work));
-  const hasGrown = handling === 'discard' && filesOf(plan.work).some((file) => !known.has(file));
-  if (plan.status.branch !== asked.status.branch || hasGrown) {
-    throw new Aborted('The work tree changed while the question was open. Nothing was changed.');
-  }
-  return plan;
+  const hasGrown =
+    plan.handling === 'discard' && filesOf(plan.work).some((file) => !known.has(file));
+  if (plan.status.branch === asked.status.branch && !hasGrown) return plan;
+  throw new Aborted('The work tree changed while the question was open. Nothing was changed.');
 }
 
 async function askAboutChanges({ status, target, work }: Plan): Promise<Handling> {
@@ -55,17 +54,23 @@ async function askAboutChanges({ status, target, work }: Plan): Promise<Handling
   info(`Uncommitted changes on '${headLabel(status)}': ${someOf(files) || 'a submodule'}`);
   const answer = await choose<Handling | 'abort'>('What should happen to them?', [
     { value: 'stash', title: 'Stash them for this branch' },
-    { value: 'bring', title: `Bring them to '${target.name}'` },
+    { value: 'merge', title: `Bring them to '${target.name}'` },
     { value: 'discard', title: 'Discard them' },
     { value: 'abort', title: 'Abort' },
   ]);
-  if (
-    answer === 'abort' ||
-    (answer === 'discard' &&
-      !(await confirm(`Discard the changes to ${counted(files.length, 'file')}?`, {
-        byDefault: false,
-      })))
-  )
-    throw new Aborted();
+  if (answer === 'abort') throw new Aborted();
+  const question = `Discard the changes to ${counted(files.length, 'file')}?`;
+  if (answer === 'discard' && !(await confirm(question, { byDefault: false }))) throw new Aborted();
   return answer;
+}
+
+async function askAboutConflicts(plan: Plan): Promise<Partial<SwitchRequest>> {
+  warning(describeConflicts(plan));
+  const answer = await choose('Bring them anyway?', [
+    { value: 'stash', title: 'Stash them for this branch instead' },
+    { value: 'bring', title: 'Bring them, with conflict markers' },
+    { value: 'abort', title: 'Abort' },
+  ]);
+  if (answer === 'abort') throw new Aborted();
+  return answer === 'stash' ? { handling: 'stash' } : { acceptsConflicts: true };
 }

@@ -3,15 +3,16 @@ import path from 'node:path';
 import { type Config, loadConfig, requireConfig } from '../../config/config.ts';
 import { TEAM_FILES } from '../../config/team-file.ts';
 import { checkOutInto } from '../../git/blobs.ts';
-import { toRepoPath } from '../../git/paths.ts';
+import { shownPath, toRepoPath } from '../../git/paths.ts';
 import { remoteName } from '../../git/remotes.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
 import { headLabel } from '../../git/status.ts';
 import { SYMLINK, readTree } from '../../git/trees.ts';
 import { filesOf } from '../../stash/selection.ts';
 import { isFile } from '../../system/files.ts';
-import { print } from '../../ui/output.ts';
-import { counted, printable } from '../../ui/text.ts';
+import { print, warning } from '../../ui/output.ts';
+import { canAsk } from '../../ui/terminal.ts';
+import { counted, printable, someOf } from '../../ui/text.ts';
 import {
   type ArrivalPlan,
   type Plan,
@@ -28,15 +29,21 @@ const ASKS_FIRST = ' (on a terminal, ask first)';
 export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
   const config = await requireConfig(repo);
   const plan = await planSwitch(repo, config, request);
-  await requireFeasible(repo, plan);
+  if (plan.target.caveat !== undefined) warning(plan.target.caveat);
+  await requireFeasible(repo, plan, {
+    ...request,
+    acceptsConflicts: request.acceptsConflicts || canAsk(),
+  });
   const arrivalPlan = planArrival(await predictConfig(repo, config, plan), plan, request);
-  const waiting = await listWaiting(repo, plan.target.name);
+  const waiting = await listWaiting(repo, plan.target.branch);
 
   const steps = [
-    plan.fetch && `Fetch '${remoteName(plan.fetch)}'`,
+    request.track && `Fetch '${remoteName(request.track)}'`,
+    request.request && `Fetch ${request.request.title} from '${request.request.remote}'`,
     describeHandling(plan),
     describeCreation(plan),
-    `${plan.switches ? 'Switch to' : 'Stay on'} '${plan.target.name}'`,
+    `${plan.switches ? 'Switch to' : 'Stay on'} '${plan.target.name}'${describeGitFlags(plan)}`,
+    describeMerge(plan),
     describeRestore(arrivalPlan, waiting.length),
     plan.pulls && 'Pull',
     arrivalPlan.checksDependencies && 'Check the dependencies',
@@ -61,8 +68,31 @@ function describeHandling({ status, work, handling, asksFirst }: Plan): string |
 
 function describeCreation({ status, target: { name, creation } }: Plan): string | undefined {
   if (!creation) return undefined;
-  if (creation.track) return `Create '${name}', tracking '${remoteName(creation.track)}'`;
-  return `Create '${name}' from '${creation.startPoint ?? headLabel(status)}'`;
+  const { track, request, startPoint, tracking, isOrphan, replaces } = creation;
+  if (isOrphan) return `Create '${name}', with no commits and no files`;
+  if (request) return `${replaces ? 'Fast-forward' : 'Create'} '${name}'`;
+  if (track && tracking !== 'none') return `Create '${name}', tracking '${remoteName(track)}'`;
+  const start = track ? remoteName(track) : (startPoint ?? headLabel(status));
+  const upstream = {
+    direct: ', tracking it',
+    inherit: ', with its upstream',
+    none: ', with no upstream',
+  };
+  const how = tracking ? upstream[tracking] : '';
+  return replaces
+    ? `Reset '${name}' to '${start}'${how}`
+    : `Create '${name}' from '${start}'${how}`;
+}
+
+function describeGitFlags({ switches, gitFlags }: Plan): string {
+  return switches && gitFlags.length > 0 ? ` (${gitFlags.join(' ')})` : '';
+}
+
+function describeMerge({ handling, work, conflicts }: Plan): string | undefined {
+  if (handling !== 'merge') return undefined;
+  const merge = `Merge in ${counted(filesOf(work).length, 'changed file')}`;
+  if (conflicts.length === 0) return merge;
+  return `${merge}, with conflicts in ${someOf(conflicts.map(shownPath))}${ASKS_FIRST}`;
 }
 
 function describeRestore({ restore }: ArrivalPlan, waiting: number): string | undefined {

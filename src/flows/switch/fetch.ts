@@ -1,19 +1,23 @@
 import { requireNoOperation } from '../../git/operations.ts';
 import { deleteRefs } from '../../git/refs.ts';
-import { type RemoteBranch, fetchBranch, remoteName } from '../../git/remotes.ts';
+import { fetchBranch, remoteName } from '../../git/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
 import { currentBranch } from '../../git/status.ts';
 import { resolveRevision } from '../../git/trees.ts';
 import { Failure } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
+import type { SwitchRequest } from './plan.ts';
+import { fetchPullRequest } from './pull-request.ts';
 
 /** If `work` does not get to the branch, the remote-tracking ref that the fetch made goes again. */
 export async function withFetch<T>(
   repo: Repo,
-  track: RemoteBranch | undefined,
-  work: () => Promise<T>,
+  wanted: SwitchRequest,
+  work: (fetched: SwitchRequest) => Promise<T>,
 ): Promise<T> {
-  if (!track) return work();
+  const { track, request } = wanted;
+  if (request) return work({ ...wanted, request: await fetchPullRequest(repo, request) });
+  if (!track) return work(wanted);
   await requireNoOperation(repo);
   const wasKnown = (await resolveRevision(repo, track.ref)) !== undefined;
   info(`Fetching '${remoteName(track)}'...`);
@@ -21,7 +25,7 @@ export async function withFetch<T>(
     throw new Failure(`Could not fetch '${remoteName(track)}'. Nothing was changed.`);
   }
   try {
-    return await work();
+    return await work(wanted);
   } catch (error) {
     const isUnused = !wasKnown && (await currentBranch(repo)) !== track.name;
     if (isUnused) await deleteRefs(repo, [track.ref]);

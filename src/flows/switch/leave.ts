@@ -9,6 +9,7 @@ import { filesOf, requireCommit } from '../../stash/selection.ts';
 import {
   type Departure,
   type PendingMove,
+  isAtOrigin,
   newDeparture,
   readJournal,
 } from '../../state/journal.ts';
@@ -19,16 +20,24 @@ import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import { restoreOwnStash } from '../restoring.ts';
-import { checkOut } from './move.ts';
+import { checkOut } from './check-out.ts';
 import { type Plan, putsWorkAway } from './plan.ts';
+import { describeReset } from './reset.ts';
+import { isAtTarget } from './target.ts';
 
 /** The switch as it is journalled before it starts. */
-export function intendedMove({ status, target, handling }: Plan): PendingMove {
+export async function intendedMove(repo: Repo, plan: Plan): Promise<PendingMove> {
+  const { status, target, handling, gitFlags } = plan;
+  const reset = await describeReset(repo, target);
+  const cameOtherwise = plan.leavesUntracked ? 'untracked' : 'nothing';
   return {
     ...newDeparture(status, status),
-    to: target.name,
-    came: handling === 'bring' ? 'all' : 'nothing',
-    created: target.creation !== undefined,
+    to: target.branch,
+    came: handling === 'bring' ? 'all' : cameOtherwise,
+    created: target.creation !== undefined && !reset,
+    reset,
+    brings: handling === 'merge',
+    gitFlags,
   };
 }
 
@@ -41,7 +50,7 @@ export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<
     departure = { ...move, putAway: stash, to: await moveHead(repo, plan) };
   } catch (error) {
     clearInterrupt();
-    await giveWorkBack(repo, move.from);
+    await giveWorkBack(repo);
     throw error;
   }
   done(`Switched to '${headLabel(departure.to)}'`);
@@ -57,17 +66,20 @@ async function clearWorkTree(repo: Repo, plan: Plan): Promise<Stash | undefined>
     warning(`Left as it is, at another commit than this branch records: the submodule ${names}`);
   }
   if (!putsWorkAway(plan)) return undefined;
-  info(`${handling === 'stash' ? 'Stashing' : 'Discarding'} changes on '${headLabel(status)}'...`);
+  const kind = handling === 'discard' ? 'discard' : 'stash';
+  const doing = kind === 'stash' ? 'Stashing' : 'Discarding';
+  if (handling !== 'merge') info(`${doing} changes on '${headLabel(status)}'...`);
   return putAway(repo, work, {
-    kind: plan.handling,
+    kind,
     head: requireCommit(status),
     branch: status.branch,
   });
 }
 
-async function moveHead(repo: Repo, { status, target, handling }: Plan): Promise<Head> {
-  const head = await checkOut(repo, status, target);
-  if (head.branch === target.name) return head;
+async function moveHead(repo: Repo, plan: Plan): Promise<Head> {
+  const { status, target, handling } = plan;
+  const head = await checkOut(repo, plan);
+  if (isAtTarget(head, target)) return head;
   stopIfInterrupted();
   throw new Failure(
     `Git did not switch to '${target.name}'. ` +
@@ -76,18 +88,18 @@ async function moveHead(repo: Repo, { status, target, handling }: Plan): Promise
   );
 }
 
-async function giveWorkBack(repo: Repo, from: Head): Promise<void> {
+async function giveWorkBack(repo: Repo): Promise<void> {
   const { rewrite, move } = readJournal(repo);
   if (rewrite || !move?.putAway) return;
   const head = await readHead(repo);
-  if (head.branch !== from.branch) return;
+  if (!isAtOrigin(head, move)) return;
   await restoreOwnStash(repo, head, move.putAway, { unattended: true });
   await refreshIndex(repo);
 }
 
 function explainPutAway({ handling }: Plan, { from, putAway: stash }: Departure): void {
   if (handling === 'discard') info(`To get the discarded changes back: ${gitswCommand('undo')}`);
-  else if (stash && from.branch === null) {
+  else if (stash && handling === 'stash' && from.branch === null) {
     info(
       `Changes on a detached HEAD are restored only on request: ${gitswCommand(`stash pop ${stash.id}`)}`,
     );

@@ -2,28 +2,40 @@ import type { Config } from '../../config/config.ts';
 import type { Settings } from '../../config/schema.ts';
 import { ignoredBy, isIgnoreFile } from '../../git/ignore.ts';
 import { requireNoOperation } from '../../git/operations.ts';
-import type { RemoteBranch } from '../../git/remotes.ts';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Status, readStatus } from '../../git/status.ts';
-import type { TreeChange } from '../../git/trees.ts';
+import { type TreeChange, emptyTree } from '../../git/trees.ts';
 import { requireWithinLimits } from '../../stash/limits.ts';
+import { predictConflicts } from '../../stash/predict-merge.ts';
 import {
   type Work,
+  collidesWith,
   filesOf,
   requireCommit,
   requireMerged,
   requireStashableSubmodules,
   selectWork,
 } from '../../stash/selection.ts';
-import { requireCarriable } from './carriable.ts';
+import { Failure } from '../../system/errors.ts';
+import { someOf } from '../../ui/text.ts';
+import { findClashingChanges, requireCarriable } from './carriable.ts';
 import { type Preflight, preflight } from './preflight.ts';
-import { type Target, type Wanted, findTarget } from './target.ts';
+import { type Target, type Wanted, findTarget, isAtTarget } from './target.ts';
 
-export type Handling = 'stash' | 'bring' | 'discard';
+/** Git brings changes only where no file differs. To `merge` them brings them across one that does. */
+export type Handling = 'stash' | 'bring' | 'merge' | 'discard';
 
 export interface SwitchRequest extends Wanted {
   /** The answer given ahead to the question about changes. */
   handling?: Handling;
+  /** Discards as git does: untracked files stay, and being on the branch already changes nothing. */
+  force?: boolean;
+  /** Changes may be merged although they conflict. */
+  acceptsConflicts?: boolean;
+  pause?: boolean;
+  progress?: boolean;
+  recurse?: boolean;
   pull?: boolean;
   install: boolean;
   yes?: boolean;
@@ -42,7 +54,11 @@ export interface Plan {
   readonly handling?: Handling;
   /** Whether the handling is only a default, for the user to confirm. */
   readonly asksFirst: boolean;
-  readonly fetch?: RemoteBranch;
+  /** Where merging the work will conflict. */
+  readonly conflicts: RepoPath[];
+  /** Whether untracked files come along, whatever becomes of the work. */
+  readonly leavesUntracked: boolean;
+  readonly gitFlags: string[];
   readonly pulls: boolean;
 }
 
@@ -65,27 +81,40 @@ export async function planSwitch(
     pendingStatus,
     findTarget(repo, request, pendingStatus),
   ]);
-  const switches = target.name !== status.branch;
+  const isForced = request.force === true && status.changed.length + status.unmerged.length > 0;
+  const switches = !isAtTarget(status, target) || target.creation !== undefined || isForced;
   const pulls = request.pull === true;
-  if (switches || pulls) {
-    await requireNoOperation(repo);
-    requireMerged(status);
-  }
-  const basics = { status, target, switches, pulls, fetch: request.track };
-  if (!switches) return { ...basics, changes: [], work: NO_WORK, asksFirst: false };
+  if (switches || pulls) await requireNoOperation(repo);
+  if ((switches || pulls) && !isForced) requireMerged(status);
+  const idle: Plan = {
+    status,
+    target,
+    switches,
+    changes: [],
+    work: NO_WORK,
+    asksFirst: false,
+    conflicts: [],
+    leavesUntracked: request.force === true,
+    gitFlags: gitFlagsOf(request),
+    pulls,
+  };
+  if (!switches) return idle;
 
-  const found = await preflight(repo, status, target);
-  const work = await findWork(repo, config, status, target, found);
+  const arriving = target.creation?.isOrphan
+    ? { ...target, commit: await emptyTree(repo) }
+    : target;
+  const found = await preflight(repo, status, arriving);
+  const work = await findWork(repo, config, request, { status, target, ...found });
   const hasStagedSubmodule = status.submodules.some((file) => status.staged.has(file));
-  const hasWork = filesOf(work).length > 0 || hasStagedSubmodule;
+  const plan = { ...idle, changes: found.changes, work };
+  if (filesOf(work).length === 0 && !hasStagedSubmodule) return plan;
+  if (request.handling === 'merge') return planMerge(repo, plan);
   const byDefault = config.stash === 'never' ? 'bring' : 'stash';
   const isAnswered = request.handling !== undefined || request.yes === true;
   return {
-    ...basics,
-    changes: found.changes,
-    work,
-    handling: hasWork ? (request.handling ?? byDefault) : undefined,
-    asksFirst: hasWork && config.stash === 'ask' && !isAnswered,
+    ...plan,
+    handling: request.handling ?? byDefault,
+    asksFirst: config.stash === 'ask' && !isAnswered,
   };
 }
 
@@ -99,14 +128,24 @@ export function planArrival(config: Config, plan: Plan, request: SwitchRequest):
   };
 }
 
-export function putsWorkAway(plan: Plan): plan is Plan & { handling: 'stash' | 'discard' } {
-  return plan.handling === 'stash' || plan.handling === 'discard';
+export function putsWorkAway({ handling }: Plan): boolean {
+  return handling !== undefined && handling !== 'bring';
 }
 
 /** The refusals that depend on what becomes of the changes. */
-export async function requireFeasible(repo: Repo, plan: Plan): Promise<void> {
+export async function requireFeasible(
+  repo: Repo,
+  plan: Plan,
+  request: SwitchRequest,
+): Promise<void> {
   const { status, work, handling } = plan;
   if (!plan.switches) return;
+  if (plan.conflicts.length > 0 && !request.acceptsConflicts) {
+    throw new Failure(
+      `${describeConflicts(plan)} Nothing was changed.`,
+      'To bring them with conflict markers, add --conflict=merge. To leave them, use --stash.',
+    );
+  }
   await requireCarriable(repo, plan, putsWorkAway(plan) ? work : NO_WORK);
   if (handling === 'bring') return;
   await requireStashableSubmodules(repo, status);
@@ -115,17 +154,60 @@ export async function requireFeasible(repo: Repo, plan: Plan): Promise<void> {
   requireWithinLimits(repo, work.untracked);
 }
 
+export function describeConflicts({ target, conflicts }: Plan): string {
+  return `The changes conflict with '${target.name}' in ${someOf(conflicts.map(shownPath))}.`;
+}
+
+/** Where git can carry the changes itself, it does. */
+async function planMerge(repo: Repo, plan: Plan): Promise<Plan> {
+  const { status, target } = plan;
+  const clashing = await findClashingChanges(repo, plan, NO_WORK);
+  if (clashing.length === 0 || status.commit === null || target.commit === null)
+    return { ...plan, handling: 'bring' };
+  const work = withFiles(plan.work, status, clashing);
+  const conflicts = await predictConflicts(repo, status.commit, work, target.commit);
+  return { ...plan, handling: 'merge', work, conflicts };
+}
+
 async function findWork(
   repo: Repo,
   config: Config,
-  status: Status,
-  { commit }: Target,
-  { changes, hidden }: Preflight,
+  { force }: SwitchRequest,
+  { status, target, changes, hidden }: Preflight & Pick<Plan, 'status' | 'target'>,
 ): Promise<Work> {
+  const arriving = changes.filter(({ after }) => after).map(({ path }) => path);
+  const seen = { ...status, changed: [...status.changed, ...status.unmerged, ...hidden] };
+  if (force) {
+    const tracked = await selectWork(repo, seen, { untracked: false, carry: [] });
+    return withFiles(tracked, status, status.untracked.filter(collidesWith(arriving)));
+  }
   const rulesDiffer = config.untracked && changes.some(({ path }) => isIgnoreFile(path));
   const ignoredElsewhere =
-    rulesDiffer && commit !== null ? await ignoredBy(repo, [commit], status.untracked) : [];
-  const arriving = changes.filter(({ after }) => after).map(({ path }) => path);
-  const changed = [...status.changed, ...hidden];
-  return selectWork(repo, { ...status, changed }, { ...config, ignoredElsewhere, arriving });
+    rulesDiffer && target.commit !== null
+      ? await ignoredBy(repo, [target.commit], status.untracked)
+      : [];
+  return selectWork(repo, seen, { ...config, ignoredElsewhere, arriving });
+}
+
+/** The work, with more of the files that `git status` lists. */
+function withFiles(work: Work, status: Status, files: RepoPath[]): Work {
+  const added = new Set(files);
+  const joined = (known: RepoPath[], listed: RepoPath[]): RepoPath[] => [
+    ...new Set([...known, ...listed.filter((file) => added.has(file))]),
+  ];
+  return {
+    changed: joined(work.changed, status.changed),
+    untracked: joined(work.untracked, status.untracked),
+  };
+}
+
+function gitFlagsOf({ progress, recurse, ignoreOtherWorktrees }: SwitchRequest): string[] {
+  const flags = {
+    progress,
+    'recurse-submodules': recurse,
+    'ignore-other-worktrees': ignoreOtherWorktrees || undefined,
+  };
+  return Object.entries(flags).flatMap(([name, isOn]) =>
+    isOn === undefined ? [] : `--${isOn ? '' : 'no-'}${name}`,
+  );
 }

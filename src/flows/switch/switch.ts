@@ -37,8 +37,8 @@ export async function switchBranch(
   onArrival?: () => Promise<void>,
 ): Promise<boolean> {
   const position = await exclusively(repo, async (): Promise<Position> => {
-    const arrived = await withFetch(repo, request.track, async () => {
-      const { plan, config } = await decide(repo, request);
+    const arrived = await withFetch(repo, request, async (fetched) => {
+      const { plan, config } = await decide(repo, fetched);
       return plan.switches ? leaveAndArrive(repo, plan, request) : stay(repo, plan, config);
     });
     await onArrival?.();
@@ -51,7 +51,7 @@ export async function switchBranch(
 }
 
 async function leaveAndArrive(repo: Repo, plan: Plan, request: SwitchRequest): Promise<Position> {
-  const move = intendedMove(plan);
+  const move = await intendedMove(repo, plan);
   return whileMoving(repo, move, async () => {
     const departure = await leave(repo, plan, move);
     const config = await configOnArrival(repo);
@@ -68,7 +68,7 @@ async function leaveAndArrive(repo: Repo, plan: Plan, request: SwitchRequest): P
 
 async function stay(repo: Repo, plan: Plan, config: Config): Promise<Position> {
   const { branch, commit } = plan.status;
-  info(`Already on '${branch}'`);
+  info(`Already on '${plan.target.name}'`);
   if ((await listWaiting(repo, branch)).length > 0) {
     info(`This branch has stashed changes. To restore them: ${gitswCommand('stash pop')}`);
   }

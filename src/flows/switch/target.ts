@@ -1,69 +1,56 @@
-import {
-  type Branch,
-  HEADS,
-  REMOTES,
-  expandShorthand,
-  findBranch,
-  isValidBranchName,
-  listBranches,
-} from '../../git/branches.ts';
-import { configEntry } from '../../git/config.ts';
-import {
-  type RemoteBranch,
-  listRemoteBranches,
-  listRemotes,
-  readingsOf,
-} from '../../git/remotes.ts';
+import { type Branch, HEADS, REMOTES, findBranch, isValidBranchName } from '../../git/branches.ts';
+import { type RemoteBranch, remoteName } from '../../git/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
-import type { Head } from '../../git/status.ts';
-import { resolveRevision } from '../../git/trees.ts';
+import { type Head, headLabel } from '../../git/status.ts';
+import { isAncestor, resolveRevision } from '../../git/trees.ts';
 import { Failure } from '../../system/errors.ts';
-import { nearNames } from '../../system/near-names.ts';
-import { warning } from '../../ui/output.ts';
 import { shellWord } from '../../ui/text.ts';
+import { asRevision, guessRemote, resolveStartPoint } from './names.ts';
+import type { PullRequest } from './pull-request.ts';
 
 export interface Wanted {
+  /** A branch, or with `detach` any revision. */
   name: string;
-  create?: boolean;
+  form?: 'create' | 'force-create' | 'orphan' | 'detach';
   startPoint?: string;
-  /** The remote branch to track, for a branch that may not exist yet. */
+  /** The remote branch to fetch and to track, for a branch that may not exist yet. */
   track?: RemoteBranch;
   /** The same, as it was last fetched. */
   fetched?: RemoteBranch;
+  request?: PullRequest;
+  /** By default, git's settings decide. */
+  tracking?: 'direct' | 'inherit' | 'none';
+  guess?: boolean;
+  ignoreOtherWorktrees?: boolean;
 }
 
-export interface Target {
+/** Where HEAD is to be. The commit is null for an unborn branch, and for one yet to be fetched. */
+export interface Target extends Head {
+  /** How messages name it. */
   name: string;
-  /** Null for a branch made on an unborn one, or from a remote branch that is yet to be fetched. */
-  commit: string | null;
-  /** How it is made, if it does not exist. */
-  creation?: { startPoint?: string; track?: RemoteBranch };
+  /** The revision to detach at, as it was typed, which `git status` then shows. */
+  revision?: string;
+  creation?: Creation;
+  /** What the user should know, though it is no reason to refuse. */
+  caveat?: string;
 }
 
-export async function readRemoteBranch(repo: Repo, spec: string): Promise<RemoteBranch> {
-  const remotes = await listRemotes(repo);
-  const [reading] = readingsOf(
-    spec.replace(/^(refs\/)?remotes\//, (prefix) =>
-      readingsOf(spec, remotes).length > 0 ? prefix : '',
-    ),
-    remotes,
-  );
-  if (reading && (await isValidBranchName(repo, reading.name))) return reading;
-  if (reading) throw new Failure(`'${reading.name}' is not a valid branch name.`);
-  throw new Failure(
-    `'${spec}' is not <remote>/<branch>. ${remotes.length > 0 ? `The remotes are: ${remotes.join(', ')}` : 'This repository has no remote.'}`,
-  );
+/** How a branch is made, or made anew. */
+export interface Creation extends Pick<Wanted, 'startPoint' | 'track' | 'tracking' | 'request'> {
+  isOrphan?: boolean;
+  /** The tip of the branch of that name, if there is one. */
+  replaces?: string;
 }
 
-/** Turns `-` and `@{-N}` into the name that they stand for. */
-export async function spellOut(repo: Repo, name: string): Promise<string> {
-  if (name !== '-' && !/^@\{-\d+\}$/.test(name)) return name;
-  const previous = await expandShorthand(repo, name === '-' ? '@{-1}' : name);
-  if (previous === undefined)
-    throw new Failure(
-      'There is no previous branch to go back to. See the recent ones with: git sw -r',
+export class CheckedOutElsewhere extends Failure {
+  constructor(
+    branch: string,
+    readonly worktree: string,
+  ) {
+    super(
+      `Branch '${branch}' is checked out in another worktree. Go there with: cd ${shellWord(worktree)}`,
     );
-  return previous;
+  }
 }
 
 export async function findTarget(
@@ -71,79 +58,92 @@ export async function findTarget(
   wanted: Wanted,
   pendingHead: Promise<Head>,
 ): Promise<Target> {
-  const { name, create, startPoint, track } = wanted;
+  const { name, form } = wanted;
+  if (form === 'detach') return detachedAt(repo, name);
   const [branch, head] = await Promise.all([findBranch(repo, name), pendingHead]);
-  if (branch) return existing(branch, head, wanted);
-  if (name === head.branch) return { name, commit: null };
+  if (branch && form === 'orphan') throw new Failure(`Branch '${name}' already exists.`);
+  if (branch && !wanted.ignoreOtherWorktrees) requireNotElsewhere(branch, head);
+  if (branch && wanted.request) return updatedRequest(repo, branch, wanted.request);
+  if (branch && form !== 'force-create')
+    return { ...onBranch(name, branch.commit), caveat: caveatOf(branch, wanted) };
+  if (!branch && name === head.branch) return onBranch(name, null);
+
   if (!(await isValidBranchName(repo, name)))
     throw new Failure(`'${name}' is not a valid branch name.`);
-  if (create && startPoint === undefined) return { name, commit: head.commit, creation: {} };
-  if (startPoint !== undefined) {
-    const commit = await resolveRevision(repo, startPoint === '-' ? '@{-1}' : startPoint);
-    if (commit === undefined) throw new Failure(`The start point '${startPoint}' is not a commit.`);
-    return { name, commit, creation: { startPoint: startPoint === '-' ? '@{-1}' : startPoint } };
-  }
-  const remote = track ?? wanted.fetched ?? (await guessRemote(repo, name));
+  const { commit, creation } = await findStart(repo, wanted, head);
   return {
-    name,
-    commit: (await resolveRevision(repo, remote.ref)) ?? null,
-    creation: { track: remote },
+    ...onBranch(name, commit),
+    creation: { ...creation, tracking: wanted.tracking, replaces: branch?.commit },
   };
 }
 
 export function requireNotElsewhere({ name, worktree }: Branch, head: Head): void {
-  if (worktree !== undefined && name !== head.branch)
-    throw new Failure(
-      `Branch '${name}' is checked out in another worktree. Go there with: cd ${shellWord(worktree)}`,
-    );
+  if (worktree !== undefined && name !== head.branch) throw new CheckedOutElsewhere(name, worktree);
 }
 
-export async function notFound(
+/** Whether HEAD is as a switch to the target leaves it. */
+export function isAtTarget(head: Head, target: Target): boolean {
+  const goesByCommit = target.branch === null || target.creation?.replaces !== undefined;
+  return head.branch === target.branch && (!goesByCommit || head.commit === target.commit);
+}
+
+function onBranch(name: string, commit: string | null): Target {
+  return { name, branch: name, commit };
+}
+
+async function detachedAt(repo: Repo, word: string): Promise<Target> {
+  const commit = await resolveStartPoint(repo, word);
+  if (commit === undefined) throw new Failure(`'${word}' is not a commit.`);
+  const head = { branch: null, commit };
+  return { ...head, name: headLabel(head), revision: asRevision(word) };
+}
+
+async function findStart(
   repo: Repo,
-  name: string,
-  advice: string,
-  others: string[] = [],
-): Promise<Failure> {
-  const near = await nearNames(name, new Set([...(await listBranches(repo)).names, ...others]));
-  return new Failure(
-    `Branch '${name}' not found.${advice}`,
-    near.length > 0 ? `Did you mean ${near.map((other) => `'${other}'`).join(' or ')}?` : undefined,
-  );
-}
-
-function existing(branch: Branch, head: Head, { track, startPoint }: Wanted): Target {
-  requireNotElsewhere(branch, head);
-  const short = (ref: string): string => ref.replace(REMOTES, '').replace(HEADS, '');
-  if (track && branch.upstream !== track.ref) {
-    const fix = `git branch -u ${shellWord(short(track.ref))} ${shellWord(branch.name)}`;
-    warning(
-      `The local branch '${branch.name}' tracks ${branch.upstream ? `'${short(branch.upstream)}'` : 'nothing'}, not '${short(track.ref)}'. To change that: ${fix}`,
-    );
+  wanted: Wanted,
+  head: Head,
+): Promise<{ commit: string | null; creation: Creation }> {
+  const { name, form, startPoint, request } = wanted;
+  if (form === 'orphan') return { commit: null, creation: { isOrphan: true } };
+  if (request) return { commit: request.commit ?? null, creation: { request } };
+  if (startPoint !== undefined) {
+    const commit = await resolveStartPoint(repo, startPoint);
+    if (commit === undefined) throw new Failure(`The start point '${startPoint}' is not a commit.`);
+    return { commit, creation: { startPoint: asRevision(startPoint) } };
   }
-  if (startPoint !== undefined)
-    warning(`Branch '${branch.name}' already exists, so the start point is not used.`);
-  return { name: branch.name, commit: branch.commit };
+  if (form !== undefined) return { commit: head.commit, creation: {} };
+  const track = wanted.track ?? wanted.fetched ?? (await guessRemote(repo, name, wanted.guess));
+  return { commit: (await resolveRevision(repo, track.ref)) ?? null, creation: { track } };
 }
 
-async function guessRemote(repo: Repo, name: string): Promise<RemoteBranch> {
-  const [candidates, preferred] = await Promise.all([
-    listRemoteBranches(repo, name),
-    configEntry(repo, 'checkout.defaultremote'),
-  ]);
-  const chosen =
-    candidates.length === 1
-      ? candidates[0]
-      : candidates.find(({ remote }) => remote === preferred?.value);
-  if (chosen) return chosen;
-  const [first] = candidates;
-  if (first)
-    throw new Failure(
-      `Branch '${name}' is on several remotes: ${candidates.map(({ remote }) => remote).join(', ')}. Pick one, as in: git sw -t ${shellWord(`${first.remote}/${name}`)}`,
-    );
-  throw await notFound(
-    repo,
-    name,
-    ' Use -c to create it.',
-    (await listRemoteBranches(repo)).map((branch) => branch.name),
-  );
+/** The branch moves only forwards, so no local commit is dropped. */
+async function updatedRequest(
+  repo: Repo,
+  { name, commit }: Branch,
+  request: PullRequest,
+): Promise<Target> {
+  const fetched = request.commit;
+  if (fetched === undefined || (await isAncestor(repo, fetched, commit)))
+    return onBranch(name, commit);
+  if (await isAncestor(repo, commit, fetched)) {
+    return { ...onBranch(name, fetched), creation: { request, replaces: commit } };
+  }
+  const caveat =
+    `'${name}' has commits that ${request.title} no longer has, so it stays as it is. ` +
+    `To drop them for the new ones: git sw -C ${shellWord(name)} ${fetched}`;
+  return { ...onBranch(name, commit), caveat };
+}
+
+/** What was asked for a new branch, and does not apply to one that exists. */
+function caveatOf(
+  { name, upstream }: Branch,
+  { track, fetched, startPoint }: Wanted,
+): string | undefined {
+  if (startPoint !== undefined)
+    return `Branch '${name}' already exists, so the start point is not used.`;
+  const remote = track ?? fetched;
+  if (!remote || upstream === remote.ref) return undefined;
+  const tracked = upstream ? `'${upstream.replace(REMOTES, '').replace(HEADS, '')}'` : 'nothing';
+  const fix = `git branch -u ${shellWord(remoteName(remote))} ${shellWord(name)}`;
+  return `The local branch '${name}' tracks ${tracked}, not '${remoteName(remote)}'. To change that: ${fix}`;
 }

@@ -1,0 +1,80 @@
+// `git switch` and `git checkout` with flags, as the shell function passes them on.
+// Every word has git's meaning here: -d detaches, and -c refuses a branch that exists.
+import fs from 'node:fs';
+import {
+  findFetchedBranch,
+  isBranchSomewhere,
+  resolveStartPoint,
+  spellOut,
+} from '../flows/switch/names.ts';
+import type { SwitchRequest } from '../flows/switch/plan.ts';
+import { findBranch } from '../git/branches.ts';
+import { operationInProgress } from '../git/operations.ts';
+import { type Repo, withSettings } from '../git/repo.ts';
+import { Failure } from '../system/errors.ts';
+import { beQuiet } from '../ui/output.ts';
+import { type Flags, parseArguments } from './arguments.ts';
+import type { Invocation } from './command.ts';
+import { switchOrGoThere } from './move-command.ts';
+import { GIT_SWITCH_FLAGS, LEFT_TO_GIT } from './switch-flags.ts';
+import { type TypedSwitch, readSwitch } from './switch-request.ts';
+
+const FLAGS: Flags = { ...GIT_SWITCH_FLAGS, detach: { short: 'd' } };
+
+/** Returns the exit code. What is no switch that gitsw can make is git's to do or to refuse. */
+export async function runAsGit(
+  [verb, ...args]: string[],
+  open: Invocation['open'],
+): Promise<number> {
+  const parsed = await unlessFailure(() => parseArguments(args, FLAGS));
+  const typed = parsed && (await unlessFailure(() => readSwitch(parsed)));
+  if (!parsed || !typed) return LEFT_TO_GIT;
+  // To checkout, these name files, and an orphan keeps them.
+  if (verb === 'checkout' && (args.includes('--') || typed.form === 'orphan')) return LEFT_TO_GIT;
+
+  const repo = withSettings(await open(), typed.settings);
+  const request = await unlessFailure(() => resolveAsGit(repo, typed));
+  if (!request || (await isOutOfReach(repo, request, verb))) return LEFT_TO_GIT;
+  if (parsed.flags.has('quiet')) beQuiet();
+  return (await switchOrGoThere(repo, request)) ? 0 : 1;
+}
+
+async function resolveAsGit(repo: Repo, typed: TypedSwitch): Promise<SwitchRequest | undefined> {
+  const { name, form } = typed;
+  if (name === undefined) return undefined;
+  if (form === 'detach')
+    return (await resolveStartPoint(repo, name)) ? { ...typed, name } : undefined;
+  if (typed.namesRemote) {
+    const fetched = await findFetchedBranch(repo, name);
+    const isNew = fetched && !(await findBranch(repo, fetched.name));
+    return isNew ? { ...typed, name: fetched.name, fetched } : undefined;
+  }
+  if (form === undefined) {
+    const spelled = await spellOut(repo, name);
+    return (await isBranchSomewhere(repo, spelled)) ? { ...typed, name: spelled } : undefined;
+  }
+  const exists = (await findBranch(repo, name)) !== undefined;
+  return exists && form !== 'force-create' ? undefined : { ...typed, name };
+}
+
+async function isOutOfReach(
+  repo: Repo,
+  request: SwitchRequest,
+  verb: string | undefined,
+): Promise<boolean> {
+  const { name, form, startPoint, handling } = request;
+  // A new branch at this commit is made to take the changes, and git does just that.
+  if (form === 'create' && startPoint === undefined && handling === undefined) return true;
+  const mayBeFile = verb === 'checkout' && form === undefined && fs.existsSync(name);
+  if (mayBeFile && !(await findBranch(repo, name))) return true;
+  return (await operationInProgress(repo)) !== undefined;
+}
+
+async function unlessFailure<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof Failure) return undefined;
+    throw error;
+  }
+}

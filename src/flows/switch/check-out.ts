@@ -1,0 +1,68 @@
+import { runGitSwitch } from '../../git/branches.ts';
+import { addConfig, forgetGitConfig, removeConfig } from '../../git/config.ts';
+import { fetchRefspec, isFetchedByDefault } from '../../git/remotes.ts';
+import type { Repo } from '../../git/repo.ts';
+import { type Head, readHead } from '../../git/status.ts';
+import { keepBranchTips } from '../../stash/store/kept-commits.ts';
+import { writeLastMove } from '../../state/last-move.ts';
+import { Interrupted } from '../../system/errors.ts';
+import { interruptLater } from '../../system/interrupt.ts';
+import { isQuiet } from '../../ui/output.ts';
+import type { Plan } from './plan.ts';
+import { markAsRequest } from './pull-request.ts';
+import type { Target } from './target.ts';
+
+const TRACKING_FLAGS = { direct: '--track', inherit: '--track=inherit', none: '--no-track' };
+
+/** Has git switch, making the branch if it must. Only HEAD afterwards tells whether it did. */
+export async function checkOut(repo: Repo, { status, target, gitFlags }: Plan): Promise<Head> {
+  const { track, request, replaces } = target.creation ?? {};
+  if (replaces !== undefined && !request && replaces !== target.commit) {
+    await keepBranchTips(repo, [{ branch: target.name, commit: replaces }], 'replaced');
+  }
+  if (request && replaces === undefined) await markAsRequest(repo, request);
+  const needsRefspec = track && !(await isFetchedByDefault(repo, track));
+  const refspec = needsRefspec && ([`remote.${track.remote}.fetch`, fetchRefspec(track)] as const);
+  if (refspec) await addConfig(repo, ...refspec);
+
+  // Git warns of commits left behind on a detached HEAD, which must not be silenced.
+  const isDetached = status.branch === null && status.commit !== null;
+  const quiet = isDetached && !isQuiet() ? [] : ['--quiet'];
+  const head = await switchAndLook(repo, status, [...quiet, ...gitFlags, ...argumentsFor(target)]);
+  if (target.creation) forgetGitConfig(repo);
+  if (refspec && head.branch !== target.branch) await removeConfig(repo, ...refspec);
+  return head;
+}
+
+export function argumentsToReach({ branch, commit }: Head): string[] {
+  if (branch !== null) return ['--no-guess', '--', branch];
+  return commit === null ? ['--detach'] : ['--detach', commit];
+}
+
+export async function switchAndLook(repo: Repo, from: Head, args: string[]): Promise<Head> {
+  await runGitSwitch(repo, args).catch((error: unknown) => {
+    // Ctrl-C may have hit someone's post-checkout hook, by when git has switched.
+    if (!(error instanceof Interrupted)) throw error;
+    interruptLater();
+  });
+  const head = await readHead(repo);
+  const hasMoved = head.branch !== from.branch || head.commit !== from.commit;
+  if (hasMoved) writeLastMove(repo, from.branch, head.branch);
+  return head;
+}
+
+function argumentsFor(target: Target): string[] {
+  const { name, revision, creation } = target;
+  if (revision !== undefined) return ['--detach', '--', revision];
+  if (!creation) return argumentsToReach(target);
+  if (creation.isOrphan) return ['--orphan', name];
+
+  const { track, request, tracking = track && 'direct' } = creation;
+  const start = track?.ref ?? request?.commit ?? creation.startPoint;
+  return [
+    ...(tracking ? [TRACKING_FLAGS[tracking]] : []),
+    creation.replaces === undefined ? '--create' : '--force-create',
+    name,
+    ...(start === undefined ? [] : ['--', start]),
+  ];
+}

@@ -1,0 +1,109 @@
+// A pull or merge request, fetched by the ref that its host publishes. It is a stranger's code.
+import { listBranches } from '../../git/branches.ts';
+import { configEntry, configSection, setConfig } from '../../git/config.ts';
+import { deleteRefs } from '../../git/refs.ts';
+import { fetchRef, listRemotes } from '../../git/remotes.ts';
+import type { Repo } from '../../git/repo.ts';
+import { currentBranch } from '../../git/status.ts';
+import { resolveRevision } from '../../git/trees.ts';
+import { Failure } from '../../system/errors.ts';
+import { info } from '../../ui/output.ts';
+
+export interface PullRequest {
+  /** Such as "pull request 7". */
+  title: string;
+  remote: string;
+  ref: string;
+  /** The local branch that has it, or is to be made for it. */
+  branch: string;
+  /** Its tip, once it is fetched. */
+  commit?: string;
+}
+
+const KINDS = {
+  pr: { title: 'pull request', refs: 'refs/pull' },
+  mr: { title: 'merge request', refs: 'refs/merge-requests' },
+};
+const MARK = 'gitswrequest';
+/** Other tools have their branches pull from such a ref too. */
+const REQUEST_REF = /^refs\/(pull|merge-requests)\/\d+\/(head|merge)$/;
+const FETCHED_REF = 'refs/worktree/gitsw-request';
+
+/** Reads `pr:7` and `mr:7`. No branch can have a colon in its name. */
+export async function readPullRequest(repo: Repo, word: string): Promise<PullRequest | undefined> {
+  const [, kind, number] = /^(pr|mr):(.*)$/s.exec(word) ?? [];
+  if (kind !== 'pr' && kind !== 'mr') return undefined;
+  if (!/^[1-9]\d*$/.test(number ?? ''))
+    throw new Failure(`'${word}' needs a number, as in: git sw ${kind}:7`);
+  const remote = await chooseRemote(repo);
+  const ref = `${KINDS[kind].refs}/${number}/head`;
+  const branch =
+    (await branchOf(repo, `${remote} ${ref}`)) ?? (await freeName(repo, `${kind}-${number}`));
+  return { title: `${KINDS[kind].title} ${number}`, remote, ref, branch };
+}
+
+export async function fetchPullRequest(repo: Repo, request: PullRequest): Promise<PullRequest> {
+  const { title, remote, ref } = request;
+  info(`Fetching ${title} from '${remote}'...`);
+  // FETCH_HEAD would not do, since an editor may fetch at any moment.
+  const isFetched = await fetchRef(repo, remote, `+${ref}:${FETCHED_REF}`);
+  const commit = isFetched ? await resolveRevision(repo, FETCHED_REF) : undefined;
+  await deleteRefs(repo, [FETCHED_REF]);
+  if (commit === undefined)
+    throw new Failure(`Could not fetch ${title} from '${remote}'. Nothing was changed.`);
+  return { ...request, commit };
+}
+
+/** Written before the branch is made, so that it never exists unmarked. `git pull` follows it too. */
+export async function markAsRequest(
+  repo: Repo,
+  { branch, remote, ref }: PullRequest,
+): Promise<void> {
+  await setConfig(repo, `branch.${branch}.${MARK}`, `${remote} ${ref}`);
+  await setConfig(repo, `branch.${branch}.remote`, remote);
+  await setConfig(repo, `branch.${branch}.merge`, ref);
+}
+
+/** Whether the current branch is a pull or merge request. */
+export async function isOnStrangersBranch(repo: Repo): Promise<boolean> {
+  const marks = (await configSection(repo, 'branch')).filter(
+    ({ key, value }) =>
+      key.endsWith(`.${MARK}`) || (key.endsWith('.merge') && REQUEST_REF.test(value)),
+  );
+  if (marks.length === 0) return false;
+  const here = await currentBranch(repo);
+  return marks.some(({ key }) => branchIn(key) === here);
+}
+
+async function branchOf(repo: Repo, mark: string): Promise<string | undefined> {
+  const entries = await configSection(repo, 'branch');
+  const entry = entries.find(({ key, value }) => key.endsWith(`.${MARK}`) && value === mark);
+  return entry && branchIn(entry.key);
+}
+
+function branchIn(key: string): string {
+  return key.slice('branch.'.length, key.lastIndexOf('.'));
+}
+
+async function freeName(repo: Repo, wanted: string): Promise<string> {
+  const taken = new Set((await listBranches(repo)).names);
+  let name = wanted;
+  for (let count = 2; taken.has(name); count++) name = `${wanted}-${count}`;
+  return name;
+}
+
+/** In a fork, requests are made to the upstream. */
+async function chooseRemote(repo: Repo): Promise<string> {
+  const remotes = await listRemotes(repo);
+  const preferred = (await configEntry(repo, 'checkout.defaultremote'))?.value;
+  const only = remotes.length === 1 ? remotes[0] : undefined;
+  const remote = [preferred, 'upstream', 'origin', only].find(
+    (name) => name && remotes.includes(name),
+  );
+  if (remote !== undefined) return remote;
+  if (remotes.length === 0) throw new Failure('This repository has no remote to fetch from.');
+  throw new Failure(
+    `There are several remotes: ${remotes.join(', ')}. ` +
+      'Name one with: git config checkout.defaultRemote <remote>',
+  );
+}
