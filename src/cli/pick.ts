@@ -1,5 +1,11 @@
 import type { Wanted } from '../flows/switch/target.ts';
-import { HEADS, expandShorthand, listBranches, readBranchDetails } from '../git/branches.ts';
+import {
+  type BranchDetails,
+  HEADS,
+  expandShorthand,
+  listBranches,
+  readBranchDetails,
+} from '../git/branches.ts';
 import { type RemoteBranch, listRemoteBranches } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
 import { currentBranch } from '../git/status.ts';
@@ -10,9 +16,11 @@ import { Failure, UsageError } from '../system/errors.ts';
 import type { PickerRow } from '../ui/picker-rows.ts';
 import { pick } from '../ui/picker.ts';
 import { canAsk } from '../ui/terminal.ts';
+import { previewer } from './pick-preview.ts';
 
 interface Row extends PickerRow {
   ref: string;
+  details?: BranchDetails;
   remote?: RemoteBranch;
 }
 
@@ -73,6 +81,7 @@ export async function pickBranch(
     );
     for (const row of shown) row.details = details.get(row.ref);
   };
-  const { name, remote } = await pick({ rows, start, query, describe });
+  const preview = previewer(repo, stashes);
+  const { name, remote } = await pick({ rows, start, query, describe, preview });
   return remote ? { name: remote.name, fetched: remote } : { name };
 }

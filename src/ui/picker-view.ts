@@ -1,4 +1,5 @@
 import type { Colors } from './output.ts';
+import { PREVIEW_HEIGHT } from './picker-preview.ts';
 import { type Match, type PickerRow, cut, formatRows } from './picker-rows.ts';
 import { MOST_ROWS, type PickerState } from './picker-state.ts';
 import { printable } from './text.ts';
@@ -12,8 +13,14 @@ interface Size {
 const OTHER_LINES = 3;
 const QUESTION_WIDTH = '? Switch to › '.length;
 
-export function listHeight({ rows }: Size): number {
-  return Math.max(1, Math.min(MOST_ROWS, rows - OTHER_LINES));
+export function listHeight(size: Size): number {
+  const room = size.rows - OTHER_LINES - (hasRoomForPreview(size) ? PREVIEW_HEIGHT : 0);
+  return Math.max(1, Math.min(MOST_ROWS, room));
+}
+
+/** On a small terminal the list matters more. */
+export function hasRoomForPreview({ columns, rows }: Size): boolean {
+  return columns >= 30 && rows >= 14;
 }
 
 export function matchesOnShow<T extends PickerRow>(state: PickerState<T>, size: Size): Match<T>[] {

@@ -1,6 +1,7 @@
 import type { Key } from 'node:readline';
 import { STDERR, colorsFor } from './output.ts';
 import { pickPlainly } from './picker-plain.ts';
+import { type Preview, renderPreview } from './picker-preview.ts';
 import type { PickerRow } from './picker-rows.ts';
 import {
   type PickerStart,
@@ -10,16 +11,20 @@ import {
   reduce,
   selectedRow,
 } from './picker-state.ts';
-import { listHeight, matchesOnShow, renderPicker } from './picker-view.ts';
+import { hasRoomForPreview, listHeight, matchesOnShow, renderPicker } from './picker-view.ts';
 import { isPlainTerminal } from './plain-terminal.ts';
 import type { CustomPrompt, Screen } from './prompt-elements.ts';
 import { runPrompt } from './prompt.ts';
 
 const HIDE_CURSOR = '\x1b[?25l';
+/** How long the cursor must rest on a row before its preview is read. */
+const REST_MS = 80;
 
 export interface PickerSource<T extends PickerRow> extends PickerStart<T> {
   /** Fills in the details of rows as they come on show. */
   describe: (rows: T[]) => Promise<void>;
+  /** Asked once for a row, after `describe`. */
+  preview: (row: T) => Promise<Preview>;
 }
 
 /** Lets the user pick a row by typing letters of its name. */
@@ -34,7 +39,10 @@ export function pick<T extends PickerRow>(source: PickerSource<T>): Promise<T> {
 class Picker<T extends PickerRow> implements CustomPrompt<T> {
   private state: PickerState<T>;
   private readonly described = new Set<T>();
+  private readonly previews = new Map<T, Preview | undefined>();
+  private previewTimer: NodeJS.Timeout | undefined;
   private isDescribing = false;
+  private isPreviewing = false;
   private isDrawDue = false;
   private isClosed = false;
   private cursorLine = 0;
@@ -64,20 +72,41 @@ class Picker<T extends PickerRow> implements CustomPrompt<T> {
 
   erase(): void {
     this.isClosed = true;
-    this.replaceLines([]);
+    clearTimeout(this.previewTimer);
+    this.replaceLines([], []);
   }
 
   private draw(): void {
     this.isDrawDue = false;
     if (this.isClosed) return;
     this.state = reduce(this.state, { kind: 'scroll', height: listHeight(this.screen) });
-    this.replaceLines(renderPicker(this.state, this.screen, colorsFor(STDERR)));
+    const colors = colorsFor(STDERR);
+    const row = hasRoomForPreview(this.screen) ? selectedRow(this.state) : undefined;
+    const preview = row && this.previews.get(row);
+    this.replaceLines(
+      renderPicker(this.state, this.screen, colors),
+      preview ? renderPreview(preview, this.screen.columns - 1, colors) : [],
+    );
     void this.describeNewRows();
+    clearTimeout(this.previewTimer);
+    if (row && !this.previews.has(row))
+      this.previewTimer = setTimeout(() => void this.readPreview(row), REST_MS);
   }
 
-  private replaceLines(lines: string[]): void {
-    this.screen.write(`${cursorUp(this.cursorLine)}\r\x1b[J${lines.join('\r\n')}`);
-    this.cursorLine = lines.length - 1;
+  /** The terminal's cursor is left on the list's last line, however long the preview is. */
+  private replaceLines(list: string[], preview: string[]): void {
+    const text = [...list, ...preview].join('\r\n');
+    this.screen.write(`${cursorUp(this.cursorLine)}\r\x1b[J${text}${cursorUp(preview.length)}`);
+    this.cursorLine = list.length - 1;
+  }
+
+  /** One thing is read at a time. The drawing that follows it asks for the next. */
+  private async readPreview(row: T): Promise<void> {
+    if (this.isDescribing || this.isPreviewing) return;
+    this.isPreviewing = true;
+    this.previews.set(row, await this.source.preview(row).catch(() => undefined));
+    this.isPreviewing = false;
+    this.draw();
   }
 
   private async describeNewRows(): Promise<void> {

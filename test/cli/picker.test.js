@@ -78,4 +78,45 @@ scenario('Esc and Ctrl-C cancel, and rows are cut to a narrow terminal', async (
   }
 });
 
+scenario('the preview follows the cursor, and fits 80 by 24', async (repo) => {
+  repo.run(`
+    for n in $(seq 20); do git branch topic-$n; done
+    git sw feature; echo x >> app.js; for n in $(seq 30); do echo x > "note $n"; done
+    echo x > "$(printf 'a\\033[2J')"; git sw main; git commit -q --allow-empty -m 'Move on'`);
+  const terminal = inTerminal(repo, 'git sw', { columns: 80, rows: 24 });
+  await terminal.sees('Waiting');
+  shows(
+    terminal.text,
+    `Commit   ${repo.out('git rev-parse --short feature')} change`,
+    'Test, ',
+    '1 ahead, 1 behind main',
+    /32 files: .*a\\x1b\[2J.* and \d+ more$/,
+  );
+  const lines = terminal.text.split('\n');
+  assert.ok(lines.length < 24 && lines.every((line) => line.length < 80), terminal.text);
+  terminal.type('topic-7');
+  await terminal.sees(/❯ topic-7[^]*Stands +1 behind main$/);
+  terminal.type(KEYS.escape);
+  assert.is(await terminal.exitCode(), 1);
+  assert.match(terminal.text, /^error: [^\n]*$/);
+});
+
+scenario('keys are taken while a preview is being read', async (repo) => {
+  const git = repo.out('command -v git');
+  const stall = `touch ../counting; until [ -e ../go-on ] || [ ! -d .git ]; do sleep 0.05; done`;
+  repo.write(
+    '../bin/git',
+    `#!/bin/sh\n[ "$1" != rev-list ] || { ${stall}; }\nexec '${git}' "$@"\n`,
+    0o755,
+  );
+  repo.run('git branch other');
+  const terminal = inTerminal(repo, 'gitsw');
+  await terminal.sees('Switch to');
+  repo.run('timeout 60 sh -c "until [ -e ../counting ]; do sleep 0.05; done"');
+  terminal.type('oth');
+  await terminal.sees('❯ other');
+  repo.write('../go-on', '');
+  await terminal.sees('level with main');
+});
+
 run();

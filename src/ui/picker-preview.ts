@@ -1,0 +1,48 @@
+import type { Colors } from './output.ts';
+import { cut } from './picker-rows.ts';
+import { age, counted, printable, someOf } from './text.ts';
+
+/** What is shown of the branch under the cursor. */
+export interface Preview {
+  commit?: { shortId: string; subject: string; author: string; time: number };
+  /** From its upstream, and from the default branch. */
+  distances: { from: string; ahead: number; behind: number }[];
+  waitingFiles: string[];
+}
+
+/** A gap, two lines for the commit, one for the distances and one for the files. */
+export const PREVIEW_HEIGHT = 5;
+
+const LABEL_WIDTH = '  Waiting  '.length;
+const MOST_FILES = 8;
+
+export function renderPreview(preview: Preview, width: number, { dim }: Colors): string[] {
+  const { commit, distances, waitingFiles } = preview;
+  const room = width - LABEL_WIDTH;
+  const fields: [label: string, text: string | undefined][] = [
+    ['Commit', commit && `${commit.shortId} ${commit.subject}`],
+    ['', commit && `${commit.author}, ${age(commit.time)}`],
+    ['Stands', distances.map(describeDistance).join('; ')],
+    ['Waiting', describeFiles(waitingFiles, room)],
+  ];
+  const lines = fields.flatMap(([label, text]) =>
+    text ? dim(`  ${label}`.padEnd(LABEL_WIDTH)) + cut(printable(text), room) : [],
+  );
+  return ['', ...lines];
+}
+
+function describeDistance({ from, ahead, behind }: Preview['distances'][number]): string {
+  if (ahead === 0 && behind === 0) return `level with ${from}`;
+  if (behind === 0) return `${ahead} ahead of ${from}`;
+  return `${ahead > 0 ? `${ahead} ahead, ` : ''}${behind} behind ${from}`;
+}
+
+/** The count, and as many names as fit. */
+function describeFiles(files: string[], room: number): string | undefined {
+  if (files.length === 0) return undefined;
+  const naming = (count: number): string =>
+    printable(`${counted(files.length, 'file')}: ${someOf(files, count)}`);
+  let count = MOST_FILES;
+  while (count > 1 && cut(naming(count), room) !== naming(count)) count--;
+  return naming(count);
+}
