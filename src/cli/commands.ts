@@ -33,7 +33,14 @@ export const COMMANDS: Map<string, Command> = new Map(
       },
       load: async () => (await import('./stash-command.ts')).runStash,
     },
-    undo: { flags: {}, load: async () => (await import('./undo-command.ts')).runUndo },
+    undo: {
+      flags: { list: { short: 'l' }, json: {} },
+      load: async () => (await import('./undo-command.ts')).runUndo,
+    },
+    prune: {
+      flags: { 'dry-run': { short: 'n' }, json: {} },
+      load: async () => (await import('./prune-command.ts')).runPrune,
+    },
     deps: {
       flags: { check: {}, json: {}, shelves: {}, 'clear-shelves': {} },
       load: async () => (await import('./deps-command.ts')).runDeps,

@@ -1,85 +1,95 @@
-import { type Branch, deleteBranch, findBranch, isMerged } from '../git/branches.ts';
-import { configSection, forgetGitConfig } from '../git/config.ts';
+import { isMerged } from '../git/branches.ts';
+import { readAllBranches } from '../git/bulk-branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { readHead } from '../git/status.ts';
-import { listStashes, moveToPast } from '../stash/store/catalog.ts';
-import { keepBranchTips } from '../stash/store/kept-commits.ts';
-import type { Stash } from '../state/ownership.ts';
-import { readState, updateState } from '../state/state-file.ts';
+import { listStashes } from '../stash/store/catalog.ts';
 import { Aborted, Failure } from '../system/errors.ts';
 import { done, info, print } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
-import { age, counted, printable, shellWord } from '../ui/text.ts';
+import { age, counted, printable, shellWord, someOf } from '../ui/text.ts';
+import { type Doomed, deleteRecoverably } from './deletion.ts';
 import { exclusively } from './exclusive.ts';
-import { remember } from './history.ts';
 import { notFound } from './switch/names.ts';
 
-export interface DeleteRequest {
-  name: string;
-  force?: boolean;
-  yes?: boolean;
-  dryRun?: boolean;
+interface DeleteRequest {
+  names: string[];
+  force: boolean;
+  yes: boolean;
+  dryRun: boolean;
 }
 
-/** Deletes a branch with its stashes and its record, all of which stay recoverable. */
+/** Deletes all of the branches or none, with their stashes. Everything stays recoverable. */
 export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Promise<void> {
-  const { name, yes, dryRun } = request;
-  const { stashes } = await inspect(repo, request);
-  const what = `branch '${name}'${stashes.length > 0 ? ` and its ${counted(stashes.length, 'stash', 'stashes')}` : ''}`;
-  if (dryRun) return print(`1. Delete ${printable(what)}`);
-  // People whose `sw` used to be `switch` type -d to mean --detach.
-  if (!yes && !canAsk())
-    throw new Failure(
-      `This would delete ${what}. Without a terminal, confirm it with: git sw -d ${shellWord(name)}${request.force ? ' --force' : ''} --yes`,
-    );
-  for (const { message, time } of stashes)
-    info(`The stash "${message}" (${age(time)}) goes with the branch.`);
-  if (!yes && !(await confirm(`Delete ${what}?`, { byDefault: false }))) throw new Aborted();
-
-  await exclusively(repo, async () => {
-    forgetGitConfig(repo);
-    const { branch, stashes: going } = await inspect(repo, request);
-    const isOwn = (key: string): boolean =>
-      key.slice(0, key.lastIndexOf('.')) === `branch.${name}` && !key.endsWith('.gitswstash');
-    const config = (await configSection(repo, 'branch'))
-      .filter(({ key, scope }) => scope === 'local' && isOwn(key))
-      .map(({ key, value }): [string, string] => [key, value]);
-    await keepBranchTips(repo, [{ branch: name, commit: branch.commit }], 'deleted');
-    const record = (await readState(repo)).branches.get(name);
-    await deleteBranch(repo, name);
-    forgetGitConfig(repo);
-    remember(repo, {
-      kind: 'delete',
-      branch: name,
-      commit: branch.commit,
-      config,
-      record,
-      stashes: going,
-    });
-    for (const stash of going) await moveToPast(repo, stash, 'deleted');
-    await updateState(repo, (state) => state.branches.delete(name));
-  });
-  done(`Deleted branch '${name}'`);
+  const doomed = await inspect(repo, request);
+  if (request.dryRun)
+    return print(...doomed.map((one, at) => `${at + 1}. Delete ${printable(describe([one]))}`));
+  await requireConsent(doomed, request);
+  await exclusively(repo, () => deleteRecoverably(repo, doomed, 'delete'));
+  for (const { name } of doomed) done(`Deleted branch '${name}'`);
 }
 
-async function inspect(
-  repo: Repo,
-  { name, force }: DeleteRequest,
-): Promise<{ branch: Branch; stashes: Stash[] }> {
-  const [branch, head, stashes] = await Promise.all([
-    findBranch(repo, name),
+async function inspect(repo: Repo, { names, force }: DeleteRequest): Promise<Doomed[]> {
+  const [branches, head, stashes] = await Promise.all([
+    readAllBranches(repo),
     readHead(repo),
     listStashes(repo),
   ]);
-  if (name === head.branch)
-    throw new Failure(`Cannot delete the current branch '${name}'. Switch to another first.`);
-  if (!branch) throw await notFound(repo, name, '');
-  if (branch.worktree !== undefined)
-    throw new Failure(`Cannot delete '${name}': it is checked out in ${branch.worktree}`);
-  if (!force && !(await isMerged(repo, branch)))
-    throw new Failure(
-      `Branch '${name}' is not fully merged. To delete it anyway: git sw -d ${shellWord(name)} --force`,
-    );
-  return { branch, stashes: stashes.filter((stash) => stash.branch === name) };
+  const doomed: Doomed[] = [];
+  const unmerged: string[] = [];
+  for (const name of names) {
+    const branch = branches.get(name);
+    if (name === head.branch)
+      throw new Failure(`Cannot delete the current branch '${name}'. Switch to another first.`);
+    if (!branch) throw await notFound(repo, name, '');
+    if (branch.worktree !== undefined)
+      throw new Failure(`Cannot delete '${name}': it is checked out in ${branch.worktree}`);
+    if (!force && !(await isMerged(repo, branch))) unmerged.push(name);
+    doomed.push({ ...branch, stashes: stashes.filter((stash) => stash.branch === name) });
+  }
+  if (unmerged.length > 0) throw notMerged(unmerged, names);
+  return doomed;
+}
+
+function notMerged(unmerged: string[], names: string[]): Failure {
+  const subject = `${unmerged.length === 1 ? 'Branch' : 'Branches'} ${quotedList(unmerged)}`;
+  const problem = `${subject} ${unmerged.length === 1 ? 'is' : 'are'} not fully merged`;
+  const command = `${commandFor(names)} --force`;
+  return new Failure(
+    names.length === 1
+      ? `${problem}. To delete it anyway: ${command}`
+      : `${problem}, so none was deleted. To delete them all anyway: ${command}`,
+  );
+}
+
+async function requireConsent(
+  doomed: Doomed[],
+  { names, force, yes }: DeleteRequest,
+): Promise<void> {
+  const what = describe(doomed);
+  // People whose `sw` used to be `switch` type -d to mean --detach.
+  if (!yes && !canAsk()) {
+    const command = `${commandFor(names)}${force ? ' --force' : ''} --yes`;
+    throw new Failure(`This would delete ${what}. Without a terminal, confirm it with: ${command}`);
+  }
+  for (const { message, time } of doomed.flatMap(({ stashes }) => stashes))
+    info(`The stash "${message}" (${age(time)}) goes with the branch.`);
+  if (!yes && !(await confirm(`Delete ${what}?`, { byDefault: false }))) throw new Aborted();
+}
+
+function describe(doomed: Doomed[]): string {
+  const isOne = doomed.length === 1;
+  const names = `${isOne ? 'branch' : 'branches'} ${quotedList(doomed.map(({ name }) => name))}`;
+  const stashCount = doomed.flatMap(({ stashes }) => stashes).length;
+  if (stashCount === 0) return names;
+  return `${names} and ${isOne ? 'its' : 'their'} ${counted(stashCount, 'stash', 'stashes')}`;
+}
+
+function quotedList(names: string[]): string {
+  const quoted = names.map((name) => `'${name}'`);
+  return someOf(quoted, 10);
+}
+
+function commandFor(names: string[]): string {
+  return `git sw -d ${names.map(shellWord).join(' ')}`;
 }

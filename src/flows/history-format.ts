@@ -20,7 +20,7 @@ import {
   storeStash,
 } from '../state/stored-shapes.ts';
 import type { StoredFormat } from '../system/stored-file.ts';
-import type { Action, Move } from './history.ts';
+import type { Action, DeletedBranch, Move } from './history.ts';
 
 interface StoredRestoration {
   stash: StoredStash;
@@ -42,6 +42,16 @@ interface StoredDrop {
 
 interface StoredDeletion {
   kind: 'delete';
+  command: 'delete' | 'prune';
+  branches: StoredBranch[];
+}
+
+/** Version 1 deleted one branch at a time. */
+interface StoredSingleDeletion extends StoredBranch {
+  kind: 'delete';
+}
+
+interface StoredBranch {
   branch: string;
   commit: string;
   config: [key: string, value: string][];
@@ -50,13 +60,13 @@ interface StoredDeletion {
   stashes: StoredStash[];
 }
 
-type StoredAction = StoredMove | StoredDrop | StoredDeletion;
+type StoredAction = StoredMove | StoredDrop | StoredDeletion | StoredSingleDeletion;
 
 export const ACTION_FORMAT: StoredFormat<
   { action: Action; time: number },
   StoredAction & { time: number }
 > = {
-  version: 1,
+  version: 2,
   store: ({ action, time }) => ({ ...storeAction(action), time }),
   load: (stored) => ({ action: loadAction(stored), time: stored.time }),
 };
@@ -64,22 +74,23 @@ export const ACTION_FORMAT: StoredFormat<
 function storeAction(action: Action): StoredAction {
   if (action.kind === 'switch') return storeMove(action);
   if (action.kind === 'drop') return { kind: 'drop', stash: storeStash(action.stash) };
-  const { branch, commit, config, record } = action;
-  return {
-    kind: 'delete',
-    branch,
-    commit,
-    config,
-    record,
-    stashes: action.stashes.map(storeStash),
-  };
+  return { kind: 'delete', command: action.command, branches: action.branches.map(storeBranch) };
 }
 
 function loadAction(stored: StoredAction): Action {
   if (stored.kind === 'switch') return loadMove(stored);
   if (stored.kind === 'drop') return { kind: 'drop', stash: loadStash(stored.stash) };
-  const { branch, commit, config, record } = stored;
-  return { kind: 'delete', branch, commit, config, record, stashes: stored.stashes.map(loadStash) };
+  if (!('branches' in stored))
+    return { kind: 'delete', command: 'delete', branches: [loadBranch(stored)] };
+  return { kind: 'delete', command: stored.command, branches: stored.branches.map(loadBranch) };
+}
+
+function storeBranch({ branch, commit, config, record, stashes }: DeletedBranch): StoredBranch {
+  return { branch, commit, config, record, stashes: stashes.map(storeStash) };
+}
+
+function loadBranch({ branch, commit, config, record, stashes }: StoredBranch): DeletedBranch {
+  return { branch, commit, config, record, stashes: stashes.map(loadStash) };
 }
 
 function storeMove(move: Move): StoredMove {

@@ -21,6 +21,11 @@ export interface Drop {
 
 export interface Deletion {
   kind: 'delete';
+  command: 'delete' | 'prune';
+  branches: DeletedBranch[];
+}
+
+export interface DeletedBranch {
   branch: string;
   commit: string;
   config: [key: string, value: string][];
@@ -33,6 +38,7 @@ export type Action = Move | Drop | Deletion;
 
 export interface PastAction {
   action: Action;
+  time: number;
   forget: () => void;
 }
 
@@ -65,18 +71,30 @@ export function forgetMove(repo: Repo, move: Pick<Departure, 'id'>): void {
 
 /** An action that names erased work can never be undone, and would stand in the way of the others. */
 export function forgetActionsThatNeed(repo: Repo, erased: Set<string>): void {
+  const isErased = (name: string): boolean => erased.has(name);
   for (const file of listActions(repo)) {
-    const action = readStored(file, ACTION_FORMAT)?.action;
-    if (action && pastWorkOf(action).some((name) => erased.has(name))) remove(file);
+    const record = readStored(file, ACTION_FORMAT);
+    if (!record || !pastWorkOf(record.action).some(isErased)) continue;
+    const { action, time } = record;
+    // The other branches of one deletion can still come back.
+    const branches = action.kind === 'delete' ? action.branches : [];
+    const whole = branches.filter((branch) => !workOfBranch(branch).some(isErased));
+    if (action.kind === 'delete' && whole.length > 0)
+      writeStored(file, ACTION_FORMAT, { action: { ...action, branches: whole }, time });
+    else remove(file);
   }
 }
 
 /** The ids of the stashes, and the commits of the branches, that undoing it would bring back. */
 function pastWorkOf(action: Action): string[] {
   if (action.kind === 'drop') return [action.stash.id];
-  if (action.kind === 'delete') return [action.commit, ...action.stashes.map(({ id }) => id)];
+  if (action.kind === 'delete') return action.branches.flatMap(workOfBranch);
   const stashes = [action.putAway, ...action.restorations.map(({ stash }) => stash)];
   return stashes.flatMap((stash) => stash?.id ?? []);
+}
+
+function workOfBranch({ commit, stashes }: DeletedBranch): string[] {
+  return [commit, ...stashes.map(({ id }) => id)];
 }
 
 function recordOf(repo: Repo, { id }: Pick<Departure, 'id'>): PastAction | undefined {
@@ -85,13 +103,18 @@ function recordOf(repo: Repo, { id }: Pick<Departure, 'id'>): PastAction | undef
 }
 
 export function lastAction(repo: Repo): PastAction | undefined {
+  const [last] = pastActions(repo);
+  return last;
+}
+
+/** What can still be undone, latest first. Each is read only when it is asked for. */
+export function* pastActions(repo: Repo): Generator<PastAction> {
   for (const file of listActions(repo).toReversed()) {
     const record = readStored(file, ACTION_FORMAT);
     if (!record) continue;
-    if (Date.now() - record.time >= RECOVERY_MS) return undefined;
-    return { action: record.action, forget: () => remove(file) };
+    if (Date.now() - record.time >= RECOVERY_MS) return;
+    yield { ...record, forget: () => remove(file) };
   }
-  return undefined;
 }
 
 function listActions(repo: Repo): string[] {

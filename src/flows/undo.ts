@@ -1,28 +1,22 @@
 import { loadConfig } from '../config/config.ts';
-import { createBranch, findBranch } from '../git/branches.ts';
-import { addConfig } from '../git/config.ts';
+import { findBranch } from '../git/branches.ts';
 import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
 import { NewerWork, restoredPaths } from '../stash/restore.ts';
 import { selectWork } from '../stash/selection.ts';
-import { addWaitingStash, listStashes } from '../stash/store/catalog.ts';
-import { reviveBranchTips } from '../stash/store/kept-commits.ts';
-import { reviveStash } from '../stash/store/revive.ts';
-import type { Stash } from '../state/ownership.ts';
-import { updateState } from '../state/state-file.ts';
 import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { done } from '../ui/output.ts';
-import { counted, shellWord } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
 import { followUp } from './follow-up.ts';
-import { type Deletion, type Move, lastAction } from './history.ts';
+import { type Move, lastAction } from './history.ts';
 import { undoSwitch } from './switch/move.ts';
 import { requireNotElsewhere } from './switch/target.ts';
+import { listAgain, undoDeletion } from './undo-deletion.ts';
 import { stampVisit } from './visit.ts';
 
-/** Takes back the last switch, discard, drop or delete in this worktree. Repeating it goes further back. */
+/** Takes back the last switch, discard, drop, delete or prune in this worktree. */
 export async function undo(repo: Repo): Promise<void> {
   const kind = await exclusively(repo, async () => {
     const last = lastAction(repo);
@@ -65,34 +59,4 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
   await undoSwitch(repo, status, move);
   await stampVisit(repo, move.created ? null : to.branch, from.branch);
   done(`Back on '${headLabel(from)}', as before the switch to '${headLabel(to)}'.`);
-}
-
-async function undoDeletion(
-  repo: Repo,
-  { branch, commit, config, record, stashes }: Deletion,
-): Promise<void> {
-  const present = await findBranch(repo, branch);
-  if (present && present.commit !== commit) {
-    throw new Failure(
-      `Cannot undo: there is a newer branch named '${branch}'. Nothing was changed.`,
-      `To get the old one under another name: ${gitswCommand(`stash branch ${shellWord(`${branch}-old`)} ${commit}`)}`,
-    );
-  }
-  if (!present) {
-    await reviveBranchTips(repo, [{ branch, commit }]);
-    await createBranch(repo, branch, commit);
-    for (const [key, value] of config) await addConfig(repo, key, value);
-  }
-  if (record) await updateState(repo, (state) => state.branches.set(branch, record));
-  for (const stash of stashes.toReversed()) await listAgain(repo, stash);
-  done(
-    `Branch '${branch}' is back${stashes.length > 0 ? `, with ${counted(stashes.length, 'stash', 'stashes')}` : ''}.`,
-  );
-}
-
-async function listAgain(repo: Repo, past: Stash): Promise<void> {
-  if ((await listStashes(repo)).some(({ id }) => id === past.id)) return;
-  const stash = await reviveStash(repo, past);
-  const hasBranch = stash.branch !== null && (await findBranch(repo, stash.branch)) !== undefined;
-  await addWaitingStash(repo, hasBranch ? stash : { ...stash, branch: null });
 }

@@ -114,10 +114,6 @@ export async function isMerged(repo: Repo, { commit, upstream }: Branch): Promis
   return reference !== undefined && isAncestor(repo, commit, reference);
 }
 
-export async function createBranch(repo: Repo, name: string, commit: string): Promise<void> {
-  await git(repo, ['branch', '--no-track', '--', name, commit]);
-}
-
 export async function moveBranch(repo: Repo, name: string, commit: string): Promise<void> {
   await git(repo, ['branch', '--no-track', '--force', '--', name, commit]);
 }
