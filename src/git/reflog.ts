@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { peekHeadLog } from './reftable/peek.ts';
 import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { gitLines } from './run.ts';
 
@@ -21,10 +22,7 @@ export const PLAIN_LOG = [
 
 /** Newest first. Empty where the ref has no reflog. */
 export async function readReflog(repo: Repo, ref: string, count: number): Promise<ReflogEntry[]> {
-  const quick =
-    ref === 'HEAD' && count <= 2 && keepsRefsInFiles(repo)
-      ? readEndOf(path.join(repo.gitDir, 'logs', 'HEAD'), count)
-      : undefined;
+  const quick = ref === 'HEAD' ? readHeadLogWithoutGit(repo, count) : undefined;
   if (quick) return quick;
   const args = [
     ...PLAIN_LOG,
@@ -44,6 +42,16 @@ export async function readReflog(repo: Repo, ref: string, count: number): Promis
 export function parseMove(subject: string): { from: string; to: string } | undefined {
   const [, from, to] = /^checkout: moving from ([^ ]+) to (.+)$/.exec(subject) ?? [];
   return from && to ? { from, to } : undefined;
+}
+
+function readHeadLogWithoutGit(repo: Repo, count: number): ReflogEntry[] | undefined {
+  if (keepsRefsInFiles(repo)) {
+    return count <= 2 ? readEndOf(path.join(repo.gitDir, 'logs', 'HEAD'), count) : undefined;
+  }
+  const entry = count === 1 ? peekHeadLog(repo.gitDir) : undefined;
+  // Git marks an emptied reflog with an entry that names no commit.
+  if (!entry || /^0+$/.test(entry.oid)) return undefined;
+  return [{ commit: entry.oid, time: entry.seconds * 1000, subject: entry.message }];
 }
 
 /** Undefined where the end of the file does not plainly hold that many entries. */

@@ -1,6 +1,7 @@
 import { readText } from '../system/files.ts';
 import { cached } from './cache.ts';
 import { PLAIN_LOG } from './reflog.ts';
+import { isSurelyAbsent, peekRef } from './reftable/peek.ts';
 import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { gitLive, gitText } from './run.ts';
 import { stashLogFile } from './stash-log.ts';
@@ -27,7 +28,9 @@ export function parseStashCommit([
 
 /** Everyone's entries, newest first. */
 export async function readStashList(repo: Repo): Promise<StashCommit[]> {
-  if (!keepsRefsInFiles(repo)) return askForStashList(repo);
+  if (!keepsRefsInFiles(repo)) {
+    return isSurelyAbsent(repo.commonDir, 'refs/stash') ? [] : askForStashList(repo);
+  }
   const log = readText(stashLogFile(repo));
   if (!log) return [];
   // The list is that reflog and the commits that it names, which never change.
@@ -37,6 +40,17 @@ export async function readStashList(repo: Repo): Promise<StashCommit[]> {
     // Another worktree may have stashed between the two looks.
     return { value: list, isPassing: list.map(({ oid }) => oid).join() !== logged.join() };
   });
+}
+
+/**
+ * The list, perhaps with entries that have since gone, but never without one. In a reftable, every
+ * push writes the ref, though not every drop does.
+ */
+export async function readLaggingStashList(repo: Repo): Promise<StashCommit[]> {
+  const ref = keepsRefsInFiles(repo) ? undefined : peekRef(repo.commonDir, 'refs/stash');
+  if (ref?.oid === undefined) return readStashList(repo);
+  const slot = { name: 'stash-list', key: `${ref.update} ${ref.oid}` };
+  return cached(repo, slot, async () => ({ value: await askForStashList(repo) }));
 }
 
 async function askForStashList(repo: Repo): Promise<StashCommit[]> {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { readText } from '../system/files.ts';
 import { type RepoPath, fromBytes, shownPath } from './paths.ts';
+import { peekRef } from './reftable/peek.ts';
 import type { Repo } from './repo.ts';
 import { git, gitRecords, gitText } from './run.ts';
 
@@ -38,28 +39,32 @@ interface StatusOptions {
 
 const FIELDS_BEFORE_PATH: Record<string, number> = { 1: 8, u: 10, '?': 1, '!': 1 };
 
+/** hooks/post-checkout has the same. */
+const STATUS = [
+  'status',
+  '--porcelain=v2',
+  '-z',
+  '--branch',
+  '--no-ahead-behind',
+  '--no-renames',
+  '--ignore-submodules=dirty',
+];
+
 export async function readStatus(
   repo: Repo,
   { untracked = true, ignored = false, pathspecs = [], background }: StatusOptions = {},
 ): Promise<Status> {
-  const args = [
-    'status',
-    '--porcelain=v2',
-    '-z',
-    '--branch',
-    '--no-ahead-behind',
-    '--no-renames',
-    '--ignore-submodules=dirty',
-  ];
-  const cwd = pathspecs.length > 0 ? repo.userFolder : repo.top;
-  const records = await gitRecords(
-    repo,
-    [...args, untracked ? '-uall' : '-uno', ...(ignored ? ['--ignored'] : []), '--', ...pathspecs],
-    { cwd, backgroundIn: background ? repo.gitDir : undefined },
-  );
+  const scope = [untracked ? '-uall' : '-uno', ...(ignored ? ['--ignored'] : [])];
+  const records = await gitRecords(repo, [...STATUS, ...scope, '--', ...pathspecs], {
+    cwd: pathspecs.length > 0 ? repo.userFolder : repo.top,
+    backgroundIn: background ? repo.gitDir : undefined,
+  });
+  return parseStatus(repo, records);
+}
+
+export async function parseStatus(repo: Repo, records: string[]): Promise<Status> {
   const status: Status = {
-    branch: null,
-    commit: null,
+    ...(await headIn(repo, records)),
     changed: [],
     staged: new Set(),
     untracked: [],
@@ -69,45 +74,54 @@ export async function readStatus(
   };
   for (const record of records) {
     const fields = record.split(' ');
-    const [kind = '', code = '', detail = ''] = fields;
+    const [kind = '', code = '', submoduleState = ''] = fields;
     const file = fromBytes(fields.slice(FIELDS_BEFORE_PATH[kind]).join(' '));
-    if (code === 'branch.oid' && kind === '#')
-      status.commit = detail === '(initial)' ? null : detail;
-    else if (code === 'branch.head' && kind === '#')
-      status.branch = detail === '(detached)' ? null : shownPath(fromBytes(detail));
-    else if (kind === 'u') status.unmerged.push(file);
-    else if (kind === '?' || kind === '!')
+    if (kind === 'u') {
+      status.unmerged.push(file);
+    } else if (kind === '?' || kind === '!') {
       (file.endsWith('/') ? status.nestedRepositories : status.untracked).push(file);
-    else if (kind === '1') {
-      (detail.startsWith('S') ? status.submodules : status.changed).push(file);
+    } else if (kind === '1') {
+      (submoduleState.startsWith('S') ? status.submodules : status.changed).push(file);
       if (!code.startsWith('.')) status.staged.add(file);
     }
   }
-  // The header cannot tell a detached HEAD from a branch that is named "(detached)".
-  if (status.branch === null) status.branch = (await readHead(repo)).branch;
   return status;
 }
 
-export async function readHead(repo: Repo): Promise<Head> {
-  const { code, stdout } = await git(
-    repo,
-    ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'],
-    { expect: [128] },
-  );
-  const [commit = null, ref = ''] =
-    code === 0
-      ? stdout.toString().split('\n')
-      : [null, await gitText(repo, ['symbolic-ref', 'HEAD'])];
-  return { commit, branch: ref.startsWith('refs/heads/') ? ref.slice('refs/heads/'.length) : null };
+async function headIn(repo: Repo, records: string[]): Promise<Head> {
+  const header = (start: string): string | undefined =>
+    records.find((record) => record.startsWith(start))?.slice(start.length);
+  const commit = header('# branch.oid ') ?? '(initial)';
+  const name = header('# branch.head ') ?? '(detached)';
+  return {
+    commit: commit === '(initial)' ? null : commit,
+    // The header cannot tell a detached HEAD from a branch that is named "(detached)".
+    branch: name === '(detached)' ? await currentBranch(repo) : shownPath(fromBytes(name)),
+  };
 }
 
-/** Where refs are files, it needs no process. */
+export async function readHead(repo: Repo): Promise<Head> {
+  const query = ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--'];
+  const { code, stdout } = await git(repo, query, { expect: [128] });
+  if (code !== 0) {
+    return { commit: null, branch: branchOf(await gitText(repo, ['symbolic-ref', 'HEAD'])) };
+  }
+  const [commit = null, ref = ''] = stdout.toString().split('\n');
+  return { commit, branch: branchOf(ref) };
+}
+
+/** It mostly needs no process. */
 export async function currentBranch(repo: Repo): Promise<string | null> {
-  const name = /^ref: refs\/heads\/(.+)\n$/s.exec(
-    readText(path.join(repo.gitDir, 'HEAD')) ?? '',
-  )?.[1];
-  // A reftable repository keeps a dummy there.
-  return name !== undefined && name !== '.invalid' ? name : (await readHead(repo)).branch;
+  const text = readText(path.join(repo.gitDir, 'HEAD')) ?? '';
+  if (/^[\da-f]{40,}\n$/.test(text)) return null;
+  const written = /^ref: (.+)\n$/s.exec(text)?.[1];
+  const isReftable = written === 'refs/heads/.invalid';
+  const ref = isReftable ? peekRef(repo.gitDir, 'HEAD')?.target : written;
+  return branchOf(ref ?? '') ?? (await readHead(repo)).branch;
+}
+
+function branchOf(ref: string): string | null {
+  return ref.startsWith('refs/heads/') ? ref.slice('refs/heads/'.length) : null;
 }
 
 /** How messages name a place that may not be a branch. */

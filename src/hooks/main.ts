@@ -8,7 +8,7 @@ import { readCallerSettings } from '../git/caller-settings.ts';
 import { operationInProgress } from '../git/operations.ts';
 import { parseMove, readReflog } from '../git/reflog.ts';
 import { type Repo, openRepo } from '../git/repo.ts';
-import { currentBranch, readStatus } from '../git/status.ts';
+import { currentBranch, plainHead } from '../git/status.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { hasJournal } from '../state/journal.ts';
 import { isCallingGitQuiet } from '../system/caller/calling-git.ts';
@@ -18,6 +18,7 @@ import { gitswCommand } from '../ui/advice.ts';
 import { beQuiet, debug, info, warning } from '../ui/output.ts';
 import { enterHook } from '../ui/terminal.ts';
 import { classifyCheckout, isMadeForTheChanges } from './checkout-event.ts';
+import { startStatus } from './early-status.ts';
 import { mentionWorkAfterRebase } from './rebase-end.ts';
 
 const HOOKS: Record<string, (repo: Repo, args: string[]) => Promise<unknown>> = {
@@ -38,46 +39,47 @@ export async function runHookEvent([name = '', ...args]: string[]): Promise<void
     actForCallerOfGit(await readCallerSettings(repo));
     await HOOKS[name]?.(repo, args);
   } catch (error) {
-    warning(
-      error instanceof Failure
-        ? error.message
-        : `gitsw's ${name} hook stopped: ${messageOf(error)}. For more, run: ${gitswCommand('doctor')}`,
-    );
-    if (error instanceof Failure && error.hint) info(error.hint);
-    debug(String((error as Error).stack));
+    reportFault(name, error);
   }
 }
 
+function reportFault(hook: string, error: unknown): void {
+  if (error instanceof Failure) {
+    warning(error.message);
+    if (error.hint) info(error.hint);
+  } else {
+    const doctor = gitswCommand('doctor');
+    warning(`gitsw's ${hook} hook stopped: ${messageOf(error)}. For more, run: ${doctor}`);
+  }
+  debug(String((error as Error).stack));
+}
+
 async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Promise<void> {
-  if (hasJournal(repo)) await exclusively(repo, () => Promise.resolve(), { switchedSince: true });
-  // It takes longer than all the rest of a quiet switch, most of which can do without it.
-  const pendingStatus = readStatus(repo, { background: true });
-  pendingStatus.catch(() => undefined);
+  const needsRecovery = hasJournal(repo);
+  if (needsRecovery) await exclusively(repo, () => Promise.resolve(), { switchedSince: true });
+  const awaitStatus = startStatus(repo, { isStale: needsRecovery });
   const [branch, [entry], config] = await Promise.all([
     currentBranch(repo),
     readReflog(repo, 'HEAD', 1),
     configOnArrival(repo),
   ]);
-  const to =
-    entry?.commit === commit && parseMove(entry.subject)?.to === branch
-      ? { branch, commit }
-      : await pendingStatus;
+  const isAsLogged = entry?.commit === commit && parseMove(entry.subject)?.to === branch;
+  const to = isAsLogged ? { branch, commit } : plainHead(await awaitStatus());
+
   const event = await classifyCheckout(repo, old, to, entry);
   if (event.kind === 'rebase') await mentionWorkAfterRebase(repo);
   if (event.kind === 'other' || (event.kind === 'rebase' && old === to.commit)) return;
   await rejoinHooks(repo);
   if (event.kind === 'first') await stampVisit(repo, null, to.branch);
-  if (event.kind !== 'switch') return void (await followUp(repo, config, { noticeOnly: true }));
+  if (event.kind !== 'switch') {
+    await followUp(repo, config, { noticeOnly: true });
+    return;
+  }
   if (await operationInProgress(repo)) return stampVisit(repo, event.from.branch, to.branch);
 
   const meansToBring = (): Promise<boolean> =>
     isMadeForTheChanges(repo, old, to, entry?.time ?? Date.now());
-  await afterCheckout(repo, config, {
-    from: event.from,
-    to: { branch: to.branch, commit: to.commit },
-    pendingStatus,
-    meansToBring,
-  });
+  await afterCheckout(repo, config, { from: event.from, to, awaitStatus, meansToBring });
 }
 
 /** The rebase is not over yet, so nothing may be asked or run. */

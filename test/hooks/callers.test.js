@@ -101,4 +101,14 @@ scenario('-q silences tips and progress, but not the name of a branch', (repo) =
   shows(repo.run('git branch quiet; git checkout quiet --').stderr, 'came along');
 });
 
+scenario('doctor says how the caller is judged, and why', async (repo) => {
+  shows(
+    repo.out(script(repo, 'git sw doctor'), UNDECLARED),
+    'caller: a program, because release.sh is a script',
+    'git config --add gitsw.client release.sh',
+  );
+  const said = await atPrompt(repo).enter('git sw doctor');
+  shows(said, 'caller: a person, because it was typed at an interactive bash');
+});
+
 run();

@@ -123,6 +123,14 @@ scenario("a branch's own node is never picked up from a relative PATH", (repo) =
   assert.equal([repo.has('../pwned'), 'feature' in repo.state.branches], [false, true]);
 });
 
+scenario('nor is its git, nor a node that PATH names inside the work tree', (repo) => {
+  const git = repo.out('command -v git');
+  for (const name of ['git', 'node'])
+    repo.write(`bin/${name}`, '#!/bin/sh\ntouch ../pwned\n', 0o755);
+  repo.run(`PATH=bin:$PWD/bin:$PATH '${git}' switch -q feature`);
+  assert.equal([repo.has('../pwned'), 'feature' in repo.state.branches], [false, true]);
+});
+
 scenario(
   "gitsw's own refs and indexes fire nobody's hooks, whether files or config define them",
   (repo) => {

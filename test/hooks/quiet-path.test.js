@@ -20,10 +20,11 @@ function withProject(repo) {
 
 /** What the Node that a command started did; undefined if it started none. */
 function spyOn(repo, command) {
-  repo.run(`rm -f ../spy.json; ${command}`);
+  repo.run(`rm -f ../spy.json; : > ../trace; ${command}`, { GIT_TRACE: repo.file('../trace') });
   if (!repo.has('../spy.json')) return undefined;
   const { programs, files, builtIn } = JSON.parse(repo.read('../spy.json'));
   return {
+    gits: repo.read('../trace').match(/(?<=built-in: git )\S+/g) ?? [],
     programs,
     heavy: [
       ...files.filter((file) => /vendor\/|lock\.json$/.test(file)),
@@ -37,8 +38,12 @@ scenario(
   (repo) => {
     withProject(repo);
     repo.run(`${SETTLE}; git switch other; git switch main`);
-    assert.equal(spyOn(repo, 'git switch other'), { programs: ['git status'], heavy: [] });
-    assert.equal(spyOn(repo, 'git sw -r'), { programs: [], heavy: [] });
+    assert.equal(spyOn(repo, 'git switch other'), {
+      gits: ['switch', 'status'],
+      programs: [],
+      heavy: [],
+    });
+    assert.equal(spyOn(repo, 'git sw -r'), { gits: [], programs: [], heavy: [] });
     shows(
       spyOn(
         repo,
@@ -49,6 +54,14 @@ scenario(
     );
   },
 );
+
+scenario('a status that fails is not taken for a clean work tree', (repo) => {
+  repo.run('git config gitsw.stash always; echo x >> app.js');
+  repo.write('../core/git', `#!/bin/sh\nprintf '# branch.head feature\\0'; exit 1\n`, 0o755);
+  const [from, to] = repo.out('GITSW=0 git switch -q feature; git rev-parse main @').split('\n');
+  repo.run(`.git/hooks/post-checkout ${from} ${to} 1`, { GIT_EXEC_PATH: repo.file('../core') });
+  assert.equal([repo.status, repo.stashes], ['', ['git-switch: main']]);
+});
 
 scenario('a checkout of files, an amend and a bisect start no Node', (repo) => {
   withProject(repo);

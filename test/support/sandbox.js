@@ -148,8 +148,11 @@ export class Folder {
   dropPrivileges() {
     if (process.getuid() !== 0) return;
     const { root, bin } = this.sandbox;
+    // A Node that is built on shared libraries does not run as a copy.
+    const trial = spawnSync(process.execPath, ['-v'], { uid: NOBODY, gid: NOBODY });
+    if (trial.status !== 0) fs.copyFileSync(process.execPath, path.join(bin, 'node'));
     this.run(
-      `cp -R '${path.dirname(BIN)}' '${root}/dist'; ln -sf '${root}/dist/gitsw.cjs' '${bin}/gitsw'; cp '${process.execPath}' '${bin}/node'; chown -hR ${NOBODY}:${NOBODY} '${root}'`,
+      `cp -R '${path.dirname(BIN)}' '${root}/dist'; ln -sf '${root}/dist/gitsw.cjs' '${bin}/gitsw'; chown -hR ${NOBODY}:${NOBODY} '${root}'`,
     );
     this.sandbox.uid = NOBODY;
   }

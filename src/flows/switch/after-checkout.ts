@@ -1,10 +1,12 @@
 import type { Config } from '../../config/config.ts';
 import { namesOfBranch } from '../../git/branch-spelling.ts';
 import type { Repo } from '../../git/repo.ts';
+import { readLaggingStashList } from '../../git/stash-list.ts';
 import { type Head, type Status, headLabel } from '../../git/status.ts';
-import { listStashes } from '../../stash/store/catalog.ts';
 import { type Departure, newDeparture } from '../../state/journal.ts';
 import { writeLastMove } from '../../state/last-move.ts';
+import { listBranchLinks, ownedAmong } from '../../state/ownership.ts';
+import { readState } from '../../state/state-file.ts';
 import { Aborted, isCancellation } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
 import { exclusively } from '../exclusive.ts';
@@ -18,7 +20,7 @@ export interface Checkout {
   from: Head;
   to: Head;
   /** As git left it. */
-  pendingStatus: Promise<Status>;
+  awaitStatus: () => Promise<Status>;
   /** Whether changes that came along were meant to. It costs a git call, so it is asked last. */
   meansToBring: () => Promise<boolean>;
 }
@@ -29,11 +31,9 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
   // This much is done while git status runs.
   writeLastMove(repo, from.branch, to.branch);
   await stampVisit(repo, from.branch, to.branch);
-  const stashes = await listStashes(repo);
-  const isThisBranch = await namesOfBranch(repo, to.branch);
-  const hasStashes = stashes.some(({ branch, madeOn }) => isThisBranch(branch ?? madeOn));
+  const hasStashes = await mayHaveStashes(repo, to.branch);
 
-  const status = await checkout.pendingStatus;
+  const status = await checkout.awaitStatus();
   if (status.branch !== to.branch || status.commit !== to.commit) return;
   const changed = [...status.changed, ...status.unmerged];
   const isQuiet = !hasStashes && changed.length + status.untracked.length === 0;
@@ -55,6 +55,14 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
   });
 }
 
+async function mayHaveStashes(repo: Repo, branch: string | null): Promise<boolean> {
+  const list = await readLaggingStashList(repo);
+  if (list.length === 0) return false;
+  const stashes = ownedAmong(list, await listBranchLinks(repo), await readState(repo));
+  const isThisBranch = await namesOfBranch(repo, branch);
+  return stashes.some((stash) => isThisBranch(stash.branch ?? stash.madeOn));
+}
+
 /** Most switches: no file is touched, so no lock is needed. */
 function arriveQuietly(repo: Repo, { from, to }: Checkout): Arrival {
   remember(repo, { kind: 'switch', ...newDeparture(from, to), came: 'nothing', restorations: [] });
@@ -62,7 +70,7 @@ function arriveQuietly(repo: Repo, { from, to }: Checkout): Arrival {
 }
 
 async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout): Promise<Arrival> {
-  const status = await checkout.pendingStatus;
+  const status = await checkout.awaitStatus();
   const asGitLeftIt = newDeparture(checkout.from, checkout.to);
   if (status.unmerged.length > 0) return arrive(repo, asGitLeftIt, { restore: 'never' });
 
