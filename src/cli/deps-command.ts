@@ -1,38 +1,61 @@
-import { requireConfig } from '../config/config.ts';
+import { type Config, requireConfig } from '../config/config.ts';
 import { installCommand } from '../deps/install.ts';
 import type { Verdict } from '../deps/judge.ts';
-import { checkDependencies, notice, offerInstall } from '../deps/offer.ts';
+import { checkDependencies, notice } from '../deps/offer.ts';
+import { settleDependencies } from '../flows/dependency-step.ts';
+import { lastAction } from '../flows/history.ts';
+import type { Repo } from '../git/repo.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { done, print, printJson } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
-import { atMost } from './arguments.ts';
+import { allowOnly, atMost, oneOf } from './arguments.ts';
 import type { Invocation } from './command.ts';
 
-export async function runDeps({ flags, words, rest, open }: Invocation): Promise<boolean> {
+export async function runDeps(invocation: Invocation): Promise<boolean | void> {
+  const { flags, words, rest, open } = invocation;
   atMost(0, [...words, ...rest]);
+  const mode = oneOf(invocation, ['check', 'shelves', 'clear-shelves']);
+  if (mode === 'clear-shelves') allowOnly(invocation, '--clear-shelves', [mode]);
+  const json = flags.has('json');
   const repo = await open();
-  const config = await requireConfig(repo);
-  let verdicts = await checkDependencies(repo, config);
-  const needAttention = (): Verdict[] =>
-    verdicts.filter(({ state }) => state === 'stale' || state === 'unreadable');
-
-  let failed = false;
-  if (!flags.has('check')) {
-    if (needAttention().length === 0) done('The dependencies match the lock files.');
-    ({ failed } = await offerInstall(repo, verdicts, 'always').finally(() => rejoinHooks(repo)));
-    verdicts = await checkDependencies(repo, config);
+  if (mode === 'shelves' || mode === 'clear-shelves') {
+    const { printShelves, clearShelves } = await import('./shelves-command.ts');
+    return mode === 'shelves' ? printShelves(repo, { json }) : clearShelves(repo);
   }
-  if (flags.has('json'))
-    printJson(
-      verdicts.map((verdict) => ({
-        lockFile: verdict.lockFile,
-        manager: verdict.manager.name,
-        state: verdict.state,
-        reason: verdict.reason ?? null,
-        command: installCommand(verdict),
-      })),
-    );
-  else if (flags.has('check'))
-    print(...needAttention().map((verdict) => printable(notice(verdict))));
-  return !failed && needAttention().length === 0;
+
+  const config = await requireConfig(repo);
+  const hasWorked = mode === 'check' || (await installStale(repo, config));
+  const verdicts = await checkDependencies(repo, config);
+  const problems = verdicts.filter(needsAttention);
+  if (json) printJson(verdicts.map(reportOn));
+  else if (mode === 'check') print(...problems.map((verdict) => printable(notice(verdict))));
+  return hasWorked && problems.length === 0;
+}
+
+async function installStale(repo: Repo, config: Config): Promise<boolean> {
+  const verdicts = await checkDependencies(repo, config);
+  if (!verdicts.some(needsAttention)) done('The dependencies match the lock files.');
+  // After `git sw --no-install`, the tree is still that of the branch that was left.
+  const last = config.keepInstalls > 0 ? lastAction(repo)?.action : undefined;
+  const before = last?.kind === 'switch' ? last.from.commit : undefined;
+  try {
+    const step = { mode: 'always', exchanges: true, before } as const;
+    return !(await settleDependencies(repo, config, verdicts, step)).failed;
+  } finally {
+    await rejoinHooks(repo);
+  }
+}
+
+function needsAttention({ state }: Verdict): boolean {
+  return state === 'stale' || state === 'unreadable';
+}
+
+function reportOn(verdict: Verdict): object {
+  return {
+    lockFile: verdict.lockFile,
+    manager: verdict.manager.name,
+    state: verdict.state,
+    reason: verdict.reason ?? null,
+    command: installCommand(verdict),
+  };
 }

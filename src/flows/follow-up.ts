@@ -1,11 +1,12 @@
 import type { Config } from '../config/config.ts';
-import { type Outcome, checkDependencies, offerInstall } from '../deps/offer.ts';
+import { type Outcome, checkDependencies } from '../deps/offer.ts';
 import { applyWatchRules } from '../deps/watch.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { rejoinHooks } from '../install/join.ts';
 import { cancelledWith, isCancellation } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
+import { type DependencyStep, settleDependencies } from './dependency-step.ts';
 import { isOnStrangersBranch } from './switch/pull-request.ts';
 
 export interface FollowUp {
@@ -16,49 +17,32 @@ export interface FollowUp {
   yes?: boolean;
   /** Says what is stale, but neither asks nor runs anything. */
   noticeOnly?: boolean;
+  /** A switch was taken back, so its exchange of installed trees is too, even with `noticeOnly`. */
+  isUndo?: boolean;
   /** Every tracked path that may differ from `after`, where that is known. It saves looking for lock files. */
   changed?: RepoPath[];
 }
 
+const NOTHING_RAN: Outcome = { ran: false, failed: false };
+
 /** The dependency step and the `watch` rules. Returns false if something was run and failed. */
-export async function followUp(repo: Repo, config: Config, request: FollowUp): Promise<boolean> {
-  if (!(await isOnStrangersBranch(repo))) return followUpAsSet(repo, config, request);
+export async function followUp(repo: Repo, config: Config, event: FollowUp): Promise<boolean> {
+  if (!(await isOnStrangersBranch(repo))) return followUpAsSet(repo, config, event);
   // Nothing that was approved or answered ahead covers a stranger's code.
   const install = config.install === 'always' ? 'ask' : config.install;
-  return followUpAsSet(repo, { ...config, install, trusted: false }, { ...request, yes: false });
+  return followUpAsSet(repo, { ...config, install, trusted: false }, { ...event, yes: false });
 }
 
-async function followUpAsSet(
-  repo: Repo,
-  config: Config,
-  { before, after, yes, noticeOnly, changed }: FollowUp,
-): Promise<boolean> {
-  const outcomes: Outcome[] = [];
+async function followUpAsSet(repo: Repo, config: Config, event: FollowUp): Promise<boolean> {
+  const { before, after, noticeOnly } = event;
   let mayHaveRun = true;
   try {
-    if (config.install !== 'never') {
-      const mode = noticeOnly
-        ? 'warn'
-        : yes && config.install === 'ask'
-          ? 'always'
-          : config.install;
-      outcomes.push(
-        await offerInstall(
-          repo,
-          await checkDependencies(
-            repo,
-            config,
-            after && changed ? { commit: after, changed } : undefined,
-          ),
-          mode,
-        ),
-      );
-    }
-    if (before && after)
-      outcomes.push(
-        await applyWatchRules(repo, config, before, after, !noticeOnly && !outcomes[0]?.failed),
-      );
-    mayHaveRun = outcomes.some(({ ran }) => ran);
+    const installs = await followLockFiles(repo, config, event);
+    const mayRun = !noticeOnly && !installs.failed;
+    const rules =
+      before && after ? await applyWatchRules(repo, config, before, after, mayRun) : NOTHING_RAN;
+    mayHaveRun = installs.ran || rules.ran;
+    return !installs.failed && !rules.failed;
   } catch (error) {
     if (!isCancellation(error)) throw error;
     throw cancelledWith(
@@ -69,5 +53,24 @@ async function followUpAsSet(
     // An install runs `prepare`, where a hook manager may have rewritten the hooks.
     if (mayHaveRun) await rejoinHooks(repo);
   }
-  return !outcomes.some(({ failed }) => failed);
+}
+
+async function followLockFiles(repo: Repo, config: Config, event: FollowUp): Promise<Outcome> {
+  if (config.install === 'never') return NOTHING_RAN;
+  const { before, after, changed, noticeOnly, isUndo } = event;
+  const checkout = after && changed ? { commit: after, changed } : undefined;
+  return settleDependencies(repo, config, await checkDependencies(repo, config, checkout), {
+    before,
+    after,
+    mode: modeOf(config.install, event),
+    exchanges: !noticeOnly || isUndo === true,
+  });
+}
+
+function modeOf(
+  configured: DependencyStep['mode'],
+  { noticeOnly, yes }: FollowUp,
+): DependencyStep['mode'] {
+  if (noticeOnly) return 'warn';
+  return yes && configured === 'ask' ? 'always' : configured;
 }

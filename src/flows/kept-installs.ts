@@ -49,7 +49,7 @@ export async function takeFromShelves(
   const others: Verdict[] = [];
   for (const verdict of verdicts) {
     const mayHaveShelf =
-      verdict.state === 'stale' &&
+      isMendable(verdict) &&
       isKept(repo, verdict) &&
       listShelves(repo).some(({ folder }) => folder === verdict.folder);
     const isBack =
@@ -106,6 +106,11 @@ async function orWarn<T>(repo: Repo, loss: string, work: () => Promise<T>): Prom
     );
     return undefined;
   }
+}
+
+/** No tree is right for a lock file that disagrees with its manifest. */
+function isMendable({ state, isOutOfStep }: Verdict): boolean {
+  return state === 'stale' && !isOutOfStep;
 }
 
 function isKept(repo: Repo, verdict: Verdict): boolean {

@@ -113,7 +113,7 @@ export async function bearsOutLabel(repo: Repo, { id, folder, label }: Shelf): P
   const top = treeOf(repo, id);
   const verdicts = await withMirror(repo, { revision: label.unjudged, folder, top }, (project) =>
     // With a git directory of its own, the verdict is not remembered as the work tree's.
-    withScratch(repo, (gitDir) => judge({ ...repo, top, gitDir }, [project])),
+    withScratch(repo, (gitDir) => judge({ ...repo, top, gitDir, commonDir: gitDir }, [project])),
   );
   return verdicts?.[0]?.state === 'fresh';
 }
