@@ -1,5 +1,6 @@
 import { testFaults } from '../support/crashes.js';
 import { fingerprint } from '../support/fingerprint.js';
+import { REF_FORMAT } from '../support/sandbox.js';
 import { assert, run, scenario, shows } from '../support/scenario.js';
 
 // The long tests try every step.
@@ -29,13 +30,14 @@ scenario('a stash that git cannot write removes nothing', (repo) => {
 scenario(
   "a switch that git refuses puts the work back, and someone's failing hook does not",
   (repo) => {
-    repo.run(
-      'echo x >> app.js; git add app.js; echo u > untracked; touch .git/HEAD.lock; git branch same',
-    );
+    repo.run('echo x >> app.js; git add app.js; echo u > untracked; git branch same');
+    // Reftable has no lock for HEAD alone, so there a hook refuses to move it.
+    const obstacle = REF_FORMAT === 'files' ? '.git/HEAD.lock' : '.git/hooks/reference-transaction';
+    repo.write(obstacle, "#!/bin/sh\n! grep -q ' HEAD$'\n", 0o755);
     const before = fingerprint(repo);
     shows(repo.exits(1, 'git sw same').stderr, "Git did not switch to 'same'");
     assert.fixture(fingerprint(repo), before);
-    repo.run('rm .git/HEAD.lock; echo "exit 3" >> .git/hooks/post-checkout; git sw feature');
+    repo.run(`rm ${obstacle}; echo "exit 3" >> .git/hooks/post-checkout; git sw feature`);
     assert.equal([repo.branch, repo.status], ['feature', '']);
   },
 );
