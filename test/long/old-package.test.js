@@ -31,6 +31,11 @@ const hooksAndConfig = (repo) =>
   [...filesUnder(repo.file('.git/hooks')), repo.read('.git/config')].join('\n');
 
 test("0.1.0's prepare changes no file of a newer install, and the work comes back", (repo) => {
+  repo.commit({
+    'package.json': { name: 'app', dependencies: { lib: 'file:lib' } },
+    'lib/package.json': { name: 'lib', version: '1.0.0' },
+  });
+  repo.run('npm install; git add -A; git commit -qm lock; git branch -f feature');
   repo.run('gitsw install; echo dropped > notes; git sw stash push; git sw stash drop');
   repo.run('echo wip >> app.js; echo secret > notes; chmod 600 notes');
   const work = fingerprint(repo);
