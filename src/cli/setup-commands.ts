@@ -73,15 +73,16 @@ export async function runTrust({ flags, words, rest, open }: Invocation): Promis
   for (const { files, run } of powers.watch)
     info(`When ${files.join(', ')} changes, it runs: ${run}`);
   if (trusted) return done('This config is trusted already.');
-  if (!flags.has('yes') && !canAsk())
-    throw new Failure(`Without a terminal, approve this with: ${gitswCommand('trust --yes')}`);
-  if (
-    !flags.has('yes') &&
-    !(await confirm('Let the config do this without asking, on any branch?', { byDefault: false }))
-  )
-    throw new Aborted();
+  if (!flags.has('yes')) await askForTrust();
   approve(repo, powers);
   done('Trusted in this clone, until these settings change.');
+}
+
+async function askForTrust(): Promise<void> {
+  if (!canAsk())
+    throw new Failure(`Without a terminal, approve this with: ${gitswCommand('trust --yes')}`);
+  const question = 'Let the config do this without asking, on any branch?';
+  if (!(await confirm(question, { byDefault: false }))) throw new Aborted();
 }
 
 export async function runDoctor({ words, rest, open }: Invocation): Promise<boolean> {
@@ -89,10 +90,8 @@ export async function runDoctor({ words, rest, open }: Invocation): Promise<bool
   const findings = await examine(await open({ recover: false }));
   const { green, red } = colorsFor(STDOUT);
   for (const { topic, text, fix } of findings) {
-    print(
-      `${fix === undefined ? green('ok     ') : red('problem')} ${topic}: ${printable(text)}`,
-      ...(fix === undefined ? [] : [`        ${printable(fix)}`]),
-    );
+    print(`${fix === undefined ? green('ok     ') : red('problem')} ${topic}: ${printable(text)}`);
+    if (fix !== undefined) print(`        ${printable(fix)}`);
   }
   const problems = findings.filter(({ fix }) => fix !== undefined).length;
   if (problems > 0) error(`Found ${counted(problems, 'problem')}.`);

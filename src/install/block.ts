@@ -42,15 +42,26 @@ export function isShellScript(text: string): boolean {
 
 /** The block goes first, since lines at the end never run after an `exit` or `exec`. */
 export function withBlock(text: string, block: string): string {
-  // Git LFS refuses a hook that is not its own, but compares only the beginning, and not trailing blanks.
-  if (LFS_HOOK.test(text))
-    return `${text.padEnd(LFS_READS + 64)}\n${block.replace(START, '$&gitsw_status=$?\n').replace(END, '(exit "$gitsw_status")\n$&')}`;
-  // husky 8 runs the hook again from its own line, which is also where HUSKY=0 takes effect.
-  const opening =
-    /^[^]*?^\. .*\/husky\.sh"?\r?\n/m.exec(text)?.[0] ??
-    (text.startsWith(HEADER) ? HEADER : /^#!.*\r?\n/.exec(text)?.[0]) ??
-    '';
+  if (LFS_HOOK.test(text)) return afterLfsHook(text, block);
+  const opening = openingOf(text);
   return opening + block + text.slice(opening.length);
+}
+
+/** Git LFS refuses a hook that is not its own, but compares only the beginning, and not trailing blanks. */
+function afterLfsHook(text: string, block: string): string {
+  const keepingStatus = block
+    .replace(START, '$&gitsw_status=$?\n')
+    .replace(END, '(exit "$gitsw_status")\n$&');
+  return `${text.padEnd(LFS_READS + 64)}\n${keepingStatus}`;
+}
+
+/** The lines that must stay above the block. */
+function openingOf(text: string): string {
+  // husky 8 runs the hook again from its own line, which is also where HUSKY=0 takes effect.
+  const upToHusky = /^[^]*?^\. .*\/husky\.sh"?\r?\n/m.exec(text)?.[0];
+  if (upToHusky !== undefined) return upToHusky;
+  if (text.startsWith(HEADER)) return HEADER;
+  return /^#!.*\r?\n/.exec(text)?.[0] ?? '';
 }
 
 /** Whether git reaches the block before any line of someone else's. */

@@ -9,9 +9,8 @@ const NOTE = '# Written by gitsw:';
 
 /** Keeps a file that gitsw puts in the work tree out of `git status`, and so out of commits and stashes. */
 export function exclude(repo: Repo, file: string): void {
-  const lines = Buffer.from(
-    `${NOTE}\n/${repoPathOf(repo, file).replace(/[\\*?[ ]/g, '\\$&')}\n`,
-  ).toString('latin1');
+  const pattern = repoPathOf(repo, file).replace(/[\\*?[ ]/g, '\\$&');
+  const lines = Buffer.from(`${NOTE}\n/${pattern}\n`).toString('latin1');
   const text = readText(excludeFile(repo), 'latin1');
   if (text?.includes(lines)) return;
   makeRecordedFolder(repo, path.dirname(excludeFile(repo)));

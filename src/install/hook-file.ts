@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { sameContent } from '../stash/files/disk.ts';
 import { isExecutable } from '../system/commands.ts';
-import { listFolder, remove, writeAtomically } from '../system/files.ts';
+import { listFolder, makeFolder, remove, rename, writeAtomically } from '../system/files.ts';
 import { shellWord } from '../ui/text.ts';
 import { HEADER, hasBlock, isShellScript, withBlock, withoutBlock } from './block.ts';
 import { readHook } from './hook-folder.ts';
@@ -26,9 +26,9 @@ export function takeFromHook(file: string): void {
   const text = fs.lstatSync(file, { throwIfNoEntry: false })?.isFile() ? readHook(file) : undefined;
   if (!hasBlock(text)) return;
   const rest = withoutBlock(text);
-  if (rest === HEADER + handOver(file) && fs.lstatSync(asideOf(file), { throwIfNoEntry: false }))
-    fs.renameSync(asideOf(file), file);
-  else if (rest === HEADER || rest === HEADER + handOver(file)) remove(file);
+  const handsOver = rest === HEADER + handOver(file);
+  if (handsOver && isThere(asideOf(file))) rename(asideOf(file), file);
+  else if (handsOver || rest === HEADER) remove(file);
   else writeHook(file, rest);
 }
 
@@ -40,21 +40,15 @@ export function asideFolderOf(folder: string): string {
 /** Removes the aside folder, unless it holds a hook that could not go back. Returns whether it is gone. */
 export function clearAsideFolder(folder: string): boolean {
   const aside = asideFolderOf(folder);
-  const isStandIn = (name: string): boolean =>
-    fs.lstatSync(path.join(aside, name)).isSymbolicLink() &&
-    fs.readlinkSync(path.join(aside, name)) === standInTarget(folder, name);
-  if (!listFolder(aside).every(isStandIn)) return false;
+  if (!listFolder(aside).every((name) => isStandIn(folder, name))) return false;
   remove(aside);
   return true;
 }
 
 export function writeHook(file: string, text: string): void {
-  if (readHook(file) !== text)
-    writeAtomically(
-      file,
-      Buffer.from(text, 'latin1'),
-      fs.statSync(file, { throwIfNoEntry: false })?.mode ?? 0o755,
-    );
+  if (readHook(file) === text) return;
+  const mode = fs.statSync(file, { throwIfNoEntry: false })?.mode ?? 0o755;
+  writeAtomically(file, Buffer.from(text, 'latin1'), mode);
 }
 
 function asideOf(file: string): string {
@@ -65,31 +59,46 @@ function asideOf(file: string): string {
 }
 
 function handOver(file: string): string {
-  const relative = Buffer.from(
-    shellWord(path.relative(path.dirname(file), asideOf(file)).split(path.sep).join('/')),
-  ).toString('latin1');
-  return `# The hook that was here before.\nearlier="\${0%/*}"/${relative}\n[ ! -x "$earlier" ] || exec "$earlier" "$@"\n`;
+  const relative = path.relative(path.dirname(file), asideOf(file)).split(path.sep).join('/');
+  const word = Buffer.from(shellWord(relative)).toString('latin1');
+  return [
+    '# The hook that was here before.\n',
+    `earlier="\${0%/*}"/${word}\n`,
+    '[ ! -x "$earlier" ] || exec "$earlier" "$@"\n',
+  ].join('');
 }
 
 function standInTarget(folder: string, name: string): string {
   return path.join('..', path.basename(folder), name);
 }
 
+/** Whether the aside folder has this name only as a link back to the hook folder. */
+function isStandIn(folder: string, name: string): boolean {
+  const file = path.join(asideFolderOf(folder), name);
+  return (
+    fs.lstatSync(file).isSymbolicLink() && fs.readlinkSync(file) === standInTarget(folder, name)
+  );
+}
+
 function moveAside(file: string): void {
   const folder = path.dirname(file);
   const aside = asideOf(file);
-  fs.mkdirSync(path.dirname(aside), { recursive: true });
-  const occupant = fs.lstatSync(aside, { throwIfNoEntry: false });
-  const isStandIn =
-    occupant?.isSymbolicLink() &&
-    fs.readlinkSync(aside) === standInTarget(folder, path.basename(aside));
-  if (occupant && !isStandIn && !sameContent(aside, file))
-    fs.renameSync(aside, `${aside}.${Date.now()}`);
-  fs.renameSync(file, aside);
-  // The hook may look for helpers beside itself.
-  for (const name of process.platform === 'win32' ? [] : listFolder(folder)) {
-    const standIn = path.join(path.dirname(aside), name);
-    if (!name.endsWith('.sample') && !fs.lstatSync(standIn, { throwIfNoEntry: false }))
-      fs.symlinkSync(standInTarget(folder, name), standIn);
+  makeFolder(path.dirname(aside));
+  const isTaken = isThere(aside) && !isStandIn(folder, path.basename(aside));
+  if (isTaken && !sameContent(aside, file)) rename(aside, `${aside}.${Date.now()}`);
+  rename(file, aside);
+  if (process.platform !== 'win32') addStandIns(folder);
+}
+
+/** A hook may look for helpers beside itself. */
+function addStandIns(folder: string): void {
+  for (const name of listFolder(folder).filter((name) => !name.endsWith('.sample'))) {
+    const standIn = path.join(asideFolderOf(folder), name);
+    if (!isThere(standIn)) fs.symlinkSync(standInTarget(folder, name), standIn);
   }
+}
+
+/** A link that leads nowhere counts. */
+function isThere(file: string): boolean {
+  return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
 }

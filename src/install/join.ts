@@ -84,11 +84,8 @@ async function joinHook(
   const file = fileToJoin(folder, hook);
   if (kind === 'work tree' || kind === 'husky 9') {
     const name = repoPathOf(repo, file);
-    if (
-      !takesBlock(file) ||
-      (await listTracked(repo, [`:(literal)${name}`])).includes(toRepoPath(name))
-    )
-      return isJoined(folder, hook);
+    const tracked = await listTracked(repo, [`:(literal)${name}`]);
+    if (!takesBlock(file) || tracked.includes(toRepoPath(name))) return isJoined(folder, hook);
     if (!fs.existsSync(file)) exclude(repo, file);
   }
   // A link to a script that has the lines already.
