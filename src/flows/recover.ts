@@ -1,4 +1,6 @@
 import { loadConfig } from '../config/config.ts';
+import { recoverExchange } from '../environment/installs/exchange.ts';
+import { clearOwnConfigLock } from '../git/config-edit.ts';
 import { refreshIndex } from '../git/index-entries.ts';
 import { operationInProgress, requireFreeIndex } from '../git/operations.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
@@ -19,7 +21,7 @@ const WORDS = {
   discard: 'discard',
   restore: 'restore',
   'undo restore': 'undo',
-  copy: 'copy from a stash',
+  copy: 'copy of stored files',
 };
 
 /** Finishes or rolls back what the journal holds. The caller has the worktree's lock. */
@@ -27,6 +29,8 @@ export async function recover(
   repo: Repo,
   { switchedSince }: { switchedSince: boolean },
 ): Promise<void> {
+  recoverExchange(repo);
+  await clearOwnConfigLock(repo);
   await requireFreeIndex(repo);
   remove(worktreeData(repo, 'scratch'));
   const settled = await settleRewrite(repo);

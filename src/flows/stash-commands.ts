@@ -15,6 +15,7 @@ import {
   requireMerged,
   requireStashableSubmodules,
   selectWork,
+  takeableWork,
 } from '../stash/selection.ts';
 import { moveToPast } from '../stash/store/catalog.ts';
 import { findStash, goesBy } from '../stash/store/find.ts';
@@ -29,6 +30,7 @@ import { counted, someOf } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
 import { remember } from './history.ts';
 import { blockedMessage, explainKept } from './restoring.ts';
+import { nameRestoredFiles } from './switch/restore-waiting.ts';
 import { switchBranch } from './switch/switch.ts';
 
 export interface PushRequest {
@@ -53,14 +55,14 @@ export function pushStash(
     const takesUntracked = part !== 'staged' && part !== 'patch' && (untracked ?? config.untracked);
     // Files that are named are meant, even those that would otherwise come along or stay.
     const named = pathspecs.length > 0 || ignored;
-    const work = await selectWork(repo, status, {
+    const selected = await selectWork(repo, status, {
       untracked: takesUntracked,
       carry: named ? [] : config.carry,
       arriving: named ? status.untracked : [],
     });
-    if (filesOf(work).length === 0 && pathspecs.length > 0)
+    if (filesOf(selected).length === 0 && pathspecs.length > 0)
       throw new Failure(`There are no changes in ${someOf(pathspecs)}.`);
-    if (filesOf(work).length === 0) return info('There are no changes to stash.');
+    if (filesOf(selected).length === 0) return info('There are no changes to stash.');
 
     const request: PutAway = {
       kind: 'stash',
@@ -68,8 +70,10 @@ export function pushStash(
       branch: status.branch,
       note,
     };
-    if (!(await (part ? stashPart(repo, work, part, request) : putAway(repo, work, request))))
-      return info('There are no changes to stash.');
+    const stash = await (part
+      ? stashPart(repo, takeableWork(repo, selected, 'stash'), part, request)
+      : putAway(repo, selected, request));
+    if (!stash) return info('There are no changes to stash.');
     await refreshIndex(repo);
     done(
       `Stashed changes on '${headLabel(status)}'. To restore them: ${gitswCommand('stash pop')}`,
@@ -167,10 +171,11 @@ async function restoreHere(
     );
   const plan = await planRestore(repo, status.commit, stash);
   if (plan.blocked !== undefined) throw new Failure(blockedMessage(plan));
-  await restoreStash(repo, status.branch, plan, { keep });
+  const restoration = await restoreStash(repo, status.branch, plan, { keep });
   await refreshIndex(repo);
   explainKept(plan);
   if (plan.conflicts.length === 0)
     done(keep ? 'Applied stashed changes. The stash is kept.' : 'Restored stashed changes.');
+  nameRestoredFiles([restoration]);
   return plan.conflicts.length === 0;
 }

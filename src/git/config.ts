@@ -1,10 +1,10 @@
 import { statOf } from '../system/files.ts';
 import { shareAsConfigured, sharedMode } from '../system/sharing.ts';
 import { shareCacheFolders } from './cache.ts';
+import { editConfig } from './config-edit.ts';
 import type { ConfigKey, ConfigSection } from './config-keys.ts';
 import { type ConfigEntry, listConfig } from './config-listing.ts';
 import type { Repo } from './repo.ts';
-import { git } from './run.ts';
 
 const cache = new WeakMap<Repo, Promise<ConfigEntry[]>>();
 
@@ -85,17 +85,4 @@ export async function removeConfig(repo: Repo, key: string, value: string): Prom
       repo,
       Promise.resolve(known.filter((entry) => entry.key !== key || entry.value !== value)),
     );
-}
-
-async function editConfig(repo: Repo, args: string[]): Promise<void> {
-  const NO_SUCH_KEY = 5;
-  const LOCKED = 255;
-  // Git does not wait for config.lock, which any other git may hold for a moment.
-  for (let triesLeft = 10; ; triesLeft--) {
-    const { code } = await git(repo, ['config', '--local', ...args], {
-      expect: triesLeft > 0 ? [NO_SUCH_KEY, LOCKED] : [NO_SUCH_KEY],
-    });
-    if (code !== LOCKED) return;
-    await new Promise((resolve) => setTimeout(resolve, 30));
-  }
 }

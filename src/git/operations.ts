@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from '../system/errors.ts';
+import { readText } from '../system/files.ts';
 import { shellWord } from '../ui/text.ts';
+import { isSurelyAbsent } from './reftable/peek.ts';
 import { type Repo, keepsRefsInFiles } from './repo.ts';
-import { git } from './run.ts';
+import { git, gitRecords } from './run.ts';
 
 export interface Operation {
   name: string;
@@ -20,20 +22,42 @@ const MARKERS: [file: string, name: string, abort: string][] = [
   ['REVERT_HEAD', 'revert', 'git revert --abort'],
   ['sequencer/todo', 'cherry-pick or revert', 'git cherry-pick --quit'],
   ['BISECT_START', 'bisect', 'git bisect reset'],
-  ['SQUASH_MSG', 'squash merge', 'git reset --merge'],
 ];
+
+const SQUASH: Operation = { name: 'squash merge', abort: 'git reset --merge' };
 
 export async function operationInProgress(repo: Repo): Promise<Operation | undefined> {
   const inReftable = !keepsRefsInFiles(repo);
   for (const [marker, name, abort] of MARKERS) {
     // A reftable repository keeps these two as refs, with no file.
     const isRef = inReftable && (marker === 'CHERRY_PICK_HEAD' || marker === 'REVERT_HEAD');
+    if (isRef && isSurelyAbsent(repo.gitDir, marker)) continue;
     const present = isRef
       ? (await git(repo, ['rev-parse', '--quiet', '--verify', marker], { expect: [1] })).code === 0
       : fs.existsSync(path.join(repo.gitDir, marker));
     if (present) return { name, abort };
   }
-  return undefined;
+  return (await isSquashUnderWay(repo)) ? SQUASH : undefined;
+}
+
+/** Git keeps the message of a squash until the next commit or switch, even if it has been undone. */
+async function isSquashUnderWay(repo: Repo): Promise<boolean> {
+  const message = readText(squashMessageFile(repo));
+  if (message === undefined) return false;
+  const names = ['--name-only', '-z'];
+  const staged = await gitRecords(repo, ['diff-index', '--cached', ...names, 'HEAD', '--'], {
+    expect: [128],
+  });
+  const tip = /^commit ([0-9a-f]{40,})/m.exec(message)?.[1];
+  if (staged.length === 0 || tip === undefined) return staged.length > 0;
+  const query = ['diff-tree', '-r', ...names, '--merge-base', 'HEAD', tip, '--'];
+  const squashed = new Set(await gitRecords(repo, query, { expect: [128] }));
+  // Without a merge base there is no telling what the squash brought.
+  return squashed.size === 0 || staged.some((file) => squashed.has(file));
+}
+
+function squashMessageFile(repo: Repo): string {
+  return path.join(repo.gitDir, 'SQUASH_MSG');
 }
 
 export async function requireNoOperation(repo: Repo): Promise<void> {
@@ -41,6 +65,9 @@ export async function requireNoOperation(repo: Repo): Promise<void> {
   if (operation)
     throw new Failure(
       `A ${operation.name} is in progress. Finish it, or give it up with: ${operation.abort}`,
+      operation === SQUASH
+        ? `To keep what is staged as ordinary changes: rm ${shellWord(squashMessageFile(repo))}`
+        : undefined,
     );
   await requireFreeIndex(repo);
 }

@@ -7,6 +7,8 @@ import { SUBMODULE } from '../git/trees.ts';
 import { Failure } from '../system/errors.ts';
 import { globMatcher } from '../system/globs.ts';
 import { shellWord, someOf } from '../ui/text.ts';
+import { gitDirectoriesAbove, ownGitDirectories } from './files/git-directories.ts';
+import { describeInUse, findFilesInUse, mentionInUse } from './files/in-use.ts';
 import { describeObstacles } from './files/obstacles.ts';
 import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
 
@@ -14,6 +16,10 @@ import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
 export interface Work {
   changed: RepoPath[];
   untracked: RepoPath[];
+  /** Untracked files that stay because the branch to come ignores them. */
+  ignoredThere?: RepoPath[];
+  /** What stays because a program is writing to it. Undefined until that has been looked into. */
+  inUse?: RepoPath[];
 }
 
 export interface SelectionRules {
@@ -31,16 +37,50 @@ export async function selectWork(
   { untracked, carry, ignoredElsewhere = [], arriving = [] }: SelectionRules,
 ): Promise<Work> {
   const isCarried = await globMatcher(carry);
-  const isIgnoredElsewhere = within([...readIgnoredElsewhere(repo), ...ignoredElsewhere]);
-  const changed = status.changed.filter((file) => !isCarried(shownPath(file)));
+  const wasIgnoredBefore = within(readIgnoredElsewhere(repo));
+  const isIgnoredThere = within(ignoredElsewhere);
+  const isInOwnGitDirectory = within(ownGitDirectories(repo));
+  const changed = status.changed.filter(
+    (file) => !isCarried(shownPath(file)) && !isInOwnGitDirectory(file),
+  );
   const blocksChanged = collidesWith(changed);
   const blocksArriving = collidesWith(arriving);
-  const isWanted = (file: RepoPath): boolean =>
-    untracked && !isCarried(shownPath(file)) && (!isIgnoredElsewhere(file) || blocksArriving(file));
+  const mustMakeWay = (file: RepoPath): boolean => blocksChanged(file) || blocksArriving(file);
+  const isWanted = (file: RepoPath): boolean => {
+    if (!untracked || isCarried(shownPath(file))) return false;
+    return !wasIgnoredBefore(file) || blocksArriving(file);
+  };
+  const wanted = status.untracked.filter((file) => blocksChanged(file) || isWanted(file));
+  const isInGitDirectory = within(gitDirectoriesAbove(repo, wanted));
+  const movable = wanted.filter((file) => !isInGitDirectory(file));
+  const stays = (file: RepoPath): boolean => isIgnoredThere(file) && !mustMakeWay(file);
   return {
     changed,
-    untracked: status.untracked.filter((file) => blocksChanged(file) || isWanted(file)),
+    untracked: movable.filter((file) => !stays(file)),
+    ignoredThere: movable.filter(stays),
   };
+}
+
+export function withoutFilesInUse(repo: Repo, work: Work): Work {
+  if (work.inUse) return work;
+  const inUse = findFilesInUse(repo, work.changed, work.untracked);
+  const stays = new Set(inUse);
+  return {
+    ...work,
+    changed: work.changed.filter((file) => !stays.has(file)),
+    untracked: work.untracked.filter((file) => !stays.has(file)),
+    inUse,
+  };
+}
+
+/** Leaves out, and names, the files that are in use. Refuses if there is nothing else. */
+export function takeableWork(repo: Repo, selected: Work, action: 'stash' | 'discard'): Work {
+  const work = withoutFilesInUse(repo, selected);
+  if (work.inUse?.length && filesOf(work).length === 0) {
+    throw new Failure(`Cannot ${action}: ${describeInUse(work.inUse)}. Nothing was changed.`);
+  }
+  mentionInUse(work.inUse);
+  return work;
 }
 
 /** A file that was unstaged with `git rm --cached` is on both lists. */
@@ -51,7 +91,8 @@ export function filesOf({ changed, untracked }: Work): RepoPath[] {
 export function requireCommit(status: Status): string {
   if (status.commit === null)
     throw new Failure(
-      `'${status.branch}' has no commit yet, so there is nothing to stash against. Commit first, or bring the changes with --no-stash.`,
+      `'${status.branch}' has no commit yet, so there is nothing to stash against. ` +
+        `Commit first, or bring the changes with --no-stash.`,
     );
   return status.commit;
 }
@@ -59,7 +100,8 @@ export function requireCommit(status: Status): string {
 export function requireMerged({ unmerged }: Status): void {
   if (unmerged.length > 0)
     throw new Failure(
-      `There are unmerged files: ${someOf(unmerged.map(shownPath))}. Resolve the conflicts and 'git add' them first.`,
+      `There are unmerged files: ${someOf(unmerged.map(shownPath))}. ` +
+        `Resolve the conflicts and 'git add' them first.`,
     );
 }
 
@@ -73,13 +115,15 @@ export async function requireStashableSubmodules(
     const entry = entries.get(file);
     if (entry && entry.mode !== SUBMODULE)
       throw new Failure(
-        `Cannot stash: ${describeObstacles([childOf(file, '.git')], 'file')}. Nothing was changed. Move it away first.`,
+        `Cannot stash: ${describeObstacles([childOf(file, '.git')], 'file')}. ` +
+          `Nothing was changed. Move it away first.`,
       );
     if (!staged.has(file) && !(await configFlag(repo, 'submodule.recurse', { byDefault: false })))
       continue;
     const name = shellWord(shownPath(file));
     throw new Failure(
-      `The pointer of the submodule ${name} has moved, which a stash cannot hold. Nothing was changed. Commit it first.`,
+      `The pointer of the submodule ${name} has moved, which a stash cannot hold. ` +
+        `Nothing was changed. Commit it first.`,
     );
   }
 }

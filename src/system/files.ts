@@ -64,6 +64,17 @@ export function unlink(file: fs.PathLike): void {
   retryWhileBusy(() => fs.unlinkSync(file));
 }
 
+/** Gives a file a second name, or else a copy. Fails with EEXIST rather than overwrite. */
+export function linkOrCopy(source: fs.PathLike, destination: fs.PathLike): void {
+  try {
+    fs.linkSync(source, destination);
+  } catch (error) {
+    // Disks without hard links have many ways to say so: exFAT on Windows says EISDIR.
+    if (hasCode(error, 'EEXIST')) throw error;
+    fs.copyFileSync(source, destination, fs.constants.COPYFILE_EXCL);
+  }
+}
+
 function retryWhileBusy(change: () => void): void {
   const passing = process.platform === 'win32' ? ['EPERM', 'EBUSY', 'EACCES'] : ['EPERM', 'EBUSY'];
   for (const pauseMs of RETRY_PAUSES_MS) {

@@ -4,6 +4,8 @@ import type { Repo } from '../../git/repo.ts';
 import { headLabel } from '../../git/status.ts';
 import { SUBMODULE, plainEntry, sameEntry } from '../../git/trees.ts';
 import { lookInto } from '../../stash/files/disk.ts';
+import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
+import { describeInUse } from '../../stash/files/in-use.ts';
 import { type Work, collidesWith, filesOf } from '../../stash/selection.ts';
 import { Failure } from '../../system/errors.ts';
 import { someOf } from '../../ui/text.ts';
@@ -13,15 +15,26 @@ import type { Plan } from './plan.ts';
 export async function requireCarriable(repo: Repo, plan: Plan, putAway: Work): Promise<void> {
   const clashing = await findClashingChanges(repo, plan, putAway);
   if (clashing.length === 0) return;
-  const isWork = new Set(filesOf(plan.work));
   throw new Failure(
     `Cannot switch to '${plan.target.name}': it would overwrite your changes to ` +
       `${someOf(clashing.map(shownPath))}. ` +
       `You are still on '${headLabel(plan.status)}', with your changes.`,
-    clashing.every((file) => isWork.has(file))
-      ? 'To leave them on this branch instead, add --stash.'
-      : 'The carry or untracked setting keeps them out of stashes. Commit them, or move them away.',
+    adviceOn(repo, clashing, plan.work),
   );
+}
+
+function adviceOn(repo: Repo, clashing: RepoPath[], work: Work): string {
+  const isWork = new Set(filesOf(work));
+  if (clashing.every((file) => isWork.has(file))) {
+    return 'To leave them on this branch instead, add --stash.';
+  }
+  const inUse = clashing.filter((file) => work.inUse?.includes(file));
+  if (inUse.length > 0)
+    return `They cannot be stashed while ${describeInUse(inUse)}. Stop it first.`;
+  if (gitDirectoriesAbove(repo, clashing).length > 0) {
+    return 'A git directory is never stashed. Move it away first.';
+  }
+  return 'The carry or untracked setting keeps them out of stashes. Commit them, or move them away.';
 }
 
 /** The changes, apart from those in `putAway`, that git cannot carry across the switch. */

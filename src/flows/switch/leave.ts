@@ -3,7 +3,9 @@ import { refreshIndex } from '../../git/index-entries.ts';
 import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, headLabel, readHead, readStatus } from '../../git/status.ts';
-import { noteIgnoredElsewhere } from '../../stash/ignored-elsewhere.ts';
+import { SUBMODULE } from '../../git/trees.ts';
+import { mentionInUse } from '../../stash/files/in-use.ts';
+import { noteExposedFiles, noteIgnoredElsewhere } from '../../stash/ignored-elsewhere.ts';
 import { putAway } from '../../stash/put-away.ts';
 import { filesOf, requireCommit } from '../../stash/selection.ts';
 import {
@@ -56,15 +58,13 @@ export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<
   done(`Switched to '${headLabel(departure.to)}'`);
   explainPutAway(plan, departure);
   await noteNewlyUnignored(repo, plan, departure);
+  await mentionSubmodulesBehind(repo, plan);
   return departure;
 }
 
 async function clearWorkTree(repo: Repo, plan: Plan): Promise<Stash | undefined> {
   const { status, work, handling } = plan;
-  if (handling !== 'bring' && status.submodules.length > 0) {
-    const names = someOf(status.submodules.map(shownPath));
-    warning(`Left as it is, at another commit than this branch records: the submodule ${names}`);
-  }
+  if (handling !== 'bring') mentionWhatStays(plan);
   if (!putsWorkAway(plan)) return undefined;
   const kind = handling === 'discard' ? 'discard' : 'stash';
   const doing = kind === 'stash' ? 'Stashing' : 'Discarding';
@@ -74,6 +74,22 @@ async function clearWorkTree(repo: Repo, plan: Plan): Promise<Stash | undefined>
     head: requireCommit(status),
     branch: status.branch,
   });
+}
+
+function mentionWhatStays(plan: Plan): void {
+  const { status, work, changes } = plan;
+  // Whether these are out of step can be told only after the switch.
+  const moving = new Set(changes.map(({ path }) => path));
+  const submodules = status.submodules.filter((file) => !moving.has(file));
+  if (submodules.length > 0) {
+    const names = someOf(submodules.map(shownPath));
+    warning(`Left as it is, at another commit than this branch records: the submodule ${names}`);
+  }
+  if (work.ignoredThere?.length) {
+    const names = someOf(work.ignoredThere.map(shownPath));
+    info(`Left in place, since the branch to come ignores it: ${names}`);
+  }
+  if (!putsWorkAway(plan)) mentionInUse(work.inUse);
 }
 
 async function moveHead(repo: Repo, plan: Plan): Promise<Head> {
@@ -111,12 +127,20 @@ async function noteNewlyUnignored(
   { status, changes, work }: Plan,
   { putAway: stash }: Departure,
 ): Promise<void> {
-  const hadOwnRules = stash !== undefined && filesOf(work).some(isIgnoreFile);
-  if (status.commit === null || !(hadOwnRules || changes.some(({ path }) => isIgnoreFile(path))))
-    return;
-  await noteIgnoredElsewhere(
-    repo,
-    hadOwnRules ? [stash.oid, ...stash.parents.slice(2)] : [status.commit],
-    (await readStatus(repo)).untracked,
+  if (stash && filesOf(work).some(isIgnoreFile)) return noteExposedFiles(repo, stash);
+  if (status.commit === null || !changes.some(({ path }) => isIgnoreFile(path))) return;
+  await noteIgnoredElsewhere(repo, [status.commit], (await readStatus(repo)).untracked);
+}
+
+/** Git moves a submodule with the branch only under submodule.recurse. */
+async function mentionSubmodulesBehind(repo: Repo, { changes }: Plan): Promise<void> {
+  const moved = changes.filter(({ after }) => after?.mode === SUBMODULE).map(({ path }) => path);
+  if (moved.length === 0) return;
+  const { submodules } = await readStatus(repo, { untracked: false });
+  const behind = moved.filter((file) => submodules.includes(file)).map(shownPath);
+  if (behind.length === 0) return;
+  warning(
+    `The submodule ${someOf(behind)} is still at another commit than this branch records. ` +
+      'To move it: git submodule update --recursive',
   );
 }

@@ -16,6 +16,7 @@ import {
   requireMerged,
   requireStashableSubmodules,
   selectWork,
+  withoutFilesInUse,
 } from '../../stash/selection.ts';
 import { Failure } from '../../system/errors.ts';
 import { someOf } from '../../ui/text.ts';
@@ -104,7 +105,8 @@ export async function planSwitch(
     ? { ...target, commit: await emptyTree(repo) }
     : target;
   const found = await preflight(repo, status, arriving);
-  const work = await findWork(repo, config, request, { status, target, ...found });
+  const selected = await findWork(repo, config, request, { status, target, ...found });
+  const work = withoutFilesInUse(repo, selected);
   const hasStagedSubmodule = status.submodules.some((file) => status.staged.has(file));
   const plan = { ...idle, changes: found.changes, work };
   if (filesOf(work).length === 0 && !hasStagedSubmodule) return plan;

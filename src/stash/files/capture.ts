@@ -16,7 +16,13 @@ export interface Capture extends Snapshot {
   stamps: Map<RepoPath, string>;
 }
 
-export async function capture(repo: Repo, base: string, files: RepoPath[]): Promise<Capture> {
+/** With `rawOnly`, no filter sees the files and nothing of them reaches the repository. */
+export async function capture(
+  repo: Repo,
+  base: string,
+  files: RepoPath[],
+  { rawOnly = false }: { rawOnly?: boolean } = {},
+): Promise<Capture> {
   const look = lookInto(repo.top);
   const present = new Map<RepoPath, BigIntStats>();
   for (const file of files) {
@@ -28,7 +34,9 @@ export async function capture(repo: Repo, base: string, files: RepoPath[]): Prom
       );
     present.set(file, stats);
   }
-  const regular = [...present].filter(([, stats]) => stats.isFile()).map(([file]) => file);
+  const regular = [...present]
+    .filter(([, stats]) => stats.isFile() && !rawOnly)
+    .map(([file]) => file);
   const hashRaw = async (): Promise<Map<RepoPath, string>> => {
     const hash = await blobHasher(base);
     return new Map(

@@ -1,8 +1,9 @@
 import path from 'node:path';
-import { type RepoPath, ancestorsOf, shownPath } from '../../git/paths.ts';
+import { type RepoPath, ancestorsOf, childOf, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { someOf } from '../../ui/text.ts';
 import { lookInto, walk } from './disk.ts';
+import { gitDirectoriesAbove } from './git-directories.ts';
 
 /** The files that stop `arriving` ones from being written: above them, or in a folder at their path. */
 export function findObstacles(
@@ -17,7 +18,12 @@ export function findObstacles(
   const below = arriving
     .filter((file) => look(file)?.isDirectory())
     .flatMap((file) => walk(repo.top, file).files);
-  return [...above, ...below].filter((file) => !isLeaving(file));
+  const obstacles = [...above, ...below].filter((file) => !isLeaving(file));
+  // A bare repository is named as a nested one is.
+  const repositories = gitDirectoriesAbove(repo, obstacles).map((folder) =>
+    childOf(folder, '.git'),
+  );
+  return [...repositories, ...obstacles];
 }
 
 /** `what` names the obstacles that are not repositories. */
@@ -25,5 +31,8 @@ export function describeObstacles(obstacles: RepoPath[], what: string): string {
   const repository = obstacles.find((file) => file.endsWith('/.git'));
   if (repository !== undefined)
     return `the nested repository ${path.posix.dirname(shownPath(repository))} is in the way`;
-  return `the ${what}${obstacles.length > 1 ? 's' : ''} ${someOf(obstacles.map(shownPath))} ${obstacles.length > 1 ? 'are' : 'is'} in the way`;
+  const names = someOf(obstacles.map(shownPath));
+  return obstacles.length > 1
+    ? `the ${what}s ${names} are in the way`
+    : `the ${what} ${names} is in the way`;
 }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
+import { settleFileOwner } from '../../state/file-owner.ts';
 import { type Purpose, amendJournal, readJournal } from '../../state/journal.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
@@ -53,8 +54,10 @@ export async function rewrite(
 export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
   const { rewrite: pending, move } = readJournal(repo);
   if (!pending) return undefined;
+  const leftAlone = pending.done ? [] : await undoSwap(repo);
+  if (pending.kind === 'copy') settleFileOwner(repo, pending, leftAlone);
   if (pending.done) await finishStashList(repo, pending);
-  else await rollBackStashList(repo, pending, await undoSwap(repo));
+  else await rollBackStashList(repo, pending, leftAlone);
   remove(path.join(swapFolder(repo), 'plan.json'));
   const isBack = move?.putAway !== undefined && hasReturned(pending, move.putAway);
   amendJournal(repo, { rewrite: undefined, move: isBack ? { ...move, putAway: undefined } : move });

@@ -1,0 +1,90 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { findProgram } from './commands.ts';
+
+/** A switch asks twice, to stash and to restore, and reading all of /proc once is enough. */
+const LISTING_LIFE_MS = 1000;
+const MOST_LSOF_ARGUMENTS = 2000;
+
+let listing: { takenAt: number; linksByName: Map<string, string[]> } | undefined;
+
+/** Whether asking costs next to nothing, as it does where there is /proc. */
+export function canListOpenFiles(): boolean {
+  return process.platform === 'linux' && fs.existsSync('/proc/self/fd');
+}
+
+/** Tests for being open for writing, in any process that this user may look into. */
+export function openForWriting(files: Buffer[]): (file: Buffer) => boolean {
+  if (files.length === 0) return () => false;
+  if (canListOpenFiles()) return isWrittenByProc;
+  const written = new Set(askLsof(files));
+  return (file) => written.size > 0 && written.has(inodeOf(file));
+}
+
+/** Files are matched by name and then by inode, since a container has other paths for them. */
+function isWrittenByProc(file: Buffer): boolean {
+  const links = descriptorLinks().get(baseName(file.toString('latin1'))) ?? [];
+  return links.some((link) => {
+    const isForWriting = ((orNothing(() => fs.lstatSync(link).mode) ?? 0) & 0o200) !== 0;
+    const opened = isForWriting ? orNothing(() => fs.statSync(link, { bigint: true })) : undefined;
+    const named = opened && orNothing(() => fs.lstatSync(file, { bigint: true }));
+    return named !== undefined && named.ino === opened?.ino && named.dev === opened.dev;
+  });
+}
+
+function descriptorLinks(): Map<string, string[]> {
+  if (listing && process.uptime() * 1000 - listing.takenAt < LISTING_LIFE_MS) {
+    return listing.linksByName;
+  }
+  const linksByName = new Map<string, string[]>();
+  for (const pid of fs.readdirSync('/proc').filter((name) => /^\d+$/.test(name))) {
+    for (const descriptor of orNothing(() => fs.readdirSync(`/proc/${pid}/fd`)) ?? []) {
+      const link = `/proc/${pid}/fd/${descriptor}`;
+      const target = orNothing(() => fs.readlinkSync(link, 'latin1'));
+      if (!target?.startsWith('/')) continue;
+      const name = baseName(target);
+      const links = linksByName.get(name) ?? [];
+      links.push(link);
+      linksByName.set(name, links);
+    }
+  }
+  listing = { takenAt: process.uptime() * 1000, linksByName };
+  return linksByName;
+}
+
+/** The inodes of those that are open for writing. lsof's names are of no use, as it escapes them. */
+function askLsof(files: Buffer[]): string[] {
+  const lsof = process.platform === 'win32' ? undefined : findProgram('lsof');
+  if (lsof === undefined) return [];
+  const inodes: string[] = [];
+  for (let start = 0; start < files.length; start += MOST_LSOF_ARGUMENTS) {
+    const names = files.slice(start, start + MOST_LSOF_ARGUMENTS).map(String);
+    const { stdout } = spawnSync(lsof, ['-w', '-n', '-P', '-F', 'fai', '--', ...names], {
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'ignore'],
+      timeout: 10_000,
+    });
+    // A field to a line: the access mode is w for writing, and u for reading too.
+    const matches = (stdout ?? '').matchAll(/^a[wu]\ni(\d+)$/gm);
+    inodes.push(...[...matches].map(([, inode = '']) => inode));
+  }
+  return inodes;
+}
+
+function inodeOf(file: Buffer): string {
+  return String(orNothing(() => fs.lstatSync(file, { bigint: true }).ino));
+}
+
+/** In lower case, since a file can be opened by another spelling where the disk ignores case. */
+function baseName(file: string): string {
+  return file.slice(file.lastIndexOf('/') + 1).toLowerCase();
+}
+
+/** Processes come and go, and those of other users are closed to us. */
+function orNothing<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch {
+    return undefined;
+  }
+}
