@@ -2,17 +2,21 @@ import { spawnSync } from 'node:child_process';
 
 const WARM_UPS = 2;
 
-/** The milliseconds that commands take, by bash's clock: starting a process from this Node would add to both sides of a ratio. */
+/**
+ * The milliseconds that commands take, by bash's clock: starting a process from this Node would add
+ * to both sides of a ratio. They get a terminal of their own, so gitsw takes them for a person's.
+ */
 export function time(repo, commands) {
-  const script = `started=$EPOCHREALTIME; ${commands.map((command) => `${command} >/dev/null`).join('; ')}; echo $started $EPOCHREALTIME`;
-  const { status, stdout, stderr } = spawnSync('bash', ['-ec', script], {
+  const work = commands.map((command) => `${command} >/dev/null`).join('; ');
+  const line = `set -e; started=$EPOCHREALTIME; ${work}; echo took $started $EPOCHREALTIME`;
+  const { status, stdout, stderr } = spawnSync('script', ['-qec', line, '/dev/null'], {
     cwd: repo.path,
-    env: repo.sandbox.env,
+    env: { ...repo.sandbox.env, GITSW: '', SHELL: '/bin/bash' },
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'pipe'],
   });
-  if (status !== 0) throw new Error(`${script} failed in ${repo.path}: ${stderr}`);
-  const [started, ended] = stdout.split(' ').map(Number);
+  if (status !== 0) throw new Error(`${work} failed in ${repo.path}: ${stdout}${stderr}`);
+  const [, started, ended] = /took (\S+) (\S+)/.exec(stdout).map(Number);
   return (ended - started) * 1000;
 }
 
