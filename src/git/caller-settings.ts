@@ -17,7 +17,7 @@ export async function readCallerSettings(repo: Repo): Promise<CallerSettings> {
 
 /** Aliases can hold credentials, so they are not in the listing that gitsw caches. */
 function readAlias({ top, env }: Repo, name: string): string | undefined {
-  const program = findProgram('git');
+  const program = findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']);
   if (program === undefined) return undefined;
   const { status, stdout } = spawnSync(program, ['config', '--get', `alias.${name}`], {
     cwd: top,

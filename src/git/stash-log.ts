@@ -93,11 +93,15 @@ function copyMode(file: string, descriptor: number): void {
  */
 async function withStashLocked<T>(repo: Repo, oid: string, work: () => T): Promise<T> {
   const settings = [...NO_HOOKS, LOCK_PATIENCE].flatMap((setting) => ['-c', setting]);
-  const holder = spawn(findProgram('git') ?? '', [...settings, 'update-ref', '--stdin'], {
-    cwd: repo.top,
-    env: repo.env,
-    detached: process.platform !== 'win32',
-  });
+  const holder = spawn(
+    findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']) ?? '',
+    [...settings, 'update-ref', '--stdin'],
+    {
+      cwd: repo.top,
+      env: repo.env,
+      detached: process.platform !== 'win32',
+    },
+  );
   let stderr = '';
   let stdout = '';
   holder.stderr.on('data', (chunk: Buffer) => (stderr += chunk.toString()));
