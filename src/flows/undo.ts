@@ -31,7 +31,8 @@ export async function undo(repo: Repo): Promise<void> {
     last.forget();
     return action.kind;
   });
-  if (kind === 'switch') await followUp(repo, await loadConfig(repo), { noticeOnly: true });
+  if (kind === 'switch')
+    await followUp(repo, await loadConfig(repo), { noticeOnly: true, isUndo: true });
 }
 
 async function undoMove(repo: Repo, move: Move): Promise<void> {
