@@ -9,12 +9,12 @@ import { parseManifest } from './manifest.ts';
 import { checkPatches } from './patches.ts';
 import { SourceCheck } from './sources.ts';
 import { TRACES, modulesOf, walkInstalled } from './walk-installed.ts';
+import type { Walked } from './walk.ts';
 
 /** Renaming a record into place touches its folder a moment after the record was written. */
 const SAME_MOMENT_MS = 20;
 
-interface Differences {
-  changes: Change[];
+interface Differences extends Walked {
   /** Whether the manager would take its record's word, and do nothing. */
   recordMisleads: boolean;
 }
@@ -40,19 +40,21 @@ async function compare(evidence: Evidence, lock: Lock): Promise<Comparison> {
 
   const links = lockedLinks(evidence, lock);
   const sources = new SourceCheck(evidence);
-  const walk = (depth: Depth): Change[] => walkInstalled(evidence, lock, { depth, links, sources });
-  const { changes, recordMisleads } = findDifferences(evidence, lock, walk);
+  const walk = (depth: Depth): Walked => walkInstalled(evidence, lock, { depth, links, sources });
+  const { changes, wrong, recordMisleads } = findDifferences(evidence, lock, walk);
   const records = lock.record?.files ?? [];
   const manifest = lock.workspaces.get('.') ?? {};
   const patches = checkPatches(evidence, manifest, lock.record ? records : ['node_modules']);
   const layout = checkLayout(lock.layout, evidence.notes.layout);
   // A manager that trusts its record would neither fetch a package again nor run the scripts.
-  const discardsRecord = recordMisleads || patches.flaws.length > 0;
+  const discardsRecord = (changes.length > 0 && recordMisleads) || patches.flaws.length > 0;
+  const packages = [...wrong, ...sources.discard, ...patches.discard];
+  const discard = discardsRecord && !lock.tree ? [...packages, ...records] : packages;
   return {
     kind: 'compared',
     changes: [...changes, ...sources.changes],
     flaws: [...layout.flaws, ...patches.flaws],
-    remedy: { discard: [...patches.discard, ...(discardsRecord && !lock.tree ? records : [])] },
+    remedy: { discard },
     notes: { links, layout: layout.noted, patches: patches.noted, sources: sources.noted },
   };
 }
@@ -60,21 +62,22 @@ async function compare(evidence: Evidence, lock: Lock): Promise<Comparison> {
 function findDifferences(
   evidence: Evidence,
   lock: Lock,
-  walk: (depth: Depth) => Change[],
+  walk: (depth: Depth) => Walked,
 ): Differences {
   const { record } = lock;
-  if (!record) return { changes: walk('everything'), recordMisleads: false };
+  if (!record) return { ...walk('everything'), recordMisleads: false };
 
   const trust = lock.tree ? 'whole' : trustIn(evidence, lock, record.files);
-  if (trust === 'none') return { changes: walk('everything'), recordMisleads: true };
-  const recorded =
+  if (trust === 'none') return { ...walk('everything'), recordMisleads: true };
+  const changes =
     trust === 'whole'
       ? record.changes
       : record.changes.filter((change) => !hasBeenMade(evidence, lock, change));
-  if (recorded.length > 0) return { changes: recorded, recordMisleads: record.misleads ?? false };
-
   const depth = trust === 'whole' ? record.leavesOpen : 'everything';
-  return { changes: depth === 'nothing' ? [] : walk(depth), recordMisleads: true };
+  if (changes.length > 0 || depth === 'nothing') {
+    return { changes, wrong: [], recordMisleads: record.misleads ?? false };
+  }
+  return { ...walk(depth), recordMisleads: true };
 }
 
 /** A record tells nothing once another manager has installed, and not all once anything else has been at work. */

@@ -80,7 +80,10 @@ export interface Tree {
 }
 
 export interface Found {
+  /** Where its code is. */
   place: string;
+  /** Its entry in a node_modules, which may be a link. */
+  file?: string;
   version: string;
   /** Where the link leads, if it is one. */
   target?: string;

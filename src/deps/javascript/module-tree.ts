@@ -24,7 +24,7 @@ export interface Inventory {
 }
 
 /** Where managers that link packages keep the real ones. */
-const STORE = /^(?:\.\.\/|(?:.*\/)?node_modules\/\.)/;
+export const IN_STORE = /^(?:\.\.\/|(?:.*\/)?node_modules\/\.)/;
 
 export function isStillTrue(files: Files, { watched }: Inventory): boolean {
   return Object.entries(watched).every(
@@ -114,7 +114,7 @@ export class ModuleTree implements Tree {
     if (known !== undefined) return known;
     const exists = this.disk.exists(folder);
     // A store has a node_modules for every package, which is too many to watch.
-    if (exists && !STORE.test(folder)) this.watch(folder);
+    if (exists && !IN_STORE.test(folder)) this.watch(folder);
     this.hasLearned = true;
     return (this.inventory.folders[folder] = exists ? {} : null);
   }
@@ -155,9 +155,9 @@ export class ModuleTree implements Tree {
 }
 
 function foundAt(file: string, entry: string | Details): Found {
-  if (typeof entry === 'string') return { place: file, version: entry };
+  if (typeof entry === 'string') return { place: file, file, version: entry };
   const { version, target, bundled } = entry;
-  return { place: target ?? file, version, target, bundled };
+  return { place: target ?? file, file, version, target, bundled };
 }
 
 /** What lies above the project is no part of its install. */

@@ -2,6 +2,7 @@ import type { Change } from '../changes.ts';
 import { newestOf } from '../files-seen.ts';
 import type { Evidence, NotedSource } from '../reader.ts';
 import type { Found, Locked } from './lock.ts';
+import { IN_STORE } from './module-tree.ts';
 
 /** An install that changes the lock file may write it last, but no later than this after a package. */
 const SAME_INSTALL_MS = 250;
@@ -12,6 +13,8 @@ const SAME_INSTALL_MS = 250;
  */
 export class SourceCheck {
   readonly changes: Change[] = [];
+  /** A manager that goes by the version would leave these as they are. */
+  readonly discard: string[] = [];
   readonly noted: Record<string, NotedSource> = {};
   private readonly earlier: Record<string, NotedSource>;
   private readonly hasNotes: boolean;
@@ -36,6 +39,8 @@ export class SourceCheck {
     if (old?.identity === identity) installed = old.installed;
     else if (old && predatesLock) installed = old.wanted;
     if (installed !== '' || wanted !== '') this.noted[release] = { installed, wanted, identity };
-    if (installed !== wanted) this.changes.push({ name, from: version, to: version });
+    if (installed === wanted) return;
+    this.changes.push({ name, from: version, to: version });
+    if (!IN_STORE.test(place)) this.discard.push(place);
   };
 }

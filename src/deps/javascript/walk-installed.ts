@@ -1,14 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isObject } from '../../system/files.ts';
-import type { Change } from '../changes.ts';
 import { unwatchedFiles } from '../files-seen.ts';
 import type { Evidence } from '../reader.ts';
 import { isUserTarget } from './links.ts';
 import type { Depth, Lock } from './lock.ts';
-import { type Inventory, ModuleTree, isStillTrue } from './module-tree.ts';
+import { IN_STORE, type Inventory, ModuleTree, isStillTrue } from './module-tree.ts';
 import type { SourceCheck } from './sources.ts';
-import { walkDependencies } from './walk.ts';
+import { type Walked, walkDependencies } from './walk.ts';
 
 /** What each manager writes or changes when it installs. */
 export const TRACES = [
@@ -36,7 +35,7 @@ export function walkInstalled(
   evidence: Evidence,
   lock: Lock,
   { depth, links, sources }: WalkOptions,
-): Change[] {
+): Walked {
   const realFolder = fs.realpathSync.native(evidence.folder);
   const isUserLink = (target: string): boolean =>
     target.startsWith('..') && isUserTarget(path.resolve(realFolder, target), evidence.top, links);
@@ -48,11 +47,14 @@ export function walkInstalled(
   for (const trace of TRACES.filter(unwatchedFiles(evidence.folder).exists)) tree.watch(trace);
   // A record tells where each package came from.
   const onMatch = lock.record ? undefined : sources.check;
-  const changes = walkDependencies({ lock, tree, depth, isUserLink, onMatch });
+  const { changes, wrong } = walkDependencies({ lock, tree, depth, isUserLink, onMatch });
   if (isLarge && (tree.hasLearned || tree.wasMistaken)) {
     evidence.memo.write(tree.wasMistaken ? null : tree.inventory);
   }
-  return changes;
+  // A manager overwrites what is at the top or in its store, but may leave a copy that hides it.
+  const isHiding = (file: string): boolean =>
+    file.lastIndexOf('node_modules/') > 0 && !IN_STORE.test(file);
+  return { changes, wrong: wrong.filter(isHiding) };
 }
 
 function inventoryOf(evidence: Evidence): Inventory | undefined {

@@ -11,6 +11,12 @@ export interface Walk {
   onMatch?: (name: string, locked: Locked, found: Found) => void;
 }
 
+export interface Walked {
+  changes: Change[];
+  /** The entries of the packages that are loaded in place of the right ones. */
+  wrong: string[];
+}
+
 /** Some dependencies, and the place from which they are loaded. */
 interface Importer {
   place: string;
@@ -22,8 +28,9 @@ interface Importer {
  * Follows the lock file's dependencies and the installed ones side by side. It holds for every
  * layout, since it asks only what each package would load.
  */
-export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Walk): Change[] {
+export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Walk): Walked {
   const changes: Change[] = [];
+  const wrong = new Set<string>();
   const importers: Importer[] = [...lock.workspaces.keys()]
     .filter((folder) => !lock.skipped?.has(folder))
     .map((folder) => ({
@@ -33,7 +40,8 @@ export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Wal
   const followed = new Set<Locked | string>();
 
   const isAcceptable = (need: Need, locked: Locked, found: Found | undefined): boolean => {
-    if (!found) return isOptional(need) && (locked.mayBeSkipped?.() ?? true);
+    // yarn's pnpm linker leaves an empty folder for a package that it skips.
+    if (!found?.version) return isOptional(need) && (locked.mayBeSkipped?.() ?? true);
     return need.isLoose === true && lock.has(need.name, found.version);
   };
 
@@ -47,7 +55,10 @@ export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Wal
       if (!isAsLocked(locked, found)) {
         if (isAcceptable(need, locked, found)) continue;
         if (tree.findAgain) found = tree.findAgain(place, need.name);
-        if (!isAsLocked(locked, found)) changes.push(changeOf(need, locked, found));
+        if (!isAsLocked(locked, found)) {
+          changes.push(changeOf(need, locked, found));
+          if (found?.file !== undefined) wrong.add(found.file);
+        }
       } else if (found) {
         onMatch?.(need.name, locked, found);
       }
@@ -63,7 +74,7 @@ export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Wal
       });
     }
   }
-  return pairUp(changes);
+  return { changes: pairUp(changes), wrong: [...wrong] };
 }
 
 function isOptional({ group }: Need): boolean {
