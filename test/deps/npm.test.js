@@ -27,7 +27,7 @@ test("an install runs without git's hook variables, cannot re-enter gitsw, and d
   other.commit({
     'package.json': { ...JSON.parse(other.read('package.json')), scripts: { prepare } },
   });
-  const { stderr } = other.run('GITSW=0 git switch -q topic; git switch -q feature');
+  const { stderr } = other.run('GITSW=0 git switch -q topic; git switch feature');
   shows(stderr, 'Running npm install', /^prepared$/m, 'done: Installed');
   assert.equal([stderr.match(/Running/g).length, repo.read('../leaked')], [1, '']);
   repo.run('gitsw doctor');

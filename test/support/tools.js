@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { PACKAGE } from './sandbox.js';
+import { skip } from './scenario.js';
 
 /** A program from test/tools, which `npm run test:long` installs. */
 export function tool(file) {
@@ -17,4 +18,12 @@ export function provide(repo, name, file) {
 export function bunProgram() {
   const [build] = fs.readdirSync(tool('@oven')).sort((a, b) => a.length - b.length);
   return tool(`@oven/${build}/bin/bun`);
+}
+
+/** Whether a program is on PATH. If not, it says which tests are left out. */
+export function isInstalled(program, tests) {
+  const folders = process.env.PATH.split(path.delimiter);
+  if (folders.some((folder) => fs.existsSync(path.join(folder, program)))) return true;
+  skip(tests, `${program} is not on PATH`);
+  return false;
 }

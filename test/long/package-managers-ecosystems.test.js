@@ -1,0 +1,165 @@
+// Composer, Bundler, uv, Poetry, Pipenv and Deno, run for real.
+import { reasonOf } from '../support/javascript-managers.js';
+import { BUNDLER, COMPOSER, PIPENV, POETRY, UV, gem, wheel } from '../support/other-ecosystems.js';
+import { publish, startRegistry } from '../support/registry.js';
+import { adviceIn, assert, lacks, plainRepo, run, scenario, shows } from '../support/scenario.js';
+import { isInstalled } from '../support/tools.js';
+
+function test({ program, env }, sentence, body) {
+  if (!isInstalled(program, `${program}: ${sentence}`)) return;
+  const withEnvironment = (repo) => {
+    Object.assign(repo.sandbox.env, env?.(repo.sandbox.root));
+    repo.commit({ '.gitignore': 'vendor\nlibraries\n.venv\n.bundle\nnode_modules\n__pycache__\n' });
+    return body(repo);
+  };
+  scenario(`${program}: ${sentence}`, withEnvironment, plainRepo);
+}
+
+for (const manager of [COMPOSER, BUNDLER, UV, POETRY, PIPENV]) {
+  test(manager, 'a project in a subfolder is judged by what is installed', (repo) => {
+    repo.run('mkdir api');
+    const project = repo.at('api');
+    manager.lock(project, '2.0');
+    repo.commit();
+    repo.run('git branch -f feature');
+    manager.lock(project, '1.0');
+    repo.commit();
+    repo.run('rm -f ~/gems/specifications/thing-2.0.gemspec');
+
+    // gitsw has never seen this project before.
+    repo.run('git switch -q feature');
+    assert.is(
+      reasonOf(repo),
+      '1 updated (thing 1.0 → 2.0)'.replace('thing', manager === COMPOSER ? 'test/thing' : 'thing'),
+    );
+    repo.run('git switch -q main');
+    assert.is(reasonOf(repo), 'fresh');
+    repo.run('git switch -q feature');
+    const advice = adviceIn(repo.exits(1, 'gitsw deps --check').stdout, '\\(cd');
+    assert.is(advice, `(cd api && ${manager.install})`);
+    repo.run(advice);
+    assert.equal([project.out(manager.shows), reasonOf(repo)], ['2.0', 'fresh']);
+
+    // At the top of a new clone, nothing installed is stale.
+    project.run(`${manager.wipe}; git init -q; cp ../.gitignore .; git add -A; git commit -qm top`);
+    assert.match(reasonOf(project), /^(1 added|not installed)/);
+    lacks(project.run('gitsw deps').stderr, 'not reported again');
+    assert.equal([project.out(manager.shows), project.status], ['2.0', '']);
+  });
+}
+
+test(COMPOSER, 'vendor-dir is followed', (repo) => {
+  COMPOSER.lock(repo, '1.0', { 'vendor-dir': 'libraries' });
+  repo.commit();
+  assert.is(reasonOf(repo), 'fresh');
+  repo.run('rm -r libraries');
+  assert.is(reasonOf(repo), '1 added (test/thing 1.0)');
+});
+
+test(BUNDLER, "a Mac's lock file is installed, and left as it was", (repo) => {
+  BUNDLER.lock(repo, '1.0');
+  const lock = repo
+    .read('Gemfile.lock')
+    .replace(/PLATFORMS\n( .*\n)+/, 'PLATFORMS\n  arm64-darwin-23\n');
+  repo.commit({ 'Gemfile.lock': lock });
+  shows(repo.run(`${BUNDLER.wipe}; gitsw deps`).stderr, 'adapted Gemfile.lock', 'done: Installed');
+  assert.equal([repo.status, reasonOf(repo)], ['', 'fresh']);
+});
+
+test(BUNDLER, 'its path and the groups that are left out are followed', (repo) => {
+  gem(repo, 'server', '1.0');
+  gem(repo, 'java_only', '1.0');
+  repo.run(
+    'bundle config set --local path vendor/bundle; bundle config set --local without production',
+  );
+  BUNDLER.lock(
+    repo,
+    '1.0',
+    "group :production do\n  gem 'server'\nend\ngem 'java_only', platforms: [:jruby]\n",
+  );
+  repo.commit();
+  assert.is(reasonOf(repo), 'fresh');
+  repo.run('bundle config unset --local without');
+  assert.is(reasonOf(repo), '1 added (server 1.0)');
+  repo.run('bundle install --local');
+  assert.is(reasonOf(repo), 'fresh');
+});
+
+test(BUNDLER, 'an example whose gems were never installed is passed over', (repo) => {
+  repo.run('mkdir example');
+  BUNDLER.lock(repo.at('example'), '1.0');
+  repo.commit();
+  repo.run(BUNDLER.wipe);
+  assert.is(reasonOf(repo), 'never installed');
+});
+
+test(UV, 'extras and tools that the user installed are kept, and kept up to date', (repo) => {
+  const lock = (version) => {
+    wheel(repo, 'charts', version);
+    wheel(repo, 'unused', version);
+    UV.lock(
+      repo,
+      version,
+      `[project.optional-dependencies]\nplots = ["charts==${version}"]\nmore = ["unused"]\n`,
+    );
+    repo.commit();
+  };
+  lock('2.0');
+  repo.run('git branch -f feature');
+  lock('1.0');
+  repo.run(`uv sync --extra plots; uv pip install '${wheel(repo, 'mine', '1.0')}'`);
+  assert.is(reasonOf(repo), 'fresh');
+  shows(
+    repo.run('git switch -q feature; gitsw deps').stderr,
+    '2 updated',
+    '--inexact --extra=plots\n',
+  );
+  const versions = repo.out('for name in thing charts mine; do .venv/bin/python -m $name; done');
+  assert.is(versions, '2.0\n2.0\n1.0');
+});
+
+test(UV, 'UV_PROJECT_ENVIRONMENT is followed', (repo) => {
+  repo.sandbox.env.UV_PROJECT_ENVIRONMENT = repo.file('../environment');
+  UV.lock(repo, '1.0');
+  repo.commit();
+  assert.is(reasonOf(repo), 'fresh');
+  assert.is(reasonOf(repo, { UV_PROJECT_ENVIRONMENT: '' }), 'not installed');
+});
+
+test(POETRY, 'an extra that is in use outlasts an install', (repo) => {
+  const charts = `charts = { path = "${wheel(repo, 'charts', '1.0')}", optional = true }`;
+  repo.write('poetry.toml', '[virtualenvs]\nin-project = true\n');
+  POETRY.lock(repo, '1.0', `${charts}\n[tool.poetry.extras]\nplots = ["charts"]\n`);
+  repo.commit();
+  repo.run('poetry install --extras plots; rm -r .venv/lib/*/site-packages/thing*');
+  shows(repo.run('gitsw deps').stderr, '1 added (thing 1.0)', 'poetry install --extras=plots');
+  assert.is(repo.out('.venv/bin/python -m charts'), '1.0');
+});
+
+test(
+  { program: 'deno' },
+  'imports are judged only where they go into a node_modules',
+  async (repo) => {
+    await startRegistry(repo);
+    const lock = (version, config) => {
+      publish(repo, 'dep', version);
+      repo.write('deno.json', { imports: { dep: `npm:dep@${version}` }, ...config });
+      repo.run('deno install');
+      repo.commit();
+    };
+    lock('1.0.0');
+    repo.run('rm -rf ~/.cache/deno');
+    assert.equal(
+      [reasonOf(repo), repo.out(`deno eval "import v from 'dep'; console.log(v)"`)],
+      ['fresh', '1.0.0'],
+    );
+    lock('1.0.0', { nodeModulesDir: 'manual' });
+    lock('2.0.0', { nodeModulesDir: 'manual' });
+    repo.run('git checkout -q HEAD~');
+    assert.is(reasonOf(repo), '1 updated (dep 2.0.0 → 1.0.0)');
+    repo.run('gitsw deps');
+    assert.is(repo.out(`node -p "require('dep')"`), '1.0.0');
+  },
+);
+
+run();

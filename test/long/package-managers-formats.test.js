@@ -1,0 +1,200 @@
+// The quick readers of lock files, against full parsers, on files that the real managers wrote.
+import { createRequire } from 'node:module';
+import { buildSync } from 'esbuild';
+import { parse as parseJsonc } from 'jsonc-parser';
+import { parse as parseToml } from 'smol-toml';
+import { parse as parseYaml, stringify as toYaml } from 'yaml';
+import {
+  MANAGERS,
+  editManifest,
+  reasonOf,
+  withWorkspaces,
+} from '../support/javascript-managers.js';
+import { UV } from '../support/other-ecosystems.js';
+import { tarball } from '../support/projects.js';
+import { publish } from '../support/registry.js';
+import { PACKAGE } from '../support/sandbox.js';
+import { assert, plainRepo, run, scenario, shows } from '../support/scenario.js';
+import { isInstalled, tool } from '../support/tools.js';
+
+const require = createRequire(import.meta.url);
+
+/** A file of src/deps, which the built package does not export. */
+function source(file) {
+  const { outputFiles } = buildSync({
+    entryPoints: [`${PACKAGE}/src/deps/${file}.ts`],
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    write: false,
+  });
+  const module = { exports: {} };
+  new Function('module', 'require', outputFiles[0].text)(module, require);
+  return module.exports;
+}
+
+const asText = (text) => parseYaml(text, { schema: 'failsafe' });
+const pairsOf = (list, value) => Object.fromEntries(list.map((item) => [item.name, item[value]]));
+const plain = (value) => JSON.parse(JSON.stringify(value));
+
+const FORMATS = [
+  {
+    manager: MANAGERS.npm,
+    reformat: (text) => JSON.stringify(JSON.parse(text), null, 4),
+    future: (text) => text.replace('"lockfileVersion": 3', '"lockfileVersion": 99'),
+    compare(text, repo) {
+      const record = repo.read('node_modules/.package-lock.json');
+      const { withoutSharedEntries } = source('javascript/npm-entries');
+      const rest = withoutSharedEntries(Buffer.from(text), Buffer.from(record), () => false);
+      const packagesIn = (json) => JSON.parse(json).packages;
+      const cut = Object.keys(packagesIn(text)).filter((key) => !packagesIn(rest.lock)[key]);
+      assert.ok(cut.length > 3);
+      const shared = Object.fromEntries(cut.map((key) => [key, packagesIn(text)[key]]));
+      assert.equal({ ...packagesIn(rest.lock), ...shared }, packagesIn(text));
+      assert.equal({ ...packagesIn(rest.record), ...shared }, packagesIn(record));
+    },
+  },
+  {
+    manager: MANAGERS.pnpm,
+    reformat: (text) => toYaml(parseYaml(text), { indent: 4 }),
+    future: (text) => text.replace("lockfileVersion: '9.0'", "lockfileVersion: '99.0'"),
+    async compare(text) {
+      const reader = source('javascript/pnpm-lock');
+      const sections = await reader.readSections(text);
+      const { importers, packages, snapshots } = asText(text);
+      const quick = reader.allPackages(sections);
+      assert.equal([...quick.sources.keys()], Object.keys(packages));
+      assert.equal([...quick.packages.keys()], Object.keys(snapshots));
+      for (const [key, entry] of quick.packages) {
+        const { dependencies, optionalDependencies } = snapshots[key];
+        const references = pairsOf(reader.referencesIn(entry), 'reference');
+        assert.equal(references, { ...dependencies, ...optionalDependencies });
+      }
+      const direct = [...reader.importersOf(sections)].map(([folder, importer]) => {
+        const groups = {};
+        for (const { name, group, range, reference } of reader.directOf(importer)) {
+          (groups[group] ??= {})[name] = { specifier: range, version: reference };
+        }
+        return [folder, groups];
+      });
+      assert.equal(Object.fromEntries(direct), importers);
+    },
+  },
+  {
+    manager: MANAGERS.yarn,
+    future: (text) => text.replace('lockfile v1', 'lockfile v99'),
+    compare(text) {
+      const reader = source('javascript/yarn-classic-lock');
+      const full = require(tool('@yarnpkg/lockfile')).parse(text).object;
+      const quick = reader.parseClassicLock(text);
+      assert.equal([...quick.keys()].sort(), Object.keys(full).sort());
+      for (const [pattern, entry] of quick) {
+        const { version, resolved = '', dependencies, optionalDependencies } = full[pattern];
+        const ranges = pairsOf(reader.declaredInEntry(text, entry), 'range');
+        assert.equal([entry.version, entry.resolved], [version, resolved]);
+        assert.equal(ranges, { ...dependencies, ...optionalDependencies });
+      }
+    },
+  },
+  {
+    manager: MANAGERS.berry,
+    reformat: (text) => toYaml(asText(text), { indent: 4 }),
+    future: (text) => text.replace(/version: \d+\n/, 'version: 99\n'),
+    async compare(text) {
+      const reader = source('javascript/yarn-berry-lock');
+      const full = Object.entries(asText(text)).filter(([key]) => key !== '__metadata');
+      const quick = (await reader.parseBerryLock(text)).map((entry) => [
+        entry.locator,
+        reader.entryVersion(entry),
+        pairsOf(reader.rangesIn(entry), 'range'),
+        reader.optionalIn(entry),
+      ]);
+      const expected = full.map(
+        ([, { resolution, version, dependencies = {}, dependenciesMeta = {} }]) => [
+          resolution,
+          version,
+          dependencies,
+          Object.keys(dependenciesMeta).filter((name) => dependenciesMeta[name].optional),
+        ],
+      );
+      assert.equal(quick, expected);
+    },
+  },
+  {
+    manager: MANAGERS.bun,
+    reformat: (text) => JSON.stringify(parseJsonc(text), null, 4),
+    future: (text) => text.replace(/"lockfileVersion": \d+/, '"lockfileVersion": 99'),
+    async compare(text) {
+      const { workspaces, packages } = await source('javascript/bun-lock').parseBunLock(text);
+      const full = plain(parseJsonc(text));
+      const entries = [...packages].map(([key, entry]) => [key, JSON.parse(entry)]);
+      assert.equal([workspaces, Object.fromEntries(entries)], [full.workspaces, full.packages]);
+    },
+  },
+];
+
+for (const { manager, compare, reformat, future } of FORMATS) {
+  withWorkspaces(
+    manager,
+    'its lock file is read as a full parser reads it, or not trusted',
+    async (repo) => {
+      const { lockFile } = manager;
+      publish(repo, 'foreign', '1.0.0', { os: ['sunos'], dependencies: { leaf: '>=1 <2 || 3' } });
+      publish(repo, '@scope/native', '1.0.0-beta.1', {
+        optionalDependencies: { foreign: '1.0.0' },
+      });
+      editManifest(repo, {
+        optionalDependencies: {
+          '@scope/native': '1.0.0-beta.1',
+          local: tarball(repo, 'local', '1.0.0'),
+        },
+      });
+      repo.run(manager.add);
+      repo.commit();
+      const text = repo.read(lockFile);
+      await compare(text, repo);
+
+      if (reformat) {
+        repo.write(lockFile, reformat(text));
+        assert.is(reasonOf(repo), 'fresh');
+        repo.run(
+          `git checkout -q HEAD~ -- .; rm -rf node_modules; ${manager.add}; git checkout -q HEAD -- .`,
+        );
+        const reason = reasonOf(repo);
+        shows(reason, '2 added');
+        repo.write(lockFile, reformat(text));
+        assert.is(reasonOf(repo), reason);
+        repo.run(`git checkout -q .; ${manager.add}`);
+      }
+      for (const damaged of ['garbage\n', `${text}garbage\n`]) {
+        repo.write(lockFile, damaged);
+        shows(reasonOf(repo), /^unreadable: /);
+      }
+      repo.write(lockFile, future(text));
+      shows(reasonOf(repo), 'its format, 99');
+    },
+  );
+}
+
+if (isInstalled('uv', "the test of uv's lock file")) {
+  scenario(
+    'uv: its lock file is read as a full parser reads it, apart from the lists of files',
+    async (repo) => {
+      Object.assign(repo.sandbox.env, UV.env());
+      UV.lock(repo, '1.0');
+      const text = repo.read('uv.lock');
+      const full = parseToml(text);
+      assert.ok(full.package.some(({ wheels }) => wheels));
+      for (const item of full.package) delete item.wheels;
+      assert.equal(
+        plain(await source('python/toml').parseTomlLock(Buffer.from(text))),
+        plain(full),
+      );
+    },
+    plainRepo,
+  );
+}
+
+run();
