@@ -8,7 +8,7 @@ import { sha256 } from '../../system/hash.ts';
 /** What npm, pnpm, yarn 1 and later yarns write at the end of an install. */
 const RECORDS = ['.package-lock.json', '.modules.yaml', '.yarn-integrity', '.yarn-state.yml'];
 
-export interface Inventory {
+export interface TreeInventory {
   /** Changes when a package is added, removed or replaced, or its manifest is edited. */
   digest: string;
   /** When the newest manifest was written. */
@@ -37,7 +37,7 @@ export function installedAt(top: string, folder: string): number {
 }
 
 /** Looks at each package's manifest, which costs a sixth of looking at every file. */
-export async function takeInventory(top: string, parts: readonly string[]): Promise<Inventory> {
+export async function takeInventory(top: string, parts: readonly string[]): Promise<TreeInventory> {
   const lines: string[] = [];
   let editedAt = 0;
   const folders = parts.flatMap((part) => [part, ...storeFolders(top, part)]);
