@@ -2,7 +2,7 @@ import { requireConfig } from '../config/config.ts';
 import { existingBranches } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { currentBranch } from '../git/status.ts';
-import { listOwnedStashes } from '../state/ownership.ts';
+import { isPause, listOwnedStashes } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { type Visit, listVisits } from '../state/visits.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
@@ -33,7 +33,8 @@ export async function printRecent(
     currentBranch(repo),
   ]);
   const rows = await listRecent(repo, limit ?? config.recentLimit);
-  const stashed = new Set(stashes.map(({ branch }) => branch));
+  const stashed = new Set(stashes.filter((stash) => !isPause(stash)).map(({ branch }) => branch));
+  const paused = new Set(stashes.filter(isPause).map(({ branch }) => branch));
 
   if (json)
     return printJson(
@@ -41,15 +42,23 @@ export async function printRecent(
         branch,
         current: branch === current,
         stash: stashed.has(branch),
+        paused: paused.has(branch),
         lastVisited: new Date(time).toISOString(),
       })),
     );
   if (rows.length === 0) return print('No recent branches tracked yet.');
   const { bold, green, yellow, dim } = colorsFor(STDOUT);
   const line = ({ branch, time }: Visit, position: number): string => {
-    const [mark, name] =
-      branch === current ? ['*', bold(green(printable(branch)))] : [' ', printable(branch)];
-    return `${mark} ${dim(`[${position + 1}]`)} ${name}${stashed.has(branch) ? ` ${yellow('[stash]')}` : ''} ${dim(`(${age(time)})`)}`;
+    const isCurrent = branch === current;
+    const parts = [
+      isCurrent ? '*' : ' ',
+      dim(`[${position + 1}]`),
+      isCurrent ? bold(green(printable(branch))) : printable(branch),
+      stashed.has(branch) && yellow('[stash]'),
+      paused.has(branch) && yellow('[paused]'),
+      dim(`(${age(time)})`),
+    ];
+    return parts.filter(Boolean).join(' ');
   };
   print('Recent branches:', '', ...rows.map(line));
 }

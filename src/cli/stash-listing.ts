@@ -1,7 +1,7 @@
 import type { Repo } from '../git/repo.ts';
 import { listStashes } from '../stash/store/catalog.ts';
 import { listDeletedBranches, listRecoverable } from '../stash/store/recoverable.ts';
-import { DETACHED, type Stash } from '../state/ownership.ts';
+import { DETACHED, type Stash, isPause } from '../state/ownership.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { age, printable } from '../ui/text.ts';
@@ -15,14 +15,6 @@ export async function printStashList(
     all ? listRecoverable(repo) : [],
     all ? listDeletedBranches(repo) : [],
   ]);
-  const stateOf = ({ branch, madeOn, applied }: Stash): string =>
-    branch === null
-      ? madeOn === DETACHED
-        ? 'detached'
-        : 'orphaned'
-      : applied
-        ? 'applied'
-        : 'waiting';
   const describe = (stash: Stash, branch: string | null, state: string, time: number) =>
     ({
       id: stash.id,
@@ -56,4 +48,10 @@ export async function printStashList(
       ),
     );
   }
+}
+
+function stateOf(stash: Stash): string {
+  if (stash.branch === null) return stash.madeOn === DETACHED ? 'detached' : 'orphaned';
+  if (stash.applied) return 'applied';
+  return isPause(stash) ? 'paused' : 'waiting';
 }

@@ -11,6 +11,8 @@ interface Row {
   state: 'present' | 'missing' | 'orphaned' | 'detached';
   /** Newest first. */
   stashes: string[];
+  /** The operations among them. */
+  paused: string[];
   time: number;
 }
 
@@ -28,19 +30,18 @@ export async function printStashedBranches(repo: Repo, { json }: { json: boolean
       branch,
       state: kind,
       stashes: [],
+      paused: [],
       time: visitTime(state.branches.get(branch)) ?? fallbackTime,
     };
     rows.set(`${kind} ${branch}`, row);
     return row;
   };
-  for (const { branch, madeOn, id, time } of stashes) {
-    const kind =
-      branch !== null && branches.has(branch)
-        ? 'present'
-        : madeOn === DETACHED
-          ? 'detached'
-          : 'orphaned';
-    rowFor(branch ?? madeOn, kind, time).stashes.push(id);
+  for (const { branch, madeOn, id, time, operation } of stashes) {
+    const withoutBranch = madeOn === DETACHED ? 'detached' : 'orphaned';
+    const hasBranch = branch !== null && branches.has(branch);
+    const row = rowFor(branch ?? madeOn, hasBranch ? 'present' : withoutBranch, time);
+    row.stashes.push(id);
+    if (operation !== undefined) row.paused.push(operation);
   }
   const listed = new Set(stashes.map(({ oid }) => oid));
   for (const { branch, oid } of [
@@ -60,17 +61,27 @@ export async function printStashedBranches(repo: Repo, { json }: { json: boolean
         current: isCurrent(row),
         state: row.state,
         stashes: row.stashes,
+        paused: row.paused.length > 0,
         lastVisited: new Date(row.time).toISOString(),
       })),
     );
   if (sorted.length === 0) return print('No branches with stashed changes.');
   const { bold, green, yellow, dim } = colorsFor(STDOUT);
   const line = (row: Row): string => {
-    const what = `${row.stashes.length > 1 ? `${row.stashes.length} stashes` : 'stash'} ${row.state}`;
+    const what = describeWork(row);
     const name = isCurrent(row)
       ? `* ${bold(green(printable(row.branch)))}`
       : `  ${printable(row.branch)}`;
     return `${name} (${row.state === 'present' ? what : yellow(what)}, ${dim(`last visited ${age(row.time)}`)})`;
   };
   print('Branches with stashed changes:', '', ...sorted.map(line));
+}
+
+function describeWork({ state, stashes, paused }: Row): string {
+  const count = stashes.length - paused.length;
+  const stashed = `${count > 1 ? `${count} stashes` : 'stash'} ${state}`;
+  const pauses = paused.map(
+    (operation) => `${operation} paused${state === 'present' ? '' : `, ${state}`}`,
+  );
+  return [...(count > 0 || paused.length === 0 ? [stashed] : []), ...pauses].join(', ');
 }

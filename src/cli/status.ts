@@ -1,17 +1,19 @@
-import { requireConfig } from '../config/config.ts';
 import { checkDependencies } from '../deps/offer.ts';
+import { configForLeaving } from '../flows/switch/pausing.ts';
 import { HEADS, readBranchDetails } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
 import { listStashes } from '../stash/store/catalog.ts';
+import { isPause } from '../state/ownership.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
 import { printable } from '../ui/text.ts';
+import { describeOperationReport, reportOperation } from './operation-status.ts';
 
 export async function printStatus(repo: Repo, { json }: { json: boolean }): Promise<void> {
   const [status, stashes, verdicts] = await Promise.all([
     readStatus(repo),
     listStashes(repo),
-    requireConfig(repo).then((config) => checkDependencies(repo, config)),
+    configForLeaving(repo).then((config) => checkDependencies(repo, config)),
   ]);
   const { branch } = status;
   const details =
@@ -19,6 +21,7 @@ export async function printStatus(repo: Repo, { json }: { json: boolean }): Prom
       ? undefined
       : (await readBranchDetails(repo, [HEADS + branch])).get(HEADS + branch);
   const modified = new Set([...status.changed, ...status.unmerged, ...status.submodules]);
+  const own = stashes.filter((stash) => branch !== null && stash.branch === branch);
   const report = {
     branch,
     commit: status.commit,
@@ -26,7 +29,9 @@ export async function printStatus(repo: Repo, { json }: { json: boolean }): Prom
     untracked: [...status.untracked, ...status.nestedRepositories].filter(
       (file) => !modified.has(file),
     ).length,
-    stashes: stashes.filter((stash) => branch !== null && stash.branch === branch).length,
+    stashes: own.filter((stash) => !isPause(stash)).length,
+    paused: own.some(isPause),
+    operation: await reportOperation(repo, status),
     packageManagers: [
       ...new Set(
         verdicts
@@ -49,7 +54,10 @@ export async function printStatus(repo: Repo, { json }: { json: boolean }): Prom
   const distance = tracking && tally({ ahead: tracking.ahead, behind: tracking.behind });
   const lines = [
     `Branch: ${bold(green(printable(headLabel(status))))}`,
+    report.operation &&
+      `In progress: ${yellow(printable(describeOperationReport(report.operation)))}`,
     `Changes: ${changes || 'clean'}`,
+    ...own.filter(isPause).map(({ operation }) => `Paused: ${yellow(operation)}`),
     report.stashes > 0 &&
       `Stash: ${yellow('present')}${report.stashes > 1 ? ` (${report.stashes})` : ''}`,
     packageManagers.length > 0 && `Package manager: ${packageManagers.join(', ')}`,

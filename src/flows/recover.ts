@@ -65,7 +65,7 @@ async function rollBackMove(repo: Repo, head: Head, move: PendingMove): Promise<
 }
 
 async function finishMove(repo: Repo, head: Head, move: PendingMove): Promise<void> {
-  info(`Finishing an interrupted switch to '${headLabel(head)}'.`);
+  info(`Finishing an interrupted switch to '${move.resumes?.branch ?? headLabel(head)}'.`);
   writeLastMove(repo, move.from.branch, head.branch);
   const { restore } = await loadConfig(repo);
   const arrival = await arrive(repo, { ...move, to: head }, { restore, unattended: true });

@@ -5,7 +5,7 @@ import { type RestorePlan, planRestore } from '../stash/restore-plan.ts';
 import { type Restoration, restoreStash } from '../stash/restore.ts';
 import { listStashes } from '../stash/store/catalog.ts';
 import { reviveStash } from '../stash/store/revive.ts';
-import type { Stash } from '../state/ownership.ts';
+import { type Stash, isPause } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { Aborted } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
@@ -66,11 +66,15 @@ export async function restoreOwnStash(
     ({ oid, applied }) => oid === stash.oid && !applied,
   );
   if (!isWaiting && (await readState(repo)).past.get(stash.id)?.reason !== 'discarded') return true;
-  const present = isWaiting ? stash : await reviveStash(repo, stash);
+  const present = isWaiting && !isPause(stash) ? stash : await reviveStash(repo, stash);
   return (await restoreOrExplain(repo, head, present, options))?.kept === false;
 }
 
 export function blockedMessage({ blocked, remedy = 'Move it away', stash }: RestorePlan): string {
+  if (isPause(stash)) {
+    const resume = `git sw ${shellWord(stash.branch ?? stash.madeOn)}`;
+    return `The ${stash.operation} stays paused: ${blocked}. ${remedy}, then run: ${resume}`;
+  }
   return `The stashed changes were not restored: ${blocked}. They stay stashed. ${remedy}, then run: ${gitswCommand(`stash pop ${stash.id}`)}`;
 }
 

@@ -22,15 +22,16 @@ import { findStash, goesBy } from '../stash/store/find.ts';
 import { type KeptBranch, reviveBranchTips } from '../stash/store/kept-commits.ts';
 import { listDeletedBranches } from '../stash/store/recoverable.ts';
 import { realBaseOf } from '../stash/store/revive.ts';
-import type { Stash } from '../state/ownership.ts';
+import { type Stash, isPause } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { done, info } from '../ui/output.ts';
-import { counted, someOf } from '../ui/text.ts';
+import { counted, shellWord, someOf } from '../ui/text.ts';
 import { exclusively } from './exclusive.ts';
 import { remember } from './history.ts';
 import { blockedMessage, explainKept } from './restoring.ts';
 import { nameRestoredFiles } from './switch/restore-waiting.ts';
+import { movePauseToNewBranch } from './switch/resuming.ts';
 import { switchBranch } from './switch/switch.ts';
 
 export interface PushRequest {
@@ -96,7 +97,7 @@ export function dropStash(repo: Repo, name: string | undefined): Promise<void> {
     remember(repo, { kind: 'drop', stash });
     await moveToPast(repo, stash, 'dropped');
     done(
-      `Dropped the stash of '${stash.branch ?? stash.madeOn}'. To get it back: ${gitswCommand('undo')}`,
+      `Dropped the ${isPause(stash) ? `paused ${stash.operation}` : 'stash'} of '${stash.branch ?? stash.madeOn}'. To get it back: ${gitswCommand('undo')}`,
     );
   });
 }
@@ -117,6 +118,10 @@ export async function branchFromStash(
       install: true,
     });
   const stash = await findStash(repo, name);
+  if (isPause(stash)) {
+    await movePauseToNewBranch(repo, stash, newBranch);
+    return switchBranch(repo, { name: newBranch, install: true });
+  }
   let restored = false;
   const installed = await switchBranch(
     repo,
@@ -162,6 +167,12 @@ async function restoreHere(
   stash: Stash,
   { keep }: { keep: boolean },
 ): Promise<boolean> {
+  if (isPause(stash)) {
+    const resume = `git sw ${shellWord(stash.branch ?? stash.madeOn)}`;
+    throw new Failure(
+      `That is a paused ${stash.operation}, which comes back only whole: ${resume}`,
+    );
+  }
   await requireNoOperation(repo);
   const status = await readStatus(repo, { untracked: false });
   requireMerged(status);

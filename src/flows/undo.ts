@@ -1,10 +1,10 @@
 import { loadConfig } from '../config/config.ts';
 import { findBranch } from '../git/branches.ts';
-import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
 import { NewerWork, restoredPaths } from '../stash/restore.ts';
 import { selectWork } from '../stash/selection.ts';
+import { branchLeft, branchReached } from '../state/journal.ts';
 import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { done } from '../ui/output.ts';
@@ -14,6 +14,7 @@ import { type Move, lastAction } from './history.ts';
 import { undoSwitch } from './switch/move.ts';
 import { requireNotElsewhere } from './switch/target.ts';
 import { listAgain, undoDeletion } from './undo-deletion.ts';
+import { findPauseObjection } from './undo-pause.ts';
 import { stampVisit } from './visit.ts';
 
 /** Takes back the last switch, discard, drop, delete or prune in this worktree. */
@@ -37,13 +38,16 @@ export async function undo(repo: Repo): Promise<void> {
 
 async function undoMove(repo: Repo, move: Move): Promise<void> {
   const { from, to, came, restorations } = move;
-  await requireNoOperation(repo);
+  const objection = await findPauseObjection(repo, move);
+  const left = branchLeft(move) ?? headLabel(from);
+  const reached = branchReached(move) ?? headLabel(to);
   const status = await readStatus(repo);
   const refuse = (reason: string): Failure =>
     new Failure(
-      `Cannot undo the switch to '${headLabel(to)}': ${reason}. Nothing was changed.`,
+      `Cannot undo the switch to '${reached}': ${reason}. Nothing was changed.`,
       `Whatever gitsw has put away in the last 30 days is in: ${gitswCommand('stash list --all')}`,
     );
+  if (objection !== undefined) throw refuse(objection);
   if (status.branch !== to.branch) throw refuse('HEAD has moved on since');
   if (status.commit !== to.commit && (restorations.length > 0 || to.branch === null || move.reset))
     throw refuse('there are newer commits');
@@ -58,6 +62,6 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
   );
   if (newer.length > 0) throw new NewerWork(newer);
   await undoSwitch(repo, status, move);
-  await stampVisit(repo, move.created ? null : to.branch, from.branch);
-  done(`Back on '${headLabel(from)}', as before the switch to '${headLabel(to)}'.`);
+  await stampVisit(repo, move.created ? null : branchReached(move), branchLeft(move));
+  done(`Back on '${left}', as before the switch to '${reached}'.`);
 }

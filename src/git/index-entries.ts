@@ -141,7 +141,7 @@ function indexInfo(edits: IndexEdits): string[] {
   });
 }
 
-async function editIndex(repo: Repo, args: string[], options: GitOptions): Promise<void> {
+export async function editIndex(repo: Repo, args: string[], options: GitOptions): Promise<void> {
   for (let triesLeft = 3; ; triesLeft--) {
     try {
       await git(repo, args, { ...options, config: [...NO_HOOKS, 'core.ignoreStat=false'] });

@@ -31,3 +31,20 @@ export async function deleteRefs(
     input: refs.map((ref) => `delete ${ref}\n`).join(''),
   });
 }
+
+/** Sets some refs and deletes others, all or none. */
+export async function updateRefs(
+  repo: Repo,
+  set: Map<string, string>,
+  deleted: string[],
+): Promise<void> {
+  const commands = [
+    ...[...set].map(([ref, oid]) => `update ${ref} ${oid}\n`),
+    ...deleted.map((ref) => `delete ${ref}\n`),
+  ];
+  if (commands.length === 0) return;
+  await git(repo, ['update-ref', '--no-deref', '--stdin'], {
+    config: NO_HOOKS,
+    input: commands.join(''),
+  });
+}

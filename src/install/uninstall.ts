@@ -3,9 +3,10 @@ import { cacheFolder } from '../git/cache.ts';
 import { type Repo, sharedData, worktreeData } from '../git/repo.ts';
 import { listStashes, saveBranchLinks } from '../stash/store/catalog.ts';
 import { hasJournal } from '../state/journal.ts';
+import { isPause } from '../state/ownership.ts';
 import { remove } from '../system/files.ts';
-import { done, info } from '../ui/output.ts';
-import { counted } from '../ui/text.ts';
+import { done, info, warning } from '../ui/output.ts';
+import { counted, shellWord } from '../ui/text.ts';
 import { removeAlias } from './alias.ts';
 import { hasOwnConfig, restoreConfigFile } from './config-file.ts';
 import { removeConfigHooks } from './config-hooks.ts';
@@ -22,7 +23,8 @@ export async function uninstall(
     return info('gitsw is not installed in this repository.');
   await leaveHooks(repo, { globalHooks });
 
-  const stashes = await listStashes(repo);
+  const work = await listStashes(repo);
+  const stashes = work.filter((stash) => !isPause(stash));
   await saveBranchLinks(repo);
   if (!restoreConfigFile(repo)) {
     await removeConfigHooks(repo);
@@ -35,6 +37,12 @@ export async function uninstall(
   if (current.kind === 'shared' && isJoined(current.path, 'post-checkout')) {
     const advice = 'To remove them: npx gitsw uninstall --global-hooks';
     info(`gitsw's lines stay in ${current.path}, which other repositories use. ${advice}`);
+  }
+  for (const { operation, branch, madeOn } of work.filter(isPause)) {
+    const name = branch ?? madeOn;
+    warning(
+      `A ${operation} stays paused on '${name}', and only gitsw can resume it: npx gitsw ${shellWord(name)}`,
+    );
   }
   if (stashes.length > 0)
     info(`Kept ${counted(stashes.length, 'stash', 'stashes')}. See: git stash list`);

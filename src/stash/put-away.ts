@@ -14,16 +14,15 @@ import { requireWithinLimits } from './limits.ts';
 import { type Work, filesOf } from './selection.ts';
 import { type PathState, type Snapshot, cleanState, mapPaths } from './snapshot.ts';
 import { moveToPast } from './store/catalog.ts';
-import { storeSnapshot } from './store/storage.ts';
+import { type StashDetails, storeSnapshot } from './store/storage.ts';
 
-export interface PutAway {
+export interface PutAway extends StashDetails {
   kind: 'stash' | 'discard';
   /** The commit that is checked out. */
   head: string;
   /** The commit that the work was made on, if git has carried it off that one. */
   base?: string;
   branch: string | null;
-  note?: string;
 }
 
 /** Stores the work, and returns its files to what HEAD holds. */
@@ -62,7 +61,7 @@ export async function moveIntoStash(
       `Cannot ${request.kind}: ${describeObstacles(obstacles, 'ignored file')} of a tracked file. Nothing was changed. Move it away first.`,
     );
   }
-  const stash = await store(repo, current, snapshot, request.branch, request.note);
+  const stash = await store(repo, current, snapshot, request.branch, request);
   recordStashedUnder(repo, stash);
   const { move } = readJournal(repo);
   if (move) amendJournal(repo, { move: { ...move, putAway: stash } });
@@ -98,10 +97,10 @@ async function store(
   current: Capture,
   snapshot: Snapshot,
   branch: string | null,
-  note?: string,
+  details?: StashDetails,
 ): Promise<Stash> {
   try {
-    return await storeSnapshot(repo, snapshot, branch, { note });
+    return await storeSnapshot(repo, snapshot, branch, details);
   } catch (error) {
     const look = lookInto(repo.top);
     const [written] =

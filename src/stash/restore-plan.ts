@@ -4,7 +4,7 @@ import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { readStatus } from '../git/status.ts';
 import { sameEntry } from '../git/trees.ts';
-import type { Stash } from '../state/ownership.ts';
+import { type Stash, isPause } from '../state/ownership.ts';
 import { type Capture, capture, widen } from './files/capture.ts';
 import { describeObstacles, findObstacles } from './files/obstacles.ts';
 import type { DesiredFiles } from './files/swap.ts';
@@ -46,6 +46,19 @@ export async function planRestore(repo: Repo, head: string, stash: Stash): Promi
   );
   let conflicts: RepoPath[] = [];
 
+  if (isPause(stash) && (paths.size < stashed.paths.size || head !== stashed.base)) {
+    const changed = [...stashed.paths.keys()].filter((file) => !paths.has(file));
+    const blocked =
+      changed.length > 0 ? describeObstacles(changed, 'changed file') : 'HEAD has moved';
+    return {
+      stash,
+      current,
+      target: { paths, folders: stashed.folders },
+      conflicts,
+      filtered: [],
+      blocked,
+    };
+  }
   if (paths.size < stashed.paths.size) {
     const { changed } = await readStatus(repo, { untracked: false });
     const merged = await mergeWork(repo, await widen(repo, current, changed), stashed);

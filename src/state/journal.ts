@@ -5,7 +5,7 @@ import { remove } from '../system/files.ts';
 import { readStored, writeStored } from '../system/stored-file.ts';
 import type { FileOwner } from './file-owner.ts';
 import { JOURNAL_FORMAT } from './journal-format.ts';
-import { type Stash, newRecoveryId } from './ownership.ts';
+import { type Stash, isPause, newRecoveryId } from './ownership.ts';
 
 /** What becomes of a stash once the files have been rewritten, or if they could not be. */
 export type Purpose =
@@ -30,6 +30,8 @@ export interface Departure {
   readonly reset?: BranchReset;
   /** The work that was put away is on its way to the new branch, and is merged in on arrival. */
   readonly brings?: boolean;
+  /** The pause that the switch resumes. HEAD then goes to where the operation had it. */
+  readonly resumes?: Stash;
   /** The flags that git needs to switch back. */
   readonly gitFlags?: string[];
 }
@@ -73,6 +75,15 @@ export function newDeparture(from: Head, to: Head): Departure {
     came: 'all',
     created: false,
   };
+}
+
+/** In a rebase or a bisect HEAD is detached, and the branch is the one that the pause belongs to. */
+export function branchLeft({ from, putAway }: Pick<Departure, 'from' | 'putAway'>): string | null {
+  return putAway && isPause(putAway) ? putAway.branch : from.branch;
+}
+
+export function branchReached({ to, resumes }: Pick<Departure, 'to' | 'resumes'>): string | null {
+  return resumes ? resumes.branch : to.branch;
 }
 
 /** Whether HEAD is still, or again, where the switch began. */

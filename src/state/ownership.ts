@@ -1,6 +1,7 @@
 import { addConfig, configSection, removeConfig } from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
 import { type StashCommit, readStashList } from '../git/stash-list.ts';
+import { readPauses } from './pauses.ts';
 import type { State } from './state.ts';
 
 export type StashParents = [base: string, index: string, ...untracked: string[]];
@@ -18,6 +19,8 @@ export interface Stash {
   madeOn: string;
   note: string;
   applied: boolean;
+  /** For a pause, the operation that it holds, such as "rebase". */
+  operation?: string;
 }
 
 /** Says that a stash is a branch's. It lives in the branch's config section, which git renames and deletes with the branch. */
@@ -43,13 +46,17 @@ export function stashMessage(branch: string | null, note: string = ''): string {
   return `git-switch: ${branch ?? DETACHED}${oneLine && `: ${oneLine}`}`;
 }
 
-/** gitsw's entries of the stash list, newest first. */
+/** gitsw's entries of the stash list, newest first, and then the pauses. */
 export async function listOwnedStashes(repo: Repo, state: State): Promise<Stash[]> {
   const [list, links] = await Promise.all([readStashList(repo), listBranchLinks(repo)]);
-  return ownedAmong(list, links, state);
+  return ownedAmong([...list, ...readPauses(repo)], links, state);
 }
 
-export function ownedAmong(list: StashCommit[], links: BranchLink[], state: State): Stash[] {
+export function ownedAmong(
+  list: (StashCommit & { operation?: string })[],
+  links: BranchLink[],
+  state: State,
+): Stash[] {
   const linkedBranches = new Map<string, string[]>();
   for (const { oid, branch } of links)
     linkedBranches.set(oid, [...(linkedBranches.get(oid) ?? []), branch]);
@@ -65,8 +72,13 @@ export function ownedAmong(list: StashCommit[], links: BranchLink[], state: Stat
       ...stash,
       branch: linkedBranch ?? state.savedLinks.get(oid) ?? byMessage,
       applied: state.applied.has(oid),
+      operation: commit.operation,
     };
   });
+}
+
+export function isPause(stash: Stash): stash is Stash & { operation: string } {
+  return stash.operation !== undefined;
 }
 
 /** Undefined for the user's own stashes. */

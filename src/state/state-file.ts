@@ -4,7 +4,7 @@ import type { Repo } from '../git/repo.ts';
 import { readText, writeAtomically } from '../system/files.ts';
 import { withLock } from '../system/lock.ts';
 import { warning } from '../ui/output.ts';
-import { listOwnedStashes } from './ownership.ts';
+import { isPause, listOwnedStashes } from './ownership.ts';
 import { readPastVisits } from './past-visits.ts';
 import { type State, amendBranchRecord, emptyState, formatState, parseState } from './state.ts';
 
@@ -42,7 +42,7 @@ async function rebuild(repo: Repo): Promise<State> {
   ]);
   for (const [branch, time] of visits)
     amendBranchRecord(state, branch, { last_visited: new Date(time).toISOString() });
-  for (const { branch, oid } of stashes.toReversed())
+  for (const { branch, oid } of stashes.filter((stash) => !isPause(stash)).toReversed())
     if (branch !== null) amendBranchRecord(state, branch, { stash_id: oid });
   const aside = `${stateFile(repo)}.damaged-${Date.now()}`;
   fs.renameSync(stateFile(repo), aside);

@@ -18,6 +18,7 @@ export interface StoredStash {
   madeOn: string;
   note: string;
   held: boolean;
+  operation?: string;
 }
 
 /** Where it leads is spelled differently in the journal and in an undo record. */
@@ -30,6 +31,7 @@ export interface StoredDeparture {
   created?: boolean;
   reset?: { branch: string; before: string; after: string; tracking: [string, string][] };
   brings?: boolean;
+  resumes?: StoredStash;
   gitFlags?: string[];
 }
 
@@ -42,6 +44,7 @@ export function storeDeparture(departure: Omit<Departure, 'to'>): StoredDepartur
     created: departure.created,
     reset: departure.reset,
     brings: departure.brings,
+    resumes: departure.resumes && storeStash(departure.resumes),
     gitFlags: departure.gitFlags,
   };
 }
@@ -55,6 +58,7 @@ export function loadDeparture(stored: StoredDeparture): Omit<Departure, 'to'> {
     created: stored.created ?? false,
     reset: stored.reset,
     brings: stored.brings,
+    resumes: stored.resumes && loadStash(stored.resumes),
     gitFlags: stored.gitFlags,
   };
 }
@@ -69,10 +73,32 @@ export function loadHead(stored: StoredHead): Head {
 
 export function storeStash(stash: Stash): StoredStash {
   const { oid, id, parents, time, message, branch, madeOn, note } = stash;
-  return { oid, id, parents, time, message, branch, madeOn, note, held: stash.applied };
+  return {
+    oid,
+    id,
+    parents,
+    time,
+    message,
+    branch,
+    madeOn,
+    note,
+    held: stash.applied,
+    operation: stash.operation,
+  };
 }
 
 export function loadStash(stored: StoredStash): Stash {
   const { oid, id, parents, time, message, branch, madeOn, note } = stored;
-  return { oid, id, parents, time, message, branch, madeOn, note, applied: stored.held };
+  return {
+    oid,
+    id,
+    parents,
+    time,
+    message,
+    branch,
+    madeOn,
+    note,
+    applied: stored.held,
+    operation: stored.operation,
+  };
 }

@@ -1,8 +1,9 @@
 import { listBranches } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { readStashList } from '../git/stash-list.ts';
-import { listBranchLinks, ownedAmong, removeBranchLinks } from './ownership.ts';
+import { isPause, listBranchLinks, ownedAmong, removeBranchLinks } from './ownership.ts';
 import { readPastVisits } from './past-visits.ts';
+import { readPauses } from './pauses.ts';
 import { peekState, updateState } from './state-file.ts';
 import { type State, amendBranchRecord, visitTime } from './state.ts';
 
@@ -46,13 +47,13 @@ async function forgetGoneStashes(repo: Repo, state: State, to: string): Promise<
   const expected = new Set(newest ? [newest, ...linked] : linked);
   if (expected.size === 0) return [];
 
-  const list = await readStashList(repo);
+  const list = [...(await readStashList(repo)), ...readPauses(repo)];
   const own = ownedAmong(list, links, state).filter(({ branch }) => branch === to);
   await removeBranchLinks(
     repo,
     ({ branch, oid }) => branch === to && !own.some((stash) => stash.oid === oid),
   );
-  amendBranchRecord(state, to, { stash_id: own[0]?.oid ?? null });
+  amendBranchRecord(state, to, { stash_id: own.find((stash) => !isPause(stash))?.oid ?? null });
   const listed = new Set(list.map(({ oid }) => oid));
   return [...expected].filter((oid) => !listed.has(oid) && !state.applied.has(oid));
 }

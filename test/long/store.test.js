@@ -1,31 +1,10 @@
-import { fileURLToPath } from 'node:url';
 import { fingerprint } from '../support/fingerprint.js';
 import { PURGE, checkAllOpens, format1Repo } from '../support/format-1.js';
-import { BIN } from '../support/sandbox.js';
+import { killAtEachStep } from '../support/kills.js';
 import { adviceIn, assert, lacks, run, scenario } from '../support/scenario.js';
 
-const FAULTS = fileURLToPath(new URL('../support/faults.cjs', import.meta.url));
 const BOTH_STORES =
   'for store in .git .git/gitsw-store; do git --git-dir=$store cat-file --batch-all-objects --batch; done';
-
-/** Kills a command at each of its steps, each time in a new copy. */
-function killAtEachStep(original, words, check) {
-  const command = `exec node --require '${FAULTS}' '${BIN}' ${words}`;
-  const repo = original.at('../copy');
-  const reset = () => original.run('rm -rf ../copy; cp -Rp . ../copy');
-  reset();
-  const steps = Number(repo.out(command).split('\n').at(-1));
-  assert.ok(steps > 15, `only ${steps} steps were counted`);
-  for (let at = 1; at <= steps; at++) {
-    reset();
-    repo.attempt(command, { FAULT: 'kill', FAULT_AT: String(at) });
-    try {
-      check(repo);
-    } catch (error) {
-      throw new Error(`At step ${at} of ${steps}: ${error.message}`, { cause: error });
-    }
-  }
-}
 
 scenario(
   'the migration ends the same after a kill at any step',

@@ -14,6 +14,7 @@ const file = fc.constantFrom(
   'app.js/inner',
   'with space',
 );
+const BUSY = 'merging ';
 const branch = fc.integer({ min: 1, max: 2 });
 const edit = fc.oneof(
   {
@@ -40,7 +41,7 @@ const edit = fc.oneof(
 );
 const round = fc.tuple(
   fc.array(edit, { minLength: 1, maxLength: 6 }),
-  fc.constantFrom('sw', 'switch'),
+  fc.constantFrom('sw', 'switch', 'pause'),
   branch,
 );
 
@@ -75,10 +76,12 @@ function play(repo, rounds) {
     // Plain git rightly brings untracked files along when they are all there is, and may refuse.
     const isPlain =
       wanted === 'switch' &&
+      !isBusy(repo) &&
+      !left.get(there)?.includes(BUSY) &&
       (work === '' || /^1 /m.test(work)) &&
       isCarriedWhole(repo, names[there]) &&
       repo.attempt(`git switch ${names[there]}`).code === 0;
-    if (!isPlain) repo.run(`git sw ${names[there]}`);
+    if (!isPlain) repo.run(`git sw --pause ${names[there]}`);
     left.set(here, work);
     here = there;
     assert.fixture(workOf(repo), left.get(there) ?? '');
@@ -86,6 +89,7 @@ function play(repo, rounds) {
   };
 
   for (const [edits, how, step] of rounds) {
+    if (how === 'pause') startOperation(repo);
     for (const [action, ...args] of edits) {
       if (action === 'git') repo.attempt(`git ${args[0]} -- '${args[1]}'`);
       else if (action === 'commit') repo.attempt('git commit -q -m change');
@@ -96,7 +100,24 @@ function play(repo, rounds) {
     switchTo((here + step) % 3, how);
   }
   for (const [there, work] of [...left]) if (work !== '') switchTo(there, 'sw');
-  assert.is(repo.stashes.length, [...left.values()].filter(Boolean).length);
+  assert.is(
+    repo.stashes.length,
+    [...left.values()].filter((work) => work && !work.includes(BUSY)).length,
+  );
+}
+
+/** A merge that stops before its commit. Git starts one only if nothing is staged or in its way. */
+function startOperation(repo) {
+  if (
+    isBusy(repo) ||
+    repo.attempt('git diff --quiet HEAD -- && git diff --cached --quiet').code !== 0
+  )
+    return;
+  repo.attempt('git merge --no-commit --no-ff $(git commit-tree -p HEAD -m side HEAD^{tree})');
+}
+
+function isBusy(repo) {
+  return repo.has('.git/MERGE_HEAD');
 }
 
 /** The status, which has every index entry that differs, and the bytes and permissions of the files that it names. */
@@ -112,6 +133,7 @@ function workOf(repo) {
       .join(' '),
   );
   return [
+    ...(isBusy(repo) ? [BUSY + repo.read('.git/MERGE_HEAD')] : []),
     ...records,
     ...filesUnder(repo.path).filter((line) => names.some((name) => line.startsWith(`${name} `))),
   ].join('\n');

@@ -1,7 +1,7 @@
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { restoredPaths } from '../../stash/restore.ts';
-import type { Departure } from '../../state/journal.ts';
+import { type Departure, branchLeft, branchReached } from '../../state/journal.ts';
 import { isCancellation } from '../../system/errors.ts';
 import { type Move, rememberMove } from '../history.ts';
 import { SwitchCalledOff } from '../restoring.ts';
@@ -28,19 +28,19 @@ export async function arrive(
   departure: Departure,
   options: ArrivalOptions,
 ): Promise<Arrival> {
-  const { from, to } = departure;
+  const { to } = departure;
   const { restorations, stoppedBy } = await restoreOnArrival(repo, departure, options);
   const move: Move = { kind: 'switch', ...departure, restorations };
 
   const isCancelled = options.cancelGoesBack === true && isCancellation(stoppedBy);
   if (stoppedBy instanceof SwitchCalledOff || isCancelled) {
     await undoSwitch(repo, to, move);
-    await stampVisit(repo, null, from.branch);
+    await stampVisit(repo, null, branchLeft(departure));
     return { outcome: 'went back', cause: stoppedBy };
   }
 
   rememberMove(repo, move);
-  await stampVisit(repo, from.branch, to.branch);
+  await stampVisit(repo, branchLeft(departure), branchReached(departure));
   if (stoppedBy !== undefined) return { outcome: 'stopped', cause: stoppedBy };
   return { outcome: 'arrived', restored: restoredPaths(restorations) };
 }

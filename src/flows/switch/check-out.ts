@@ -15,7 +15,10 @@ import type { Target } from './target.ts';
 const TRACKING_FLAGS = { direct: '--track', inherit: '--track=inherit', none: '--no-track' };
 
 /** Has git switch, making the branch if it must. Only HEAD afterwards tells whether it did. */
-export async function checkOut(repo: Repo, { status, target, gitFlags }: Plan): Promise<Head> {
+export async function checkOut(
+  repo: Repo,
+  { status, target, gitFlags, pausable }: Plan,
+): Promise<Head> {
   const { track, request, replaces } = target.creation ?? {};
   if (replaces !== undefined && !request && replaces !== target.commit) {
     await keepBranchTips(repo, [{ branch: target.name, commit: replaces }], 'replaced');
@@ -27,8 +30,16 @@ export async function checkOut(repo: Repo, { status, target, gitFlags }: Plan): 
 
   // Git warns of commits left behind on a detached HEAD, which must not be silenced.
   const isDetached = status.branch === null && status.commit !== null;
-  const quiet = isDetached && !isQuiet() ? [] : ['--quiet'];
-  const head = await switchAndLook(repo, status, [...quiet, ...gitFlags, ...argumentsFor(target)]);
+  const quiet = isDetached && !pausable && !isQuiet() ? [] : ['--quiet'];
+  // The reflog would name a commit, and `git sw -` could not find the way back.
+  const reflogLine =
+    pausable &&
+    `checkout: moving from ${pausable.branch} to ${target.branch ?? target.revision ?? target.commit}`;
+  const place =
+    reflogLine && isDetached
+      ? { ...repo, env: { ...repo.env, GIT_REFLOG_ACTION: reflogLine } }
+      : repo;
+  const head = await switchAndLook(place, status, [...quiet, ...gitFlags, ...argumentsFor(target)]);
   if (target.creation) forgetGitConfig(repo);
   if (refspec && head.branch !== target.branch) await removeConfig(repo, ...refspec);
   return head;

@@ -1,13 +1,15 @@
-import { type Config, requireConfig } from '../../config/config.ts';
+import type { Config } from '../../config/config.ts';
 import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { headLabel } from '../../git/status.ts';
+import type { Pausable } from '../../stash/pause/pause.ts';
 import { filesOf } from '../../stash/selection.ts';
 import { Aborted } from '../../system/errors.ts';
 import { info, warning } from '../../ui/output.ts';
 import { choose, confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, someOf } from '../../ui/text.ts';
+import { configForLeaving } from './pausing.ts';
 import {
   type Handling,
   type Plan,
@@ -22,7 +24,7 @@ export async function decide(
   repo: Repo,
   request: SwitchRequest,
 ): Promise<{ plan: Plan; config: Config }> {
-  const config = await requireConfig(repo);
+  const config = await configForLeaving(repo);
   let answered = request;
   let plan = await planSwitch(repo, config, request);
   if (plan.target.caveat !== undefined) warning(plan.target.caveat);
@@ -31,6 +33,7 @@ export async function decide(
     return requireUnchanged(plan, await planSwitch(repo, config, answered));
   };
 
+  if (plan.pausable && plan.asksFirst) plan = await answer(await askToPause(plan.pausable));
   if (plan.asksFirst && canAsk()) plan = await answer({ handling: await askAboutChanges(plan) });
   if (plan.conflicts.length > 0 && canAsk()) plan = await answer(await askAboutConflicts(plan));
   if (plan.handling === 'bring' && request.handling === 'bring') {
@@ -47,6 +50,15 @@ function requireUnchanged(asked: Plan, plan: Plan): Plan {
     plan.handling === 'discard' && filesOf(plan.work).some((file) => !known.has(file));
   if (plan.status.branch === asked.status.branch && !hasGrown) return plan;
   throw new Aborted('The work tree changed while the question was open. Nothing was changed.');
+}
+
+async function askToPause({ operation, branch }: Pausable): Promise<Partial<SwitchRequest>> {
+  const answer = await choose(`A ${operation} is in progress on '${branch}'. What now?`, [
+    { value: 'pause', title: 'Pause it, and switch' },
+    { value: 'abort', title: 'Abort the switch' },
+  ]);
+  if (answer === 'abort') throw new Aborted();
+  return { pause: true };
 }
 
 async function askAboutChanges({ status, target, work }: Plan): Promise<Handling> {

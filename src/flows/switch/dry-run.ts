@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Config, loadConfig, requireConfig } from '../../config/config.ts';
+import { type Config, loadConfig } from '../../config/config.ts';
 import { TEAM_FILES } from '../../config/team-file.ts';
 import { checkOutInto } from '../../git/blobs.ts';
 import { shownPath, toRepoPath } from '../../git/paths.ts';
@@ -13,6 +13,7 @@ import { isFile } from '../../system/files.ts';
 import { print, warning } from '../../ui/output.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, printable, someOf } from '../../ui/text.ts';
+import { configForLeaving } from './pausing.ts';
 import {
   type ArrivalPlan,
   type Plan,
@@ -27,7 +28,7 @@ import { listWaiting } from './restore-waiting.ts';
 const ASKS_FIRST = ' (on a terminal, ask first)';
 
 export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
-  const config = await requireConfig(repo);
+  const config = await configForLeaving(repo);
   const plan = await planSwitch(repo, config, request);
   if (plan.target.caveat !== undefined) warning(plan.target.caveat);
   await requireFeasible(repo, plan, {
@@ -44,6 +45,7 @@ export async function printPlan(repo: Repo, request: SwitchRequest): Promise<voi
     describeCreation(plan),
     `${plan.switches ? 'Switch to' : 'Stay on'} '${plan.target.name}'${describeGitFlags(plan)}`,
     describeMerge(plan),
+    plan.target.resumes && `Resume the ${plan.target.resumes.operation}`,
     describeRestore(arrivalPlan, waiting.length),
     plan.pulls && 'Pull',
     arrivalPlan.checksDependencies && 'Check the dependencies',
@@ -52,11 +54,19 @@ export async function printPlan(repo: Repo, request: SwitchRequest): Promise<voi
   print(...steps.map((step, position) => `${position + 1}. ${printable(step)}`));
 }
 
-function describeHandling({ status, work, handling, asksFirst }: Plan): string | undefined {
+function describeHandling({
+  status,
+  work,
+  handling,
+  asksFirst,
+  pausable,
+}: Plan): string | undefined {
   const files = counted(filesOf(work).length, 'changed file');
   switch (handling) {
     case 'stash':
       return `Stash ${files} on '${headLabel(status)}'${asksFirst ? ASKS_FIRST : ''}`;
+    case 'pause':
+      return `Pause the ${pausable?.operation} on '${pausable?.branch}'${asksFirst ? ASKS_FIRST : ''}`;
     case 'bring':
       return `Bring ${files} along`;
     case 'discard':

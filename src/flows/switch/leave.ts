@@ -6,6 +6,7 @@ import { type Head, headLabel, readHead, readStatus } from '../../git/status.ts'
 import { SUBMODULE } from '../../git/trees.ts';
 import { mentionInUse } from '../../stash/files/in-use.ts';
 import { noteExposedFiles, noteIgnoredElsewhere } from '../../stash/ignored-elsewhere.ts';
+import { pauseOperation } from '../../stash/pause/pause.ts';
 import { putAway } from '../../stash/put-away.ts';
 import { filesOf, requireCommit } from '../../stash/selection.ts';
 import {
@@ -20,7 +21,7 @@ import { Failure } from '../../system/errors.ts';
 import { clearInterrupt, stopIfInterrupted } from '../../system/interrupt.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
-import { someOf } from '../../ui/text.ts';
+import { shellWord, someOf } from '../../ui/text.ts';
 import { restoreOwnStash } from '../restoring.ts';
 import { checkOut } from './check-out.ts';
 import { type Plan, putsWorkAway } from './plan.ts';
@@ -39,6 +40,7 @@ export async function intendedMove(repo: Repo, plan: Plan): Promise<PendingMove>
     created: target.creation !== undefined && !reset,
     reset,
     brings: handling === 'merge',
+    resumes: target.resumes,
     gitFlags,
   };
 }
@@ -55,7 +57,7 @@ export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<
     await giveWorkBack(repo);
     throw error;
   }
-  done(`Switched to '${headLabel(departure.to)}'`);
+  done(`Switched to '${plan.target.name}'`);
   explainPutAway(plan, departure);
   await noteNewlyUnignored(repo, plan, departure);
   await mentionSubmodulesBehind(repo, plan);
@@ -63,7 +65,12 @@ export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<
 }
 
 async function clearWorkTree(repo: Repo, plan: Plan): Promise<Stash | undefined> {
-  const { status, work, handling } = plan;
+  const { status, work, handling, pausable } = plan;
+  if (pausable) {
+    info(`Pausing the ${pausable.operation} on '${pausable.branch}'...`);
+    mentionInUse(work.inUse);
+    return pauseOperation(repo, work, pausable, status.submodules);
+  }
   if (handling !== 'bring') mentionWhatStays(plan);
   if (!putsWorkAway(plan)) return undefined;
   const kind = handling === 'discard' ? 'discard' : 'stash';
@@ -113,8 +120,10 @@ async function giveWorkBack(repo: Repo): Promise<void> {
   await refreshIndex(repo);
 }
 
-function explainPutAway({ handling }: Plan, { from, putAway: stash }: Departure): void {
-  if (handling === 'discard') info(`To get the discarded changes back: ${gitswCommand('undo')}`);
+function explainPutAway({ handling, pausable }: Plan, { from, putAway: stash }: Departure): void {
+  if (pausable) info(`To resume the ${pausable.operation}: git sw ${shellWord(pausable.branch)}`);
+  else if (handling === 'discard')
+    info(`To get the discarded changes back: ${gitswCommand('undo')}`);
   else if (stash && handling === 'stash' && from.branch === null) {
     info(
       `Changes on a detached HEAD are restored only on request: ${gitswCommand(`stash pop ${stash.id}`)}`,

@@ -1,19 +1,19 @@
 import type { Config } from '../../config/config.ts';
 import type { Settings } from '../../config/schema.ts';
 import { ignoredBy, isIgnoreFile } from '../../git/ignore.ts';
-import { requireNoOperation } from '../../git/operations.ts';
+import { requireFreeIndex } from '../../git/operations.ts';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Status, readStatus } from '../../git/status.ts';
 import { type TreeChange, emptyTree } from '../../git/trees.ts';
 import { requireWithinLimits } from '../../stash/limits.ts';
+import type { Pausable } from '../../stash/pause/pause.ts';
 import { predictConflicts } from '../../stash/predict-merge.ts';
 import {
   type Work,
   collidesWith,
   filesOf,
   requireCommit,
-  requireMerged,
   requireStashableSubmodules,
   selectWork,
   withoutFilesInUse,
@@ -21,7 +21,9 @@ import {
 import { Failure } from '../../system/errors.ts';
 import { someOf } from '../../ui/text.ts';
 import { findClashingChanges, requireCarriable } from './carriable.ts';
+import { findPausable, isAtOwnOperation, requireWholeOperation } from './pausing.ts';
 import { type Preflight, preflight } from './preflight.ts';
+import { requireRoomToResume, targetToResume } from './resuming.ts';
 import { type Target, type Wanted, findTarget, isAtTarget } from './target.ts';
 
 /** Git brings changes only where no file differs. To `merge` them brings them across one that does. */
@@ -52,7 +54,8 @@ export interface Plan {
   readonly changes: TreeChange[];
   readonly work: Work;
   /** What becomes of the work. Undefined when there is none. */
-  readonly handling?: Handling;
+  readonly handling?: Handling | 'pause';
+  readonly pausable?: Pausable;
   /** Whether the handling is only a default, for the user to confirm. */
   readonly asksFirst: boolean;
   /** Where merging the work will conflict. */
@@ -78,15 +81,19 @@ export async function planSwitch(
   request: SwitchRequest,
 ): Promise<Plan> {
   const pendingStatus = readStatus(repo);
-  const [status, target] = await Promise.all([
+  const [status, named] = await Promise.all([
     pendingStatus,
     findTarget(repo, request, pendingStatus),
   ]);
+  const isBusyThere = await isAtOwnOperation(repo, status, named);
+  const target = isBusyThere ? named : await targetToResume(repo, named);
   const isForced = request.force === true && status.changed.length + status.unmerged.length > 0;
-  const switches = !isAtTarget(status, target) || target.creation !== undefined || isForced;
-  const pulls = request.pull === true;
-  if (switches || pulls) await requireNoOperation(repo);
-  if ((switches || pulls) && !isForced) requireMerged(status);
+  const isThere = isAtTarget(status, target) || (isBusyThere && request.pause === true);
+  const switches = !isThere || isForced || (target.creation ?? target.resumes) !== undefined;
+  const pulls = request.pull === true && !target.resumes;
+  const pausable =
+    switches || pulls ? await findPausable(repo, request, status, target) : undefined;
+  if (switches || pulls) await requireFreeIndex(repo);
   const idle: Plan = {
     status,
     target,
@@ -105,10 +112,14 @@ export async function planSwitch(
     ? { ...target, commit: await emptyTree(repo) }
     : target;
   const found = await preflight(repo, status, arriving);
-  const selected = await findWork(repo, config, request, { status, target, ...found });
+  // What is staged or in conflict is part of the operation, whatever is set to come along.
+  const rules = pausable ? { ...config, carry: [] } : config;
+  const selected = await findWork(repo, rules, request, { status, target, ...found });
   const work = withoutFilesInUse(repo, selected);
+  if (pausable) requireWholeOperation(selected, work);
   const hasStagedSubmodule = status.submodules.some((file) => status.staged.has(file));
   const plan = { ...idle, changes: found.changes, work };
+  if (pausable) return { ...plan, handling: 'pause', pausable, asksFirst: !request.pause };
   if (filesOf(work).length === 0 && !hasStagedSubmodule) return plan;
   if (request.handling === 'merge') return planMerge(repo, plan);
   const byDefault = config.stash === 'never' ? 'bring' : 'stash';
@@ -124,7 +135,7 @@ export function planArrival(config: Config, plan: Plan, request: SwitchRequest):
   const restore = config.restore === 'ask' && request.yes ? 'always' : config.restore;
   const followsUp = request.install && (plan.switches || plan.pulls);
   return {
-    restore: plan.switches ? restore : 'never',
+    restore: plan.switches && !plan.target.resumes ? restore : 'never',
     checksDependencies: followsUp && config.install !== 'never',
     appliesWatchRules: followsUp && config.watch.length > 0,
   };
@@ -148,9 +159,11 @@ export async function requireFeasible(
       'To bring them with conflict markers, add --conflict=merge. To leave them, use --stash.',
     );
   }
-  await requireCarriable(repo, plan, putsWorkAway(plan) ? work : NO_WORK);
+  const putAway = putsWorkAway(plan) ? work : NO_WORK;
+  await requireRoomToResume(repo, plan, putAway);
+  await requireCarriable(repo, plan, putAway);
   if (handling === 'bring') return;
-  await requireStashableSubmodules(repo, status);
+  if (handling !== 'pause') await requireStashableSubmodules(repo, status);
   if (!putsWorkAway(plan)) return;
   requireCommit(status);
   requireWithinLimits(repo, work.untracked);

@@ -2,11 +2,19 @@ import type { Repo } from '../../git/repo.ts';
 import { type HeadAtCommit, isAtCommit } from '../../git/status.ts';
 import { planRestore } from '../../stash/restore-plan.ts';
 import { type Restoration, restoreStash } from '../../stash/restore.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
 import type { Departure } from '../../state/journal.ts';
 import type { Stash } from '../../state/ownership.ts';
-import { done, warning } from '../../ui/output.ts';
+import { gitswCommand } from '../../ui/advice.ts';
+import { done, info, warning } from '../../ui/output.ts';
 import { SwitchCalledOff, explainKept } from '../restoring.ts';
-import { type RestoredWork, type WaitingOptions, restoreWaiting } from './restore-waiting.ts';
+import {
+  type RestoredWork,
+  type WaitingOptions,
+  listWaiting,
+  restoreWaiting,
+} from './restore-waiting.ts';
+import { resume } from './resuming.ts';
 
 /** First the work that the switch has brought, and then what waits on the branch. */
 export async function restoreOnArrival(
@@ -14,7 +22,8 @@ export async function restoreOnArrival(
   departure: Departure,
   options: WaitingOptions,
 ): Promise<RestoredWork> {
-  const { to, brings, putAway } = departure;
+  const { to, brings, putAway, resumes } = departure;
+  if (resumes && isAtCommit(to)) return resumeOnArrival(repo, to, resumes);
   if (!brings || !putAway || !isAtCommit(to)) return restoreWaiting(repo, to, options);
 
   let brought: Restoration;
@@ -29,6 +38,26 @@ export async function restoreOnArrival(
     brought.kept ? { ...options, restore: 'never' } : options,
   );
   return { ...waiting, restorations: [brought, ...waiting.restorations] };
+}
+
+async function resumeOnArrival(
+  repo: Repo,
+  head: HeadAtCommit,
+  pause: Stash,
+): Promise<RestoredWork> {
+  try {
+    // Recovery may find that an interrupted switch had got this far.
+    if (!(await listStashes(repo)).some(({ id }) => id === pause.id)) return { restorations: [] };
+    const restorations = [await resume(repo, head, pause)];
+    if ((await listWaiting(repo, pause.branch)).length > 0) {
+      info(
+        `This branch also has stashed changes. After the ${pause.operation}, run: ${gitswCommand('stash pop')}`,
+      );
+    }
+    return { restorations };
+  } catch (error) {
+    return { restorations: [], stoppedBy: error };
+  }
 }
 
 /** Any conflict was predicted, and accepted, before the switch. */

@@ -5,7 +5,7 @@ import type { Repo } from '../../git/repo.ts';
 import { type Head, isAtCommit } from '../../git/status.ts';
 import { type Restoration, restoredPaths } from '../../stash/restore.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
-import type { Stash } from '../../state/ownership.ts';
+import { type Stash, isPause } from '../../state/ownership.ts';
 import { wasStashedUnder } from '../../state/stashed-under.ts';
 import { callingProgram } from '../../system/caller/present.ts';
 import { gitswCommand } from '../../ui/advice.ts';
@@ -14,6 +14,7 @@ import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, someOf } from '../../ui/text.ts';
 import { type RestoreOptions, restoreOrExplain } from '../restoring.ts';
+import { explainPauses } from './resuming.ts';
 import { popCommand, sayKeptFromProgram } from './waiting-notices.ts';
 
 export interface WaitingOptions extends RestoreOptions {
@@ -61,7 +62,9 @@ export function nameRestoredFiles(restorations: readonly Restoration[]): void {
 
 export async function listWaiting(repo: Repo, branch: string | null): Promise<Stash[]> {
   const isThisBranch = await namesOfBranch(repo, branch);
-  return (await listStashes(repo)).filter((stash) => isThisBranch(stash.branch) && !stash.applied);
+  return (await listStashes(repo)).filter(
+    (stash) => isThisBranch(stash.branch) && !stash.applied && !isPause(stash),
+  );
 }
 
 /** The stashes to restore now. It says which others there are. */
@@ -69,7 +72,10 @@ async function chooseStashes(repo: Repo, head: Head, options: WaitingOptions): P
   if (head.branch === null) return [];
   const stashes = await listStashes(repo);
   const isThisBranch = await namesOfBranch(repo, head.branch);
-  const own = stashes.filter(({ branch, madeOn }) => isThisBranch(branch ?? madeOn));
+  await explainPauses(repo, stashes, head.branch);
+  const own = stashes.filter(
+    (stash) => isThisBranch(stash.branch ?? stash.madeOn) && !isPause(stash),
+  );
   mentionOnRequest(own);
   const waiting = own.filter(({ branch, applied }) => branch !== null && !applied);
   const due = dueToCaller(repo, head.branch, waiting);

@@ -3,6 +3,7 @@ import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { headLabel, readHead } from '../../git/status.ts';
 import { rejoinHooks } from '../../install/join.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
 import { Aborted, Failure, cancelledWith } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { info } from '../../ui/output.ts';
@@ -17,6 +18,7 @@ import { whileMoving } from './move.ts';
 import { type Plan, type SwitchRequest, planArrival } from './plan.ts';
 import { pullUnderChanges } from './pull.ts';
 import { listWaiting } from './restore-waiting.ts';
+import { explainPauses } from './resuming.ts';
 
 /** Where a phase has left the work tree. */
 interface Position {
@@ -72,6 +74,7 @@ async function stay(repo: Repo, plan: Plan, config: Config): Promise<Position> {
   if ((await listWaiting(repo, branch)).length > 0) {
     info(`This branch has stashed changes. To restore them: ${gitswCommand('stash pop')}`);
   }
+  await explainPauses(repo, await listStashes(repo), branch);
   await stampVisit(repo, null, branch);
   return { plan, config, commit };
 }
@@ -91,7 +94,9 @@ async function catchUp(
   const { checksDependencies, appliesWatchRules } = planArrival(config, plan, request);
   if (!checksDependencies && !appliesWatchRules) return true;
   const before = plan.status.commit;
-  return followUp(repo, config, { before, after: commit, changed, yes: request.yes });
+  // In mid-operation, nothing is installed or run.
+  const noticeOnly = plan.target.resumes !== undefined;
+  return followUp(repo, config, { before, after: commit, changed, yes: request.yes, noticeOnly });
 }
 
 /** Returns the paths that were restored. */

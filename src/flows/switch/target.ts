@@ -3,6 +3,7 @@ import { type RemoteBranch, remoteName } from '../../git/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, headLabel } from '../../git/status.ts';
 import { isAncestor, resolveRevision } from '../../git/trees.ts';
+import type { Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { shellWord } from '../../ui/text.ts';
 import { asRevision, guessRemote, resolveStartPoint } from './names.ts';
@@ -31,6 +32,8 @@ export interface Target extends Head {
   /** The revision to detach at, as it was typed, which `git status` then shows. */
   revision?: string;
   creation?: Creation;
+  /** The pause to resume, which HEAD goes to in place of the branch's tip. */
+  resumes?: Stash;
   /** What the user should know, though it is no reason to refuse. */
   caveat?: string;
 }

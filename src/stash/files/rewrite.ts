@@ -3,12 +3,13 @@ import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { settleFileOwner } from '../../state/file-owner.ts';
 import { type Purpose, amendJournal, readJournal } from '../../state/journal.ts';
-import type { Stash } from '../../state/ownership.ts';
+import { type Stash, isPause } from '../../state/ownership.ts';
 import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
 import { remove } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
+import { clearGitState, restoreGitState } from '../pause/git-state.ts';
 import { addWaitingStash, listStashes, markApplied, moveToPast } from '../store/catalog.ts';
 import { reviveStash } from '../store/revive.ts';
 import type { Capture } from './capture.ts';
@@ -56,7 +57,7 @@ export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
   if (!pending) return undefined;
   const leftAlone = pending.done ? [] : await undoSwap(repo);
   if (pending.kind === 'copy') settleFileOwner(repo, pending, leftAlone);
-  if (pending.done) await finishStashList(repo, pending);
+  if (pending.done) await finishStashList(repo, await finishGitState(repo, pending));
   else await rollBackStashList(repo, pending, leftAlone);
   remove(path.join(swapFolder(repo), 'plan.json'));
   const isBack = move?.putAway !== undefined && hasReturned(pending, move.putAway);
@@ -69,6 +70,14 @@ export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
 function hasReturned(pending: Purpose & { done: boolean }, { oid }: Stash): boolean {
   if (pending.kind === 'copy' || pending.stash.oid !== oid) return false;
   return pending.kind === 'restore' ? pending.done : !pending.done;
+}
+
+/** A pause takes git's own state with it. One that cannot bring that back stays paused. */
+async function finishGitState(repo: Repo, purpose: Purpose): Promise<Purpose> {
+  if (!('stash' in purpose) || !isPause(purpose.stash)) return purpose;
+  if (purpose.kind !== 'restore') await clearGitState(repo, purpose.stash);
+  else if (!(await restoreGitState(repo, purpose.stash))) return { ...purpose, keep: true };
+  return purpose;
 }
 
 async function finishStashList(repo: Repo, purpose: Purpose): Promise<void> {

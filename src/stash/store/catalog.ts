@@ -3,11 +3,13 @@ import { addToStashList, removeFromStashList } from '../../git/stash-order.ts';
 import {
   type Stash,
   addBranchLink,
+  isPause,
   listBranchLinks,
   listOwnedStashes,
   ownedAmong,
   removeBranchLinks,
 } from '../../state/ownership.ts';
+import { addPause, removePause } from '../../state/pauses.ts';
 import { readState, updateState } from '../../state/state-file.ts';
 import { type PastReason, amendBranchRecord } from '../../state/state.ts';
 import { settleAll } from '../../system/settle.ts';
@@ -18,16 +20,14 @@ export async function listStashes(repo: Repo): Promise<Stash[]> {
 }
 
 /** Puts a stored stash on the stash list, for its branch. */
-export async function addWaitingStash(
-  repo: Repo,
-  { oid, id, message, branch, applied }: Stash,
-): Promise<void> {
+export async function addWaitingStash(repo: Repo, stash: Stash): Promise<void> {
+  const { oid, id, message, branch, applied } = stash;
   await updateState(repo, async (state) => {
     await settleAll([
-      addToStashList(repo, oid, message),
+      isPause(stash) ? addPause(repo, stash, stash.operation) : addToStashList(repo, oid, message),
       ...(branch === null ? [] : [addBranchLink(repo, { branch, oid })]),
     ]);
-    if (branch !== null) amendBranchRecord(state, branch, { stash_id: oid });
+    if (branch !== null && !isPause(stash)) amendBranchRecord(state, branch, { stash_id: oid });
     if (applied) state.applied.add(oid);
     state.past.delete(id);
   });
@@ -38,6 +38,7 @@ export async function moveToPast(repo: Repo, stash: Stash, reason: PastReason): 
   const { oid, id, branch } = stash;
   await ensureRecord(repo, stash);
   await updateState(repo, async (state) => {
+    removePause(repo, stash);
     const left = await removeFromStashList(repo, oid);
     await removeBranchLinks(repo, (link) => link.oid === oid);
     const stashes = ownedAmong(left, await listBranchLinks(repo), state);

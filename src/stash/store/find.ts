@@ -1,6 +1,6 @@
 import type { Repo } from '../../git/repo.ts';
 import { currentBranch } from '../../git/status.ts';
-import { DETACHED, type Stash } from '../../state/ownership.ts';
+import { DETACHED, type Stash, isPause } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { listStashes } from './catalog.ts';
@@ -19,7 +19,7 @@ export async function findStash(
   const wanted = name ?? (await currentBranch(repo)) ?? DETACHED;
   const stashes = await listStashes(repo);
   const waiting = stashes.find(({ branch }) => branch === wanted);
-  if (waiting) return waiting;
+  if (waiting) return isPause(waiting) ? reviveStash(repo, waiting) : waiting;
 
   const isWanted = (stash: Stash): boolean => goesBy(wanted, stash.id, stash.oid);
   const found =

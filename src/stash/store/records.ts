@@ -39,14 +39,12 @@ export interface RecordRequest {
   isOnDisk: boolean;
   /** The stash's commits may still be being written. */
   stash: Promise<Stash>;
-  /** By default, among the stashes. */
-  under?: string;
   /** Anything else for the record's tree. */
   extras?: NewCommit['files'];
 }
 
 export async function writeRecord(repo: Repo, request: RecordRequest): Promise<void> {
-  const { snapshot, isOnDisk, stash, under = STASH_RECORDS, extras = [] } = request;
+  const { snapshot, isOnDisk, stash, extras = [] } = request;
   await createStore(repo, snapshot.base);
   const irreproducible = await findIrreproducible(repo, snapshot);
   const raw = new Map(
@@ -85,7 +83,7 @@ export async function writeRecord(repo: Repo, request: RecordRequest): Promise<v
     ];
     const commits = stashCommits(paths, null, TIMELESS);
     const laterCommits = stash.then((written) => [
-      recordCommit(under, written, commits.length - 1, files),
+      recordCommit(written, commits.length - 1, files),
     ]);
     laterCommits.catch(() => undefined);
     await writeToStore(repo, {
@@ -96,10 +94,10 @@ export async function writeRecord(repo: Repo, request: RecordRequest): Promise<v
   });
 }
 
-/** The stashes that have a record, as they were made. */
-export async function listRecords(repo: Repo, under: string = STASH_RECORDS): Promise<Stash[]> {
+/** The stashes that have a record, or the one with this id, as they were made. */
+export async function listRecords(repo: Repo, id: string = ''): Promise<Stash[]> {
   const fields = ['committerdate:unix', 'contents:subject', 'contents:body'];
-  return (await listStoreRefs(repo, fields, [under])).flatMap(
+  return (await listStoreRefs(repo, fields, [STASH_RECORDS + id])).flatMap(
     ([seconds, message = '', body = '']) => {
       const [oid = '', ...parents] = trailerOf(body, COMMIT_TRAILER)?.split(' ') ?? [];
       return describeStash({ oid, parents, time: Number(seconds) * 1000, message, body }) ?? [];
@@ -150,16 +148,11 @@ export function inFolder<Content>(
   return [...files].map(([file, content]) => [childOf(toRepoPath(folder), file), content]);
 }
 
-function recordCommit(
-  under: string,
-  stash: Stash,
-  parent: number,
-  files: NewCommit['files'],
-): NewCommit {
+function recordCommit(stash: Stash, parent: number, files: NewCommit['files']): NewCommit {
   const { id, oid, parents, time } = stash;
   const trailers = `${ID_TRAILER}: ${id}\n${COMMIT_TRAILER}: ${[oid, ...parents].join(' ')}`;
   return {
-    ref: under + id,
+    ref: STASH_RECORDS + id,
     message: `${stash.message}\n\n${trailers}`,
     time,
     parents: [parent],

@@ -10,27 +10,26 @@ import type { Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { remove } from '../../system/files.ts';
 import type { PathState, Snapshot } from '../snapshot.ts';
+import { unpackRecord } from './kept-commits.ts';
 import { migrateOldRefs } from './migrate.ts';
 import { stagedOnlyLfsFiles } from './raw-files.ts';
-import { STASH_RECORDS, blobsOf, copyBlobs, listRecords } from './records.ts';
+import { STASH_RECORDS, blobsOf, copyBlobs, hasRecord, listRecords } from './records.ts';
 import { writeStashCommits } from './stash-commits.ts';
 import { loadSnapshot } from './storage.ts';
 
 /** Puts a stash's objects back from its record. If its base is gone too, it gets another commit id. */
-export async function reviveStash(
-  repo: Repo,
-  stash: Stash,
-  under: string = STASH_RECORDS,
-): Promise<Stash> {
-  if (!hasStoreRef(repo, under + stash.id)) await migrateOldRefs(repo);
-  if (await areWhole(repo, [stash.oid])) {
-    if (hasStoreRef(repo, under + stash.id))
-      await reviveBlobs(repo, (await loadSnapshot(repo, stash, under)).paths);
-    return stash;
+export async function reviveStash(repo: Repo, stash: Stash): Promise<Stash> {
+  if (!hasRecord(repo, stash)) await migrateOldRefs(repo);
+  const isWhole = await areWhole(repo, [stash.oid]);
+  if (!hasRecord(repo, stash)) {
+    if (isWhole) return stash;
+    throw new Erased(stash);
   }
-  if (!hasStoreRef(repo, under + stash.id)) throw new Erased(stash);
-  const { base, paths } = await loadSnapshot(repo, stash, under);
+  const { base, paths } = await loadSnapshot(repo, stash);
   await reviveBlobs(repo, paths);
+  if (isWhole) return stash;
+  // A pause has the commits that its operation had made.
+  await unpackRecord(repo, STASH_RECORDS + stash.id);
   const hasBase = await areWhole(repo, [base]);
   return writeStashCommits(repo, { base: hasBase ? base : null, paths }, stash, []);
 }
@@ -77,7 +76,7 @@ export async function realBaseOf(
   repo: Repo,
   { id, parents: [base] }: Stash,
 ): Promise<string | undefined> {
-  const recorded = (await listRecords(repo, STASH_RECORDS + id))[0]?.parents[0] ?? base;
+  const recorded = (await listRecords(repo, id))[0]?.parents[0] ?? base;
   return recorded === base || (await hasParent(repo, base)) ? base : undefined;
 }
 

@@ -1,7 +1,7 @@
 import { readBlob } from '../../git/blobs.ts';
 import { type RepoPath, onDisk } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { hasStore, hasStoreRef, inStore } from '../../git/store.ts';
+import { hasStore, inStore } from '../../git/store.ts';
 import { DETACHED, type Stash, newRecoveryId, stashMessage } from '../../state/ownership.ts';
 import { settleAll } from '../../system/settle.ts';
 import type { PathState, Snapshot } from '../snapshot.ts';
@@ -11,6 +11,12 @@ import { isConverted } from './raw-files.ts';
 import { type RecordRequest, STASH_RECORDS, hasRecord, writeRecord } from './records.ts';
 import { snapshotOfCommits, writeStashCommits } from './stash-commits.ts';
 
+export interface StashDetails extends Pick<RecordRequest, 'extras'> {
+  note?: string;
+  /** Makes it a pause. */
+  operation?: string;
+}
+
 /**
  * Stores a snapshot twice over: in the repository, as a commit shaped like those of `git stash`,
  * and as a record in the private store. Files that have a `raw` id are read from the work tree.
@@ -19,7 +25,7 @@ export async function storeSnapshot(
   repo: Repo,
   snapshot: Snapshot,
   branch: string | null,
-  { note = '', ...record }: { note?: string } & Pick<RecordRequest, 'under' | 'extras'> = {},
+  { note = '', operation, extras }: StashDetails = {},
 ): Promise<Stash> {
   const description = {
     id: newRecoveryId(),
@@ -29,6 +35,7 @@ export async function storeSnapshot(
     madeOn: branch ?? DETACHED,
     note,
     applied: false,
+    operation,
   };
   const stash = writeStashCommits(
     repo,
@@ -36,18 +43,14 @@ export async function storeSnapshot(
     description,
     unconvertedFiles(repo, snapshot.paths),
   );
-  await settleAll([stash, writeRecord(repo, { ...record, snapshot, isOnDisk: true, stash })]);
+  await settleAll([stash, writeRecord(repo, { extras, snapshot, isOnDisk: true, stash })]);
   return stash;
 }
 
-export async function loadSnapshot(
-  repo: Repo,
-  stash: Stash,
-  under: string = STASH_RECORDS,
-): Promise<Snapshot> {
-  if (!hasStoreRef(repo, under + stash.id)) await migrateOldRefs(repo);
+export async function loadSnapshot(repo: Repo, stash: Stash): Promise<Snapshot> {
+  if (!hasRecord(repo, stash)) await migrateOldRefs(repo);
   const text = hasStore(repo)
-    ? await readBlob(inStore(repo), `${under}${stash.id}:${MANIFEST_FILE}`)
+    ? await readBlob(inStore(repo), `${STASH_RECORDS}${stash.id}:${MANIFEST_FILE}`)
     : undefined;
   return (text && parseManifestOf(stash, text)) ?? snapshotOfCommits(repo, stash);
 }

@@ -1,0 +1,99 @@
+// Leaving a branch in the middle of an operation.
+import { type Config, loadConfig, requireConfig } from '../../config/config.ts';
+import { findBranch } from '../../git/branches.ts';
+import { owningBranch } from '../../git/operation-progress.ts';
+import { findUnknownState, readOperationState } from '../../git/operation-state.ts';
+import { operationInProgress, requireNoOperation } from '../../git/operations.ts';
+import type { Repo } from '../../git/repo.ts';
+import { type Status, isAtCommit, readStatus } from '../../git/status.ts';
+import { describeInUse } from '../../stash/files/in-use.ts';
+import type { Pausable } from '../../stash/pause/pause.ts';
+import { type Work, requireMerged } from '../../stash/selection.ts';
+import { Failure } from '../../system/errors.ts';
+import { canAsk } from '../../ui/terminal.ts';
+import { someOf } from '../../ui/text.ts';
+import type { SwitchRequest } from './plan.ts';
+import type { Target } from './target.ts';
+
+const UNMERGED = 'conflict';
+
+/** The name of the operation under way. A conflicted `git stash pop` leaves only unmerged files. */
+export async function nameOperation(repo: Repo, status: Status): Promise<string | undefined> {
+  return (
+    (await operationInProgress(repo))?.name ?? (status.unmerged.length > 0 ? UNMERGED : undefined)
+  );
+}
+
+/** The operation that the switch must pause, if any. It refuses where that is not wanted, or cannot be done. */
+export async function findPausable(
+  repo: Repo,
+  request: SwitchRequest,
+  status: Status,
+  target: Target,
+): Promise<Pausable | undefined> {
+  const operation = await nameOperation(repo, status);
+  if (operation === undefined || (operation === UNMERGED && request.force)) return undefined;
+  const branch = owningBranch(await readOperationState(repo), status);
+  const isOtherwiseAnswered = request.handling !== undefined && request.handling !== 'stash';
+  const couldPause = branch !== null && branch !== target.branch;
+  if (!couldPause || isOtherwiseAnswered || !(request.pause || canAsk())) {
+    const hint = couldPause ? `To put it away with '${branch}' instead, add --pause.` : undefined;
+    return refuse(
+      repo,
+      status,
+      branch === null ? 'It is on no branch, so --pause cannot put it away.' : hint,
+    );
+  }
+  if (!isAtCommit(status) || !(await findBranch(repo, branch)))
+    return refuse(
+      repo,
+      status,
+      `It cannot be paused, since there is no branch '${branch}' with a commit.`,
+    );
+  await requireKnownState(repo);
+  return { operation, branch, head: { branch: status.branch, commit: status.commit } };
+}
+
+/** Whether the operation under way is that of the branch asked for, so that there is nowhere to go. */
+export async function isAtOwnOperation(
+  repo: Repo,
+  status: Status,
+  target: Target,
+): Promise<boolean> {
+  if (target.branch === null || target.creation || !(await operationInProgress(repo))) return false;
+  return owningBranch(await readOperationState(repo), status) === target.branch;
+}
+
+export async function requireKnownState(repo: Repo): Promise<void> {
+  const unknown = await findUnknownState(repo);
+  if (unknown.length === 0) return;
+  throw new Failure(
+    `Cannot pause: gitsw does not know ${someOf(unknown)} in ${repo.gitDir}. ` +
+      'Nothing was changed. Finish what git is doing, or give it up.',
+  );
+}
+
+/** A tracked file that had to stay behind would be missing from the operation when it resumes. */
+export function requireWholeOperation({ changed }: Work, { inUse = [] }: Work): void {
+  const held = inUse.filter((file) => changed.includes(file));
+  if (held.length > 0)
+    throw new Failure(`Cannot pause: ${describeInUse(held)}. Nothing was changed.`);
+}
+
+async function refuse(repo: Repo, status: Status, hint: string | undefined): Promise<undefined> {
+  try {
+    await requireNoOperation(repo);
+    requireMerged(status);
+  } catch (error) {
+    throw error instanceof Failure ? new Failure(error.message, hint) : error;
+  }
+  return undefined;
+}
+
+/** The config file may itself be among the conflicts, and that must not hold the user there. */
+export async function configForLeaving(repo: Repo): Promise<Config> {
+  const config = await loadConfig(repo);
+  if (config.problem === undefined) return requireConfig(repo);
+  const operation = await nameOperation(repo, await readStatus(repo, { untracked: false }));
+  return operation === undefined ? requireConfig(repo) : config;
+}

@@ -1,0 +1,169 @@
+// Coming back to a branch whose operation is paused.
+import { HEADS } from '../../git/branches.ts';
+import { createBranches } from '../../git/bulk-branches.ts';
+import { refreshIndex } from '../../git/index-entries.ts';
+import { refsToUpdate } from '../../git/operation-progress.ts';
+import type { RepoPath } from '../../git/paths.ts';
+import { listRefs } from '../../git/refs.ts';
+import type { Repo } from '../../git/repo.ts';
+import type { HeadAtCommit } from '../../git/status.ts';
+import { lookInto } from '../../stash/files/disk.ts';
+import { describeObstacles } from '../../stash/files/obstacles.ts';
+import { reviveCommits } from '../../stash/pause/git-state.ts';
+import { type SavedOperation, loadOperation } from '../../stash/pause/saved-operation.ts';
+import { planRestore } from '../../stash/restore-plan.ts';
+import { type Restoration, restoreStash } from '../../stash/restore.ts';
+import { type Work, filesOf } from '../../stash/selection.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
+import { reviveStash } from '../../stash/store/revive.ts';
+import { loadSnapshot } from '../../stash/store/storage.ts';
+import { type Stash, addBranchLink, isPause, removeBranchLinks } from '../../state/ownership.ts';
+import { readPauses } from '../../state/pauses.ts';
+import { updateState } from '../../state/state-file.ts';
+import { Failure } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
+import { done, info, warning } from '../../ui/output.ts';
+import { shellWord } from '../../ui/text.ts';
+import { SwitchCalledOff, blockedMessage } from '../restoring.ts';
+import type { Plan } from './plan.ts';
+import type { Target } from './target.ts';
+
+/** Newest first. A pause outlives a branch that git deletes, and serves a new one at the same tip. */
+function pausesAmong(stashes: Stash[], name: string): Stash[] {
+  return stashes.filter(
+    (stash) => isPause(stash) && !stash.applied && (stash.branch ?? stash.madeOn) === name,
+  );
+}
+
+/** Where HEAD must go to resume the branch's pause. Without one that can be, the target as it is. */
+export async function targetToResume(repo: Repo, target: Target): Promise<Target> {
+  if (target.branch === null || target.creation || readPauses(repo).length === 0) return target;
+  for (const pause of pausesAmong(await listStashes(repo), target.branch)) {
+    const saved = await loadOperation(repo, pause);
+    if (await findMovedBranch(repo, saved)) continue;
+    await reviveCommits(repo, pause, saved);
+    return {
+      ...target,
+      ...saved.head,
+      resumes: { ...(await reviveStash(repo, pause)), branch: target.branch },
+    };
+  }
+  return target;
+}
+
+/** What comes along would be committed by the next `--continue`, or is where a paused file goes. */
+export async function requireRoomToResume(repo: Repo, plan: Plan, putAway: Work): Promise<void> {
+  const { status, target, changes } = plan;
+  if (!target.resumes) return;
+  const refusal = `Cannot resume the ${target.resumes.operation} of '${target.name}'`;
+  if (plan.handling === 'merge' || (plan.handling === 'bring' && plan.work.changed.length > 0)) {
+    throw new Failure(
+      `${refusal} with other changes. Nothing was changed.`,
+      'To leave them behind, use --stash.',
+    );
+  }
+  const { paths } = await loadSnapshot(repo, target.resumes);
+  const isGoing = new Set([...filesOf(putAway), ...changes.map((change) => change.path)]);
+  const isChanged = new Set(status.changed);
+  const look = lookInto(repo.top);
+  const isInTheWay = (file: RepoPath): boolean =>
+    isChanged.has(file) || (paths.get(file)?.base === null && look(file)?.isDirectory() === false);
+  const inTheWay = [...paths.keys(), ...status.staged].filter(
+    (file) => !isGoing.has(file) && isInTheWay(file),
+  );
+  if (inTheWay.length === 0) return;
+  throw new Failure(
+    `${refusal}: ${describeObstacles([...new Set(inTheWay)], 'file')}. Nothing was changed. Move it away first.`,
+  );
+}
+
+export async function resume(repo: Repo, head: HeadAtCommit, pause: Stash): Promise<Restoration> {
+  const plan = await planRestore(repo, head.commit, pause);
+  if (plan.blocked !== undefined) {
+    warning(blockedMessage(plan));
+    throw new SwitchCalledOff();
+  }
+  const restoration = await restoreStash(repo, pause.branch, plan);
+  await refreshIndex(repo);
+  done(`Resumed the ${pause.operation}. See where it stands with: git status`);
+  return restoration;
+}
+
+/** Says which pauses wait on the branch, and how to go on with them. */
+export async function explainPauses(
+  repo: Repo,
+  stashes: Stash[],
+  branch: string | null,
+): Promise<void> {
+  if (branch === null) return;
+  for (const pause of pausesAmong(stashes, branch)) await explainPause(repo, pause);
+}
+
+async function explainPause(repo: Repo, pause: Stash): Promise<void> {
+  const saved = await loadOperation(repo, pause);
+  const moved = await findMovedBranch(repo, saved);
+  const paused = `A ${pause.operation} is paused on '${saved.branch}'`;
+  if (!moved) return warning(`${paused}. To resume it: git sw ${shellWord(saved.branch)}`);
+
+  warning(
+    `${paused}, and is not resumed: '${moved.branch}' has moved since, and git would undo that.`,
+  );
+  if (moved.branch === saved.branch) {
+    const branch = shellWord(`${saved.branch}-paused`);
+    info(
+      `To resume it on a new branch, from the old commits: ${gitswCommand(`stash branch ${branch} ${pause.id}`)}`,
+    );
+  } else {
+    await reviveCommits(repo, pause, saved);
+    const name = shellWord(moved.branch);
+    const keep = moved.exists ? `git branch ${shellWord(`${moved.branch}-new`)} ${name} && ` : '';
+    const putBack =
+      moved.expected === undefined
+        ? `git branch -D ${name}`
+        : `git branch -f ${name} ${moved.expected}`;
+    info(
+      `To put '${moved.branch}' back and resume: ${keep}${putBack} && git sw ${shellWord(saved.branch)}`,
+    );
+  }
+  info(`To see its files: ${gitswCommand(`stash show ${pause.id} -p`)}`);
+  info(`To give it up: ${gitswCommand(`stash drop ${pause.id}`)}`);
+}
+
+interface MovedBranch {
+  branch: string;
+  expected?: string;
+  exists: boolean;
+}
+
+/** A branch that going on or giving up would move, and that is no longer where it was. */
+export async function findMovedBranch(
+  repo: Repo,
+  { branch, tip, head, state }: SavedOperation,
+): Promise<MovedBranch | undefined> {
+  const expectations = new Map([[HEADS + branch, tip], ...refsToUpdate(state)]);
+  if (head.branch !== null) expectations.set(HEADS + head.branch, head.commit);
+  const present = new Map(
+    (await listRefs(repo, ['refname', 'objectname'], [...expectations.keys()])) as [
+      string,
+      string,
+    ][],
+  );
+  for (const [ref, commit] of expectations) {
+    // A rebase may also be set to create a branch.
+    const expected = /^0+$/.test(commit) ? undefined : commit;
+    if (present.get(ref) !== expected)
+      return { branch: ref.replace(HEADS, ''), expected, exists: present.has(ref) };
+  }
+  return undefined;
+}
+
+/** Gives the pause to a new branch, at the commit that its own had. */
+export async function movePauseToNewBranch(repo: Repo, pause: Stash, name: string): Promise<void> {
+  const saved = await loadOperation(repo, pause);
+  await reviveCommits(repo, pause, saved);
+  await createBranches(repo, [{ branch: name, commit: saved.tip }], 'gitsw: stash branch');
+  await updateState(repo, async () => {
+    await addBranchLink(repo, { branch: name, oid: pause.oid });
+    await removeBranchLinks(repo, (link) => link.oid === pause.oid && link.branch !== name);
+  });
+}

@@ -1,0 +1,105 @@
+import path from 'node:path';
+import { findBranch } from '../../git/branches.ts';
+import { writeCommits } from '../../git/commits.ts';
+import { readRerereImages, readResolved } from '../../git/conflict-memory.ts';
+import type { NewCommit } from '../../git/fast-import.ts';
+import { mentionedIds } from '../../git/operation-progress.ts';
+import { readOperationState, readRootRefs } from '../../git/operation-state.ts';
+import { typesOf, writePack } from '../../git/packs.ts';
+import type { RepoPath } from '../../git/paths.ts';
+import { type Repo, withScratch } from '../../git/repo.ts';
+import type { HeadAtCommit } from '../../git/status.ts';
+import { SUBMODULE, mergeBases } from '../../git/trees.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { capture } from '../files/capture.ts';
+import { moveIntoStash } from '../put-away.ts';
+import { type Work, filesOf } from '../selection.ts';
+import { cleanState, mapPaths } from '../snapshot.ts';
+import { PACK_FILE, lastingCommits } from '../store/kept-commits.ts';
+import { type SavedOperation, filesOfOperation } from './saved-operation.ts';
+
+/** An operation under way that can be paused. */
+export interface Pausable {
+  operation: string;
+  branch: string;
+  head: HeadAtCommit;
+}
+
+/** So much of the default branch is kept as well, in case it is amended or force-pushed. */
+const RECENT_COMMITS = 100;
+
+/** Puts an operation away with its branch: the files through a stash, and git's state with them. */
+export async function pauseOperation(
+  repo: Repo,
+  work: Work,
+  pausable: Pausable,
+  submodules: RepoPath[],
+): Promise<Stash> {
+  const { operation, branch, head } = pausable;
+  const current = await capture(repo, head.commit, [...new Set([...filesOf(work), ...submodules])]);
+  const remainder = mapPaths(current.paths, ({ base, work: onDisk }) =>
+    // A submodule's own work tree is not gitsw's to move.
+    base?.mode === SUBMODULE && !onDisk ? { index: base, work: null } : cleanState(base),
+  );
+  const saved = await describeOperation(repo, pausable);
+  return withScratch(repo, async (scratch) => {
+    const pack = path.join(scratch, 'commits');
+    await writePack(repo, pack, saved.commits, await lastingBases(repo, saved));
+    const extras: NewCommit['files'] = [...filesOfOperation(saved), [PACK_FILE, { file: pack }]];
+    const note = `paused ${operation}`;
+    return moveIntoStash(repo, current, current, remainder, {
+      kind: 'stash',
+      head: head.commit,
+      branch,
+      note,
+      operation,
+      extras,
+    });
+  });
+}
+
+async function describeOperation(repo: Repo, { branch, head }: Pausable): Promise<SavedOperation> {
+  const state = await readOperationState(repo);
+  const tip = (await findBranch(repo, branch))?.commit ?? head.commit;
+  const origHead = (await readRootRefs(repo, ['ORIG_HEAD'])).get('ORIG_HEAD');
+  const types = await typesOf(repo, [
+    head.commit,
+    tip,
+    ...(origHead ? [origHead] : []),
+    ...mentionedIds(state),
+  ]);
+  const ofType = (wanted: string): string[] =>
+    [...types].filter(([, type]) => type === wanted).map(([oid]) => oid);
+  // Packed on its own, AUTO_MERGE's tree would take every file of the project with it.
+  const holders = ofType('tree').map((tree) => ({
+    message: 'merge result',
+    parents: [head.commit],
+    tree,
+    files: [],
+  }));
+  return {
+    branch,
+    tip,
+    head,
+    // A ref that lingers from an earlier operation may name what is gone.
+    state: { ...state, refs: new Map([...state.refs].filter(([, oid]) => types.has(oid))) },
+    origHead: origHead !== undefined && types.has(origHead) ? origHead : undefined,
+    resolved: await readResolved(repo),
+    rerere: readRerereImages(repo, state),
+    commits: [
+      ...ofType('commit'),
+      ...(holders.length > 0 ? await writeCommits(repo, holders) : []),
+    ],
+  };
+}
+
+/** A pause never expires, so it relies only on history that is old, or that both branches have. */
+async function lastingBases(repo: Repo, { tip }: SavedOperation): Promise<string[]> {
+  const lasting = await lastingCommits(repo, []);
+  const shared = lasting.length > 0 ? await mergeBases(repo, [tip, ...lasting]) : [];
+  const old = await typesOf(
+    repo,
+    lasting.map((commit) => `${commit}~${RECENT_COMMITS}`),
+  );
+  return [...(shared.length > 0 ? shared : [tip]), ...old.keys()];
+}

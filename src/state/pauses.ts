@@ -1,0 +1,70 @@
+// A paused operation is a stash that is not on git's list, where a blind `git stash pop` would
+// restore half of it. A file in the private store says that it waits.
+import fs from 'node:fs';
+import path from 'node:path';
+import { privateModes } from '../git/config.ts';
+import type { Repo } from '../git/repo.ts';
+import type { StashCommit } from '../git/stash-list.ts';
+import { storeFolder } from '../git/store.ts';
+import { listFolder, remove } from '../system/files.ts';
+import { type StoredFormat, readStored, writeStored } from '../system/stored-file.ts';
+import { ID_TRAILER, type Stash } from './ownership.ts';
+
+export interface PauseEntry extends StashCommit {
+  /** Such as "rebase". */
+  operation: string;
+}
+
+interface StoredPause {
+  id: string;
+  oid: string;
+  parents: string[];
+  time: number;
+  message: string;
+  operation: string;
+}
+
+const PAUSE_FORMAT: StoredFormat<StoredPause, StoredPause> = {
+  version: 1,
+  store: (pause) => pause,
+  load: (stored) => stored,
+};
+
+/** Newest first. */
+export function readPauses(repo: Repo): PauseEntry[] {
+  if (!fs.existsSync(pauseFolder(repo))) return [];
+  const names = listFolder(pauseFolder(repo)).filter((name) => name.endsWith('.json'));
+  return names
+    .sort()
+    .reverse()
+    .flatMap((name) => {
+      const stored = readStored(path.join(pauseFolder(repo), name), PAUSE_FORMAT);
+      if (!stored) return [];
+      const { id, oid, parents, time, message, operation } = stored;
+      return { oid, parents, time, message, operation, body: `${ID_TRAILER}: ${id}` };
+    });
+}
+
+export async function addPause(
+  repo: Repo,
+  { id, oid, parents, time, message }: Stash,
+  operation: string,
+): Promise<void> {
+  const modes = await privateModes(repo);
+  if (fs.mkdirSync(pauseFolder(repo), { recursive: true }))
+    fs.chmodSync(pauseFolder(repo), modes.folder);
+  writeStored(pauseFile(repo, id), PAUSE_FORMAT, { id, oid, parents, time, message, operation });
+  fs.chmodSync(pauseFile(repo, id), modes.file);
+}
+
+export function removePause(repo: Repo, { id }: Stash): void {
+  remove(pauseFile(repo, id));
+}
+
+function pauseFile(repo: Repo, id: string): string {
+  return path.join(pauseFolder(repo), `${id}.json`);
+}
+
+function pauseFolder(repo: Repo): string {
+  return path.join(storeFolder(repo), 'paused');
+}

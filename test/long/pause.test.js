@@ -1,0 +1,57 @@
+import { killAtEachStep } from '../support/kills.js';
+import { FIXED_DATES, OPERATIONS, divergedRepo, operationPrint } from '../support/operations.js';
+import { assert, lacks, run, scenario } from '../support/scenario.js';
+
+/** Resolves whatever comes up, for as long as the command stops again. */
+function end(repo, command) {
+  const copy = repo.at('../ending');
+  repo.run('rm -rf ../ending; cp -Rp . ../ending; git -C ../ending status');
+  const resolve = /--continue|commit/.test(command) ? 'git add -A' : ':';
+  copy.attempt(`for try in 1 2 3; do ${resolve}; ${command} && break; done`, {
+    ...FIXED_DATES,
+    GITSW: '0',
+  });
+  return operationPrint(copy);
+}
+
+for (const [name, { start, endings }] of Object.entries(OPERATIONS)) {
+  scenario(
+    `a paused ${name} comes back, and ends as if it had never been left`,
+    (repo) => {
+      repo.run(`${start}; cp -Rp . ../never`, FIXED_DATES);
+      const before = operationPrint(repo);
+      repo.run('git sw --pause feature');
+      assert.equal([repo.branch, repo.status], ['feature', '']);
+      lacks(repo.out('git status'), /in progress|currently|middle of/);
+      repo.run(
+        'git rebase -q main; git -c gc.rerereUnresolved=now gc -q --prune=now; git sw topic',
+      );
+      assert.fixture(operationPrint(repo), before);
+      for (const ending of endings)
+        assert.fixture(end(repo, ending), end(repo.at('../never'), ending), ending);
+    },
+    divergedRepo,
+  );
+}
+
+for (const [what, setUp, words] of [
+  ['pausing', ':', '--pause feature'],
+  ['resuming', 'git sw --pause feature', 'topic'],
+]) {
+  scenario(
+    `a kill at any step of ${what} a rebase loses nothing`,
+    (original) => {
+      original.run(OPERATIONS.rebase.start);
+      const before = operationPrint(original);
+      original.run(setUp);
+      killAtEachStep(original, words, (repo) => {
+        repo.run('git sw --pause topic');
+        assert.fixture(operationPrint(repo), before);
+        assert.is(repo.out('gitsw stash list'), 'No stashes.');
+      });
+    },
+    divergedRepo,
+  );
+}
+
+run();
