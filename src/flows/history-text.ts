@@ -1,5 +1,7 @@
 // Past actions in words, for `gitsw undo` and its list.
 import { headLabel } from '../git/status.ts';
+import { branchLeft, branchReached } from '../state/journal.ts';
+import { isPause } from '../state/ownership.ts';
 import { counted, someOf } from '../ui/text.ts';
 import type { Action, Deletion, Move } from './history.ts';
 
@@ -21,13 +23,21 @@ export function withStashes({ branches }: Deletion): string {
   return count > 0 ? `, with ${counted(count, 'stash', 'stashes')}` : '';
 }
 
-function describeWayBack({ from, to, putAway, restorations, created }: Move): string {
-  const left = `'${headLabel(to)}'`;
+function describeWayBack(move: Move): string {
+  const { from, to, putAway, restorations, created, reset, resumes } = move;
+  const origin = `'${branchLeft(move) ?? headLabel(from)}'`;
+  const left = `'${branchReached(move) ?? headLabel(to)}'`;
+  const restored = restorations.filter(({ stash }) => stash.id !== putAway?.id && !isPause(stash));
   const steps = [
-    `Go back from ${left} to '${headLabel(from)}'`,
-    restorations.length > 0 && `stash the restored changes of ${left} again`,
-    putAway && `restore the changes that you had on '${headLabel(from)}'`,
-    created && restorations.length === 0 && `delete the new branch ${left} if it is unused`,
+    `Go back from ${left} to ${origin}`,
+    resumes && `pause the ${resumes.operation} of ${left} again`,
+    restored.length > 0 && `stash the restored changes of ${left} again`,
+    reset && `put '${reset.branch}' back at ${reset.before.slice(0, 7)}`,
+    putAway &&
+      (isPause(putAway)
+        ? `resume its ${putAway.operation}`
+        : `restore the changes that you had on ${origin}`),
+    created && restored.length === 0 && `delete the new branch ${left} if it is unused`,
   ];
   return steps.filter(Boolean).join(', ');
 }

@@ -114,6 +114,7 @@ export async function isMerged(repo: Repo, { commit, upstream }: Branch): Promis
   return reference !== undefined && isAncestor(repo, commit, reference);
 }
 
+/** Makes the branch if there is none. */
 export async function moveBranch(repo: Repo, name: string, commit: string): Promise<void> {
   await git(repo, ['branch', '--no-track', '--force', '--', name, commit]);
 }

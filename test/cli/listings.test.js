@@ -34,6 +34,7 @@ scenario('-r and -l have the layout of the contract', async (repo) => {
       branch: 'feature',
       current: true,
       stash: true,
+      paused: false,
       lastVisited: repo.state.branches.feature.last_visited,
     },
   ]);
@@ -107,6 +108,8 @@ scenario('-s counts each path once, and adds what applies', (repo) => {
     modified: 2,
     untracked: 1,
     stashes: 1,
+    paused: false,
+    operation: null,
     packageManagers: ['npm'],
     tracking: { upstream: 'feature', ahead: 1, behind: 1 },
     stale: [{ lockFile: 'package-lock.json', reason: '1 added (a 1.0.0)' }],

@@ -1,6 +1,5 @@
 // Coming back to a branch whose operation is paused.
-import { HEADS } from '../../git/branches.ts';
-import { createBranches } from '../../git/bulk-branches.ts';
+import { HEADS, moveBranch } from '../../git/branches.ts';
 import { refreshIndex } from '../../git/index-entries.ts';
 import { refsToUpdate } from '../../git/operation-progress.ts';
 import type { RepoPath } from '../../git/paths.ts';
@@ -161,7 +160,7 @@ export async function findMovedBranch(
 export async function movePauseToNewBranch(repo: Repo, pause: Stash, name: string): Promise<void> {
   const saved = await loadOperation(repo, pause);
   await reviveCommits(repo, pause, saved);
-  await createBranches(repo, [{ branch: name, commit: saved.tip }], 'gitsw: stash branch');
+  await moveBranch(repo, name, saved.tip);
   await updateState(repo, async () => {
     await addBranchLink(repo, { branch: name, oid: pause.oid });
     await removeBranchLinks(repo, (link) => link.oid === pause.oid && link.branch !== name);
