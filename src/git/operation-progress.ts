@@ -7,7 +7,7 @@ import type { Head } from './status.ts';
 
 const REBASE_HEAD_NAMES = ['rebase-merge/head-name', 'rebase-apply/head-name'];
 
-export interface Progress {
+export interface OperationProgress {
   step: number;
   /** Unknown in a bisect. */
   steps: number | null;
@@ -53,7 +53,7 @@ export function mentionedIds({ files, refs }: OperationState): string[] {
 export async function readProgress(
   repo: Repo,
   { files }: OperationState,
-): Promise<Progress | undefined> {
+): Promise<OperationProgress | undefined> {
   for (const [current, last] of [
     ['rebase-merge/msgnum', 'rebase-merge/end'],
     ['rebase-apply/next', 'rebase-apply/last'],
