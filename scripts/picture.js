@@ -4,7 +4,10 @@ import path from 'node:path';
 import { PACKAGE, createSandbox } from '../test/support/sandbox.js';
 import { KEYS, inTerminal } from '../test/support/terminal.js';
 
-const [COLUMNS, CELL_WIDTH, LINE_HEIGHT, MARGIN] = [88, 8.4, 20, 16];
+const COLUMNS = 80;
+const CELL_WIDTH = 8.4;
+const LINE_HEIGHT = 20;
+const MARGIN = 16;
 const PALETTE = [
   '#484f58',
   '#ff7b72',
@@ -24,17 +27,17 @@ const BRANCHES = [
 ];
 
 function buildRepository(repo) {
-  repo.run(
-    'git init -q; git init -q --bare ../origin; git remote add origin ../origin; echo app > app.js; git add .; git commit -qm "Release 2.4"',
-  );
+  repo.run(`
+    git init -q; git init -q --bare ../origin; git remote add origin ../origin
+    git config user.name you; echo app > app.js; git add .; git commit -qm "Release 2.4"`);
   for (const [name, subject] of [...BRANCHES, ['fix/flaky-upload', 'Retry on a reset connection']])
     repo.run(`git switch -qc ${name} main; git commit -q --allow-empty -m '${subject}'`);
   repo.run(
     'git switch -q main; git push -qu origin --all; git branch -qD fix/flaky-upload; gitsw install',
   );
-  repo.run(
-    'git sw feature/search-filters; git commit -q --allow-empty -m "Remember the last filter"; git sw fix/login-page; echo wip >> app.js; git sw main',
-  );
+  repo.run(`
+    git sw feature/search-filters; git commit -q --allow-empty -m "Remember the last filter"
+    git sw fix/login-page; echo wip >> app.js; echo wip > login.test.js; git sw main`);
   const { branches } = repo.state;
   for (const [name, , minutes] of BRANCHES)
     branches[name] = {
@@ -72,22 +75,22 @@ function readScreen({ screen, text }) {
 }
 
 function draw(lines) {
-  const [width, height] = [
-    Math.ceil(COLUMNS * CELL_WIDTH + 2 * MARGIN),
-    lines.length * LINE_HEIGHT + 2 * MARGIN,
-  ];
+  const width = Math.ceil(COLUMNS * CELL_WIDTH + 2 * MARGIN);
+  const height = lines.length * LINE_HEIGHT + 2 * MARGIN;
   const escape = (text) =>
     text
       .replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`)
       .replaceAll(' ', '\u00a0');
   const texts = lines.flatMap((runs, row) =>
-    runs.map(
-      ({ column, style, text }) =>
-        `<text x="${(MARGIN + column * CELL_WIDTH).toFixed(1)}" y="${MARGIN + 14 + row * LINE_HEIGHT}" ${style}>${escape(text)}</text>`,
-    ),
+    runs.map(({ column, style, text }) => {
+      const x = (MARGIN + column * CELL_WIDTH).toFixed(1);
+      const y = MARGIN + 14 + row * LINE_HEIGHT;
+      return `<text x="${x}" y="${y}" ${style}>${escape(text)}</text>`;
+    }),
   );
+  const font = `font-family="Menlo, 'DejaVu Sans Mono', monospace" font-size="14"`;
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="Menlo, 'DejaVu Sans Mono', monospace" font-size="14" fill="#e6edf3">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" ${font} fill="#e6edf3">`,
     `<rect width="${width}" height="${height}" rx="8" fill="#0d1117"/>`,
     ...texts,
     '</svg>\n',
@@ -98,10 +101,10 @@ const repo = createSandbox();
 process.on('exit', () => repo.destroy());
 buildRepository(repo);
 const terminal = inTerminal(repo, 'echo "$ git sw"; git sw', { columns: COLUMNS });
-await terminal.sees('Release 2.4');
+await terminal.sees('Waiting');
 const all = readScreen(terminal);
 terminal.type('flgp');
-await terminal.sees(/flgp[^]* 2\/6/);
+await terminal.sees(/flgp[^]* 2\/6[^]*Commit/);
 fs.writeFileSync(
   path.join(PACKAGE, 'docs', 'picker.svg'),
   draw([...all, [], ...readScreen(terminal).slice(1)]),

@@ -29,10 +29,10 @@ function describeWayBack(move: Move): string {
   const left = `'${branchReached(move) ?? headLabel(to)}'`;
   const restored = restorations.filter(({ stash }) => stash.id !== putAway?.id && !isPause(stash));
   const steps = [
-    `Go back from ${left} to ${origin}`,
+    origin === left ? `Stay on ${left}` : `Go back from ${left} to ${origin}`,
     resumes && `pause the ${resumes.operation} of ${left} again`,
     restored.length > 0 && `stash the restored changes of ${left} again`,
-    reset && `put '${reset.branch}' back at ${reset.before.slice(0, 7)}`,
+    reset && `put '${reset.branch}' back at ${reset.before.slice(0, 10)}`,
     putAway &&
       (isPause(putAway)
         ? `resume its ${putAway.operation}`

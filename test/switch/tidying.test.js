@@ -119,4 +119,10 @@ scenario('undo --list says what each undo would do, and does none of it', (repo)
   );
 });
 
+scenario('undo --list names the commit that a reset branch would go back to', (repo) => {
+  const before = repo.out('git rev-parse feature').slice(0, 10);
+  repo.run('git sw -C feature');
+  shows(repo.out('git sw undo --list'), `put 'feature' back at ${before}`);
+});
+
 run();
