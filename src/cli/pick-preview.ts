@@ -4,7 +4,7 @@ import { countApart, summarizeTip } from '../git/graph.ts';
 import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { loadSnapshot } from '../stash/store/storage.ts';
-import type { Stash } from '../state/ownership.ts';
+import { type Stash, isPause } from '../state/ownership.ts';
 import type { Preview } from '../ui/picker-preview.ts';
 
 interface Previewed {
@@ -23,7 +23,7 @@ export function previewer(repo: Repo, stashes: Stash[]): (row: Previewed) => Pro
       defaultBranch.then((found) => distancesOf(repo, row, found)),
       filesIn(repo, own),
     ]);
-    return { commit, distances, waitingFiles };
+    return { commit, distances, waitingFiles, paused: own.find(isPause)?.operation };
   };
 }
 

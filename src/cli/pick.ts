@@ -9,7 +9,7 @@ import {
 import { type RemoteBranch, listRemoteBranches } from '../git/remotes.ts';
 import type { Repo } from '../git/repo.ts';
 import { currentBranch } from '../git/status.ts';
-import { listOwnedStashes } from '../state/ownership.ts';
+import { isPause, listOwnedStashes } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { listVisits } from '../state/visits.ts';
 import { Failure, UsageError } from '../system/errors.ts';
@@ -52,7 +52,8 @@ export async function pickBranch(
     expandShorthand(repo, '@{-1}'),
   ]);
   const local = new Set(names);
-  const stashed = new Set(stashes.map(({ branch }) => branch));
+  const stashed = new Set(stashes.filter((stash) => !isPause(stash)).map(({ branch }) => branch));
+  const paused = new Set(stashes.filter(isPause).map(({ branch }) => branch));
   const visited = new Map(
     visits.filter(({ branch }) => local.has(branch)).map(({ branch, time }) => [branch, time]),
   );
@@ -62,6 +63,7 @@ export async function pickBranch(
       ref: HEADS + name,
       isCurrent: name === current,
       hasStash: stashed.has(name),
+      isPaused: paused.has(name),
       visited: visited.get(name),
     })),
     ...remotes

@@ -3,6 +3,7 @@ import { readAllBranches } from '../git/bulk-branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { readHead } from '../git/status.ts';
 import { listStashes } from '../stash/store/catalog.ts';
+import { isPause } from '../state/ownership.ts';
 import { Aborted, Failure } from '../system/errors.ts';
 import { done, info, print } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
@@ -80,9 +81,12 @@ async function requireConsent(
 function describe(doomed: Doomed[]): string {
   const isOne = doomed.length === 1;
   const names = `${isOne ? 'branch' : 'branches'} ${quotedList(doomed.map(({ name }) => name))}`;
-  const stashCount = doomed.flatMap(({ stashes }) => stashes).length;
-  if (stashCount === 0) return names;
-  return `${names} and ${isOne ? 'its' : 'their'} ${counted(stashCount, 'stash', 'stashes')}`;
+  const waiting = doomed.flatMap(({ stashes }) => stashes);
+  const paused = waiting.filter(isPause).map(({ operation }) => `paused ${operation}`);
+  const stashCount = waiting.length - paused.length;
+  const work = stashCount > 0 ? [counted(stashCount, 'stash', 'stashes'), ...paused] : paused;
+  if (work.length === 0) return names;
+  return `${names} and ${isOne ? 'its' : 'their'} ${work.join(' and ')}`;
 }
 
 function quotedList(names: string[]): string {

@@ -1,5 +1,5 @@
 import { Failure } from '../system/errors.ts';
-import type { PickerRow } from './picker-rows.ts';
+import { type PickerRow, workMarks } from './picker-rows.ts';
 import { MOST_ROWS, type PickerState, reduce, selectedRow } from './picker-state.ts';
 import { askForLine, numbered, offerInTurn } from './plain-questions.ts';
 import { isMagit } from './plain-terminal.ts';
@@ -45,7 +45,8 @@ function listOf(shown: PickerRow[], matchCount: number): string {
   ].join('\n');
 }
 
-function describeRow({ name, isCurrent, hasStash, visited }: PickerRow): string {
-  const notes = [isCurrent && '(current)', hasStash && '[stash]', visited && age(visited)];
+function describeRow(row: PickerRow): string {
+  const { name, isCurrent, visited } = row;
+  const notes = [isCurrent && '(current)', workMarks(row), visited && age(visited)];
   return [printable(name), ...notes.filter(Boolean)].join('  ');
 }

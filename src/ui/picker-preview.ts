@@ -8,6 +8,8 @@ export interface Preview {
   /** From its upstream, and from the default branch. */
   distances: { from: string; ahead: number; behind: number }[];
   waitingFiles: string[];
+  /** The operation that is paused there, such as "rebase". */
+  paused?: string;
 }
 
 /** A gap, two lines for the commit, one for the distances and one for the files. */
@@ -17,13 +19,13 @@ const LABEL_WIDTH = '  Waiting  '.length;
 const MOST_FILES = 8;
 
 export function renderPreview(preview: Preview, width: number, { dim }: Colors): string[] {
-  const { commit, distances, waitingFiles } = preview;
+  const { commit, distances } = preview;
   const room = width - LABEL_WIDTH;
   const fields: [label: string, text: string | undefined][] = [
     ['Commit', commit && `${commit.shortId} ${commit.subject}`],
     ['', commit && `${commit.author}, ${age(commit.time)}`],
     ['Stands', distances.map(describeDistance).join('; ')],
-    ['Waiting', describeFiles(waitingFiles, room)],
+    ['Waiting', describeWork(preview, room)],
   ];
   const lines = fields.flatMap(([label, text]) =>
     text ? dim(`  ${label}`.padEnd(LABEL_WIDTH)) + cut(printable(text), room) : [],
@@ -35,6 +37,13 @@ function describeDistance({ from, ahead, behind }: Preview['distances'][number])
   if (ahead === 0 && behind === 0) return `level with ${from}`;
   if (behind === 0) return `${ahead} ahead of ${from}`;
   return `${ahead > 0 ? `${ahead} ahead, ` : ''}${behind} behind ${from}`;
+}
+
+function describeWork({ paused, waitingFiles }: Preview, room: number): string | undefined {
+  if (paused === undefined) return describeFiles(waitingFiles, room);
+  const operation = `${paused} paused`;
+  const files = describeFiles(waitingFiles, room - `${operation}; `.length);
+  return files === undefined ? operation : `${operation}; ${files}`;
 }
 
 /** The count, and as many names as fit. */

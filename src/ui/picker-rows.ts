@@ -6,6 +6,7 @@ export interface PickerRow {
   name: string;
   isCurrent?: boolean;
   hasStash?: boolean;
+  isPaused?: boolean;
   visited?: number;
   /** Filled in once the row is on show. */
   details?: { subject: string; ahead: number; behind: number; worktree?: string };
@@ -39,7 +40,7 @@ export function formatRows(
   const widest = (textOf: (row: PickerRow) => string): number =>
     Math.max(0, ...matches.map(({ row }) => widthOf(textOf(row))));
   const columns = [
-    { textOf: stashMark, paint: colors.yellow },
+    { textOf: workMarks, paint: colors.yellow },
     { textOf: lastVisit, paint: colors.dim },
     { textOf: arrows, paint: colors.cyan },
   ]
@@ -63,8 +64,8 @@ export function formatRows(
   });
 }
 
-function stashMark({ hasStash }: PickerRow): string {
-  return hasStash ? '[stash]' : '';
+export function workMarks({ hasStash, isPaused }: PickerRow): string {
+  return [hasStash && '[stash]', isPaused && '[paused]'].filter(Boolean).join(' ');
 }
 
 function lastVisit({ visited }: PickerRow): string {

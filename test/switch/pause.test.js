@@ -132,6 +132,32 @@ test('the listings show an operation and a pause', 'rebase', (repo) => {
   shows(repo.run('gitsw topic').stderr, 'Resumed the rebase');
 });
 
+test('the picker marks a pause, and Enter resumes it', 'rebase', async (repo, before) => {
+  repo.run('git sw --pause feature');
+  const terminal = inTerminal(repo, 'git sw top', { columns: 80 });
+  await terminal.sees(/❯ topic +\[paused\][^]*Waiting +rebase paused; 1 file: two/);
+  terminal.type(KEYS.enter);
+  assert.is(await terminal.exitCode(), 0);
+  assert.fixture(operationPrint(repo), before);
+});
+
+test('prune keeps a finished branch that has a pause', 'merge', (repo) => {
+  repo.run('git sw --pause main; git merge -q -s ours --no-edit topic');
+  shows(repo.run('git sw prune --yes').stderr, "Keeping 'topic': work is waiting on it");
+  shows(repo.exits(1, 'git sw -d topic').stderr, "'topic' and its paused merge");
+  shows(repo.run('gitsw stash drop topic; git sw prune --yes').stdout, /topic +merged/);
+});
+
+test('a tracked file that is open for writing keeps it from pausing', 'merge', (repo) => {
+  repo.run('echo started > run.log; git add -f run.log');
+  const before = operationPrint(repo);
+  shows(
+    repo.exits(1, 'exec 5>>run.log; git sw --pause feature 5>&-; :').stderr,
+    'Cannot pause: a running program has run.log open',
+  );
+  assert.fixture(operationPrint(repo), before);
+});
+
 test(
   'state that gitsw does not know is refused before anything is touched',
   'rebase',

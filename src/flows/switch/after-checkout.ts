@@ -6,6 +6,7 @@ import { type Head, type Status, headLabel } from '../../git/status.ts';
 import { type Departure, newDeparture } from '../../state/journal.ts';
 import { writeLastMove } from '../../state/last-move.ts';
 import { listBranchLinks, ownedAmong } from '../../state/ownership.ts';
+import { readPauses } from '../../state/pauses.ts';
 import { readState } from '../../state/state-file.ts';
 import { Aborted, isCancellation } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
@@ -56,7 +57,7 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
 }
 
 async function mayHaveStashes(repo: Repo, branch: string | null): Promise<boolean> {
-  const list = await readLaggingStashList(repo);
+  const list = [...(await readLaggingStashList(repo)), ...readPauses(repo)];
   if (list.length === 0) return false;
   const stashes = ownedAmong(list, await listBranchLinks(repo), await readState(repo));
   const isThisBranch = await namesOfBranch(repo, branch);
