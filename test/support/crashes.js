@@ -38,7 +38,7 @@ function atEachStep(original, stride, offset, fault, check) {
   const repo = original.at('../copy');
   const reset = () => original.run('rm -rf ../copy; cp -Rp . ../copy');
   reset();
-  const steps = Number(repo.out(FAULTY_SWITCH));
+  const steps = Number(repo.out(FAULTY_SWITCH, { FAULT: fault }));
   assert.ok(steps > 50, `only ${steps} steps were counted`);
   for (let at = 1 + ((offset * 3) % stride); at <= steps; at += stride) {
     reset();

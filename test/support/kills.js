@@ -10,7 +10,7 @@ export function killAtEachStep(original, words, check) {
   const repo = original.at('../copy');
   const reset = () => original.run('rm -rf ../copy; cp -Rp . ../copy');
   reset();
-  const steps = Number(repo.out(command).split('\n').at(-1));
+  const steps = Number(repo.out(command, { FAULT: 'kill' }).split('\n').at(-1));
   assert.ok(steps > 15, `only ${steps} steps were counted`);
   for (let at = 1; at <= steps; at++) {
     reset();
