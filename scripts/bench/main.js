@@ -1,14 +1,16 @@
-// npm run bench [-- peers | limits | locks | growth]. ROUNDS sets how many times each command is timed.
+// npm run bench [-- peers | limits | locks | growth | prune]. ROUNDS sets how many times each command is timed.
 import { execFileSync } from 'node:child_process';
 import os from 'node:os';
 import { measureGrowth, measureLimits, measureLockFiles } from './limits.js';
 import { comparePeers } from './peers.js';
+import { measurePrune } from './prune.js';
 
 const PARTS = {
   peers: [comparePeers, 41],
   limits: [measureLimits, 11],
   locks: [measureLockFiles, 11],
   growth: [measureGrowth, 5],
+  prune: [measurePrune, 5],
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 

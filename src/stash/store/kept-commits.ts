@@ -13,6 +13,7 @@ import { newRecoveryId } from '../../state/ownership.ts';
 import { updateState } from '../../state/state-file.ts';
 import { Failure } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle.ts';
+import { progressOf } from '../../ui/progress.ts';
 import { someOf } from '../../ui/text.ts';
 import { COMMIT_TRAILER, copyBlobs, trailerOf } from './records.ts';
 
@@ -67,9 +68,12 @@ export async function writeBranchRecords(repo: Repo, branches: KeptBranch[]): Pr
     const queue = [...new Set(branches.map(({ commit }) => commit))].filter((commit) =>
       unmerged.has(commit),
     );
+    const total = queue.length;
+    const showProgress = progressOf('Keeping their commits for undo...');
     const packNext = async (): Promise<void> => {
       for (let commit = queue.pop(); commit !== undefined; commit = queue.pop()) {
         await writePack(repo, packOf(commit), [commit], bases);
+        showProgress(1 - queue.length / total);
       }
     };
     await settleAll(Array.from({ length: PACKS_AT_ONCE }, packNext));
