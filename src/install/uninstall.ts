@@ -13,13 +13,13 @@ import { removeConfigHooks } from './config-hooks.ts';
 import { type HookFolder, findHookFolder, isJoined } from './hook-folder.ts';
 import { leaveHooks, openEveryWorktree } from './leave.ts';
 
-/** Puts hooks and config back as they were. Stashes, recovery refs and the state file stay. */
+/** Puts hooks and config back as they were. Stashes, the private store and the state file stay. */
 export async function uninstall(
   repo: Repo,
   { globalHooks }: { globalHooks?: boolean },
 ): Promise<void> {
   const current = await findHookFolder(repo);
-  if (!globalHooks && !(await hasTraces(repo, current)))
+  if (!globalHooks && !hasTraces(repo, current))
     return info('gitsw is not installed in this repository.');
   await leaveHooks(repo, { globalHooks });
 
@@ -49,7 +49,7 @@ export async function uninstall(
   done('Uninstalled gitsw.');
 }
 
-async function hasTraces(repo: Repo, folder: HookFolder): Promise<boolean> {
+function hasTraces(repo: Repo, folder: HookFolder): boolean {
   if (fs.existsSync(sharedData(repo)) || hasOwnConfig(repo)) return true;
   return folder.kind === 'private' && isJoined(folder.path, 'post-checkout');
 }

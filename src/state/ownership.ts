@@ -1,7 +1,7 @@
 import { addConfig, configSection, removeConfig } from '../git/config.ts';
 import type { Repo } from '../git/repo.ts';
 import { type StashCommit, readStashList } from '../git/stash-list.ts';
-import { readPauses } from './pauses.ts';
+import { type PauseEntry, readPauses } from './pauses.ts';
 import type { State } from './state.ts';
 
 export type StashParents = [base: string, index: string, ...untracked: string[]];
@@ -53,7 +53,7 @@ export async function listOwnedStashes(repo: Repo, state: State): Promise<Stash[
 }
 
 export function ownedAmong(
-  list: (StashCommit & { operation?: string })[],
+  list: (StashCommit | PauseEntry)[],
   links: BranchLink[],
   state: State,
 ): Stash[] {
@@ -63,7 +63,8 @@ export function ownedAmong(
   return list.flatMap((commit) => {
     const stash = describeStash(commit);
     if (!stash) return [];
-    const { oid, id, madeOn } = stash;
+    const { id, operation } = 'operation' in commit ? commit : stash;
+    const { oid, madeOn } = stash;
     // `git branch -c` copies links, and the original keeps the stash.
     const linkedBranch =
       linkedBranches.get(oid)?.find((branch) => branch === madeOn) ?? linkedBranches.get(oid)?.[0];
@@ -72,7 +73,8 @@ export function ownedAmong(
       ...stash,
       branch: linkedBranch ?? state.savedLinks.get(oid) ?? byMessage,
       applied: state.applied.has(oid),
-      operation: commit.operation,
+      id,
+      operation,
     };
   });
 }

@@ -8,9 +8,10 @@ import type { StashCommit } from '../git/stash-list.ts';
 import { storeFolder } from '../git/store.ts';
 import { listFolder, remove } from '../system/files.ts';
 import { type StoredFormat, readStored, writeStored } from '../system/stored-file.ts';
-import { ID_TRAILER, type Stash } from './ownership.ts';
+import type { Stash } from './ownership.ts';
 
 export interface PauseEntry extends StashCommit {
+  id: string;
   /** Such as "rebase". */
   operation: string;
 }
@@ -39,9 +40,7 @@ export function readPauses(repo: Repo): PauseEntry[] {
     .reverse()
     .flatMap((name) => {
       const stored = readStored(path.join(pauseFolder(repo), name), PAUSE_FORMAT);
-      if (!stored) return [];
-      const { id, oid, parents, time, message, operation } = stored;
-      return { oid, parents, time, message, operation, body: `${ID_TRAILER}: ${id}` };
+      return stored ? { ...stored, body: '' } : [];
     });
 }
 

@@ -39,7 +39,10 @@ export async function readDiffs(
   const ofBranches = [...new Map(spans.ofBranches.map((span) => [keyOf(span), span])).values()];
   const all = [...ofBranches, ...spans.ofDefault];
   const files = await readChangedFiles(repo, all, progress('Listing changed files'));
-  const changes = all.map((span, at): Diff => ({ ...span, files: files[at] ?? new Map() }));
+  const changes = all.map((span, at): Diff => ({
+    ...span,
+    files: files[at] ?? new Map<string, string>(),
+  }));
   const branchSide = changes.slice(0, ofBranches.length);
   const defaultSide = changes.slice(ofBranches.length);
 

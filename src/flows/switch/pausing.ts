@@ -64,7 +64,7 @@ export async function isAtOwnOperation(
   return owningBranch(await readOperationState(repo), status) === target.branch;
 }
 
-export async function requireKnownState(repo: Repo): Promise<void> {
+async function requireKnownState(repo: Repo): Promise<void> {
   const unknown = await findUnknownState(repo);
   if (unknown.length === 0) return;
   throw new Failure(

@@ -141,7 +141,7 @@ export async function copyBlobs(
   return new Map(blobs.filter(({ oid }) => !missing.has(oid)).map(({ oid, file }) => [oid, file]));
 }
 
-export function inFolder<Content>(
+function inFolder<Content>(
   folder: string,
   files: Iterable<[RepoPath, Content]>,
 ): [RepoPath, Content][] {
