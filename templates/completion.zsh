@@ -4,8 +4,10 @@ _gitsw() {
   case $PREFIX,$before in
     -*,' stash '*) candidates=(@STASH_FLAGS@) ;;
     -*,' '(deps|install|uninstall|trust|prune|undo)' '*) candidates=(@SETUP_FLAGS@) ;;
+    -*,' env '*) candidates=(--json --help) ;;
     -*) candidates=(@SWITCH_FLAGS@) ;;
     *,' stash ') candidates=(@STASH_COMMANDS@) ;;
+    *,' env ') candidates=(list show copy) ;;
     *,' shell-init ') candidates=(bash zsh fish) ;;
     *' '(-t|--track)' ') candidates=(${(f)"$(command git for-each-ref --format='%(refname:lstrip=2)' refs/remotes 2>/dev/null)"}) ;;
     *' --detach ') candidates=(${(f)"$(command git for-each-ref --format='%(refname:lstrip=2)' refs/heads refs/remotes refs/tags 2>/dev/null)"}) ;;

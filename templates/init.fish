@@ -71,10 +71,14 @@ function __gitsw_candidates
             printf '%s\n' @STASH_FLAGS@
         case '-*, deps *' '-*, install *' '-*, uninstall *' '-*, trust *' '-*, prune *' '-*, undo *'
             printf '%s\n' @SETUP_FLAGS@
+        case '-*, env *'
+            printf '%s\n' --json --help
         case '-*'
             printf '%s\n' @SWITCH_FLAGS@
         case '*, stash '
             printf '%s\n' @STASH_COMMANDS@
+        case '*, env '
+            printf '%s\n' list show copy
         case '*, shell-init '
             printf '%s\n' bash zsh fish
         case '* -t ' '* --track '

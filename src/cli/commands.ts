@@ -45,6 +45,7 @@ export const COMMANDS: Map<string, Command> = new Map(
       flags: { check: {}, json: {}, shelves: {}, 'clear-shelves': {} },
       load: async () => (await import('./deps-command.ts')).runDeps,
     },
+    env: { flags: { json: {} }, load: async () => (await import('./env-command.ts')).runEnv },
     install: {
       flags: {
         force: { short: 'f' },

@@ -1,19 +1,22 @@
+import { shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { listStashes } from '../stash/store/catalog.ts';
+import { listPastFileVersions } from '../stash/store/file-versions.ts';
 import { listDeletedBranches, listRecoverable } from '../stash/store/recoverable.ts';
 import { DETACHED, type Stash, isPause } from '../state/ownership.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { STDOUT, colorsFor, print, printJson } from '../ui/output.ts';
-import { age, printable } from '../ui/text.ts';
+import { age, printable, someOf } from '../ui/text.ts';
 
 export async function printStashList(
   repo: Repo,
   { all, json }: { all: boolean; json: boolean },
 ): Promise<void> {
-  const [listed, recoverable, deleted] = await Promise.all([
+  const [listed, recoverable, deleted, versions] = await Promise.all([
     listStashes(repo),
     all ? listRecoverable(repo) : [],
     all ? listDeletedBranches(repo) : [],
+    all ? listPastFileVersions(repo) : [],
   ]);
   const describe = (stash: Stash, branch: string | null, state: string, time: number) =>
     ({
@@ -47,6 +50,13 @@ export async function printStashList(
           `${yellow(commit.slice(0, 12))} ${bold(printable(branch))} ${dim(`(${age(time)})`)}`,
       ),
     );
+  }
+  if (versions.length > 0) {
+    print('', `Past per-branch files, recoverable with: ${gitswCommand('env copy <id>')}`);
+    for (const { id, branch, files, time } of versions) {
+      const names = printable(someOf([...files.keys()].map(shownPath)) || 'none');
+      print(`${yellow(id)} ${bold(printable(branch))}: ${names} ${dim(`(${age(time)})`)}`);
+    }
   }
 }
 

@@ -1,6 +1,10 @@
 import { checkDependencies } from '../deps/offer.ts';
+import { describeFilesOnDisk, summarizeFiles } from '../environment/files/report.ts';
+import { listShelves } from '../environment/installs/shelves.ts';
 import { configForLeaving } from '../flows/switch/pausing.ts';
 import { HEADS, readBranchDetails } from '../git/branches.ts';
+import { owningBranch } from '../git/operation-progress.ts';
+import { readOperationState } from '../git/operation-state.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
 import { listStashes } from '../stash/store/catalog.ts';
@@ -10,10 +14,12 @@ import { printable } from '../ui/text.ts';
 import { describeOperationReport, reportOperation } from './operation-status.ts';
 
 export async function printStatus(repo: Repo, { json }: { json: boolean }): Promise<void> {
-  const [status, stashes, verdicts] = await Promise.all([
+  const pendingConfig = configForLeaving(repo);
+  const [status, stashes, config, verdicts] = await Promise.all([
     readStatus(repo),
     listStashes(repo),
-    configForLeaving(repo).then((config) => checkDependencies(repo, config)),
+    pendingConfig,
+    pendingConfig.then((settings) => checkDependencies(repo, settings)),
   ]);
   const { branch } = status;
   const details =
@@ -22,6 +28,8 @@ export async function printStatus(repo: Repo, { json }: { json: boolean }): Prom
       : (await readBranchDetails(repo, [HEADS + branch])).get(HEADS + branch);
   const modified = new Set([...status.changed, ...status.unmerged, ...status.submodules]);
   const own = stashes.filter((stash) => branch !== null && stash.branch === branch);
+  const operation = await reportOperation(repo, status);
+  const filesBranch = operation ? owningBranch(await readOperationState(repo), status) : branch;
   const report = {
     branch,
     commit: status.commit,
@@ -31,7 +39,7 @@ export async function printStatus(repo: Repo, { json }: { json: boolean }): Prom
     ).length,
     stashes: own.filter((stash) => !isPause(stash)).length,
     paused: own.some(isPause),
-    operation: await reportOperation(repo, status),
+    operation,
     packageManagers: [
       ...new Set(
         verdicts
@@ -45,6 +53,9 @@ export async function printStatus(repo: Repo, { json }: { json: boolean }): Prom
     stale: verdicts
       .filter(({ state }) => state === 'stale' || state === 'unreadable')
       .map(({ lockFile, reason }) => ({ lockFile, reason })),
+    // These two are there only where their settings are on.
+    perBranch: await describeFilesOnDisk(repo, config, filesBranch),
+    keptInstalls: config.keepInstalls > 0 ? listShelves(repo).length : undefined,
   };
   if (json) return printJson(report);
 
@@ -61,6 +72,9 @@ export async function printStatus(repo: Repo, { json }: { json: boolean }): Prom
     report.stashes > 0 &&
       `Stash: ${yellow('present')}${report.stashes > 1 ? ` (${report.stashes})` : ''}`,
     packageManagers.length > 0 && `Package manager: ${packageManagers.join(', ')}`,
+    report.keptInstalls !== undefined && `Kept installs: ${report.keptInstalls}`,
+    report.perBranch &&
+      `Per-branch files: ${printable(summarizeFiles(report.perBranch, filesBranch))}`,
     tracking && `Tracking: ${printable(tracking.upstream)}${distance ? ` (${distance})` : ''}`,
     ...report.stale.map(
       ({ lockFile, reason }) =>

@@ -1,15 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { storePresentFiles } from '../environment/files/survey.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { listStashes } from '../stash/store/catalog.ts';
+import { listPastFileVersions } from '../stash/store/file-versions.ts';
 import { goesBy } from '../stash/store/find.ts';
 import { BRANCH_RECORDS } from '../stash/store/kept-commits.ts';
 import { STASH_RECORDS } from '../stash/store/records.ts';
 import { erasePast, listDeletedBranches, listRecoverable } from '../stash/store/recoverable.ts';
-import { Aborted, Failure } from '../system/errors.ts';
+import { Aborted, Failure, isCancellation, messageOf } from '../system/errors.ts';
 import { listFolder, remove } from '../system/files.ts';
 import { gitswCommand } from '../ui/advice.ts';
-import { done, info } from '../ui/output.ts';
+import { done, info, warning } from '../ui/output.ts';
 import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { counted, shellWord } from '../ui/text.ts';
@@ -30,6 +32,8 @@ interface PastItem {
 
 /** Erases past work for good. Waiting work is left alone. */
 export async function forgetPastWork(repo: Repo, { ids, yes }: ForgetRequest): Promise<void> {
+  // A secret that has been edited out of a per-branch file is past work only once the edit is stored.
+  await exclusively(repo, () => storeFilesIfPossible(repo));
   const past = await listPastItems(repo);
   const chosen = ids ? await findAll(repo, ids, past) : past;
   if (chosen.length === 0) {
@@ -66,6 +70,16 @@ export async function forgetPastWork(repo: Repo, { ids, yes }: ForgetRequest): P
   );
 }
 
+async function storeFilesIfPossible(repo: Repo): Promise<void> {
+  try {
+    await storePresentFiles(repo);
+  } catch (error) {
+    // Making room on a full disk is one reason to erase.
+    if (isCancellation(error)) throw error;
+    warning(`The last stored version of the per-branch files stays: ${messageOf(error)}`);
+  }
+}
+
 async function listPastItems(repo: Repo): Promise<PastItem[]> {
   const stashes = await listRecoverable(repo);
   const branches = await listDeletedBranches(repo);
@@ -79,6 +93,7 @@ async function listPastItems(repo: Repo): Promise<PastItem[]> {
   return [
     ...settled.map(({ id, oid }) => ({ id, commit: oid, ref: STASH_RECORDS + id })),
     ...branches.map(({ id, commit }) => ({ id, commit, ref: BRANCH_RECORDS + id })),
+    ...(await listPastFileVersions(repo)),
   ];
 }
 

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import type { Restoration } from '../stash/restore.ts';
 import { RECOVERY_MS } from '../stash/store/recoverable.ts';
-import type { Departure } from '../state/journal.ts';
+import { type Departure, branchLeft, branchReached } from '../state/journal.ts';
 import type { Stash } from '../state/ownership.ts';
 import type { BranchRecord } from '../state/state.ts';
 import { listFolder, remove } from '../system/files.ts';
@@ -69,6 +69,10 @@ export function forgetMove(repo: Repo, move: Pick<Departure, 'id'>): void {
   recordOf(repo, move)?.forget();
 }
 
+export function isRecorded(repo: Repo, move: Pick<Departure, 'id'>): boolean {
+  return recordOf(repo, move) !== undefined;
+}
+
 /** An action that names erased work can never be undone, and would stand in the way of the others. */
 export function forgetActionsThatNeed(repo: Repo, erased: Set<string>): void {
   const isErased = (name: string): boolean => erased.has(name);
@@ -100,6 +104,16 @@ function workOfBranch({ commit, stashes }: DeletedBranch): string[] {
 function recordOf(repo: Repo, { id }: Pick<Departure, 'id'>): PastAction | undefined {
   const last = id === undefined ? undefined : lastAction(repo);
   return last?.action.kind === 'switch' && last.action.id === id ? last : undefined;
+}
+
+/** The branch that was last visited before a switch from a detached HEAD. */
+export function lastBranchBefore(repo: Repo, { id }: Move): string | null {
+  for (const { action } of pastActions(repo)) {
+    if (action.kind !== 'switch' || action.id === id) continue;
+    const branch = branchReached(action) ?? branchLeft(action);
+    if (branch !== null) return branch;
+  }
+  return null;
 }
 
 export function lastAction(repo: Repo): PastAction | undefined {

@@ -5,13 +5,13 @@ import { installProject } from '../deps/install.ts';
 import type { Verdict } from '../deps/judge.ts';
 import { labelFreshTree, labelNewTree, labelStaleTree } from '../environment/installs/identify.ts';
 import { whyNotKept } from '../environment/installs/limits.ts';
-import type { Revision } from '../environment/installs/mirror.ts';
+import { type Revision, revisionOf } from '../environment/installs/mirror.ts';
 import { type Shelving, freeBytes, shelveCopy } from '../environment/installs/shelve.ts';
 import { listShelves, removeAllShelves } from '../environment/installs/shelves.ts';
 import { modulesIn } from '../environment/installs/tree.ts';
 import { unshelve } from '../environment/installs/unshelve.ts';
 import type { Repo } from '../git/repo.ts';
-import type { Stash } from '../state/ownership.ts';
+import { branchLeft } from '../state/journal.ts';
 import { hasCode, isCancellation, messageOf } from '../system/errors.ts';
 import { debug, warning } from '../ui/output.ts';
 import { exclusively } from './exclusive.ts';
@@ -84,11 +84,6 @@ export async function shelveAndInstall(
   return isInstalled;
 }
 
-/** What a branch holds with a stash of it restored. */
-export function revisionOf(commit: string, stash: Stash | undefined): Revision {
-  return stash?.parents[0] === commit ? [stash.oid, ...stash.parents.slice(2)] : [commit];
-}
-
 async function retryWithRoom(repo: Repo, verdict: Verdict): Promise<boolean> {
   if (listShelves(repo).length === 0 || freeBytes(repo) >= LOW_DISK_BYTES) return false;
   warning('The disk is nearly full, so the kept installs are cleared for another try.');
@@ -133,5 +128,5 @@ function whatWasLeft(
   if (!before) return { branch: null };
   const action = lastAction(repo)?.action;
   const move = action?.kind === 'switch' && action.from.commit === before ? action : undefined;
-  return { revision: revisionOf(before, move?.putAway), branch: move?.from.branch ?? null };
+  return { revision: revisionOf(before, move?.putAway), branch: move ? branchLeft(move) : null };
 }

@@ -6,12 +6,19 @@ import { operationInProgress, requireFreeIndex } from '../git/operations.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { type Head, headLabel, readHead } from '../git/status.ts';
 import { settleRewrite } from '../stash/files/rewrite.ts';
-import { type PendingMove, amendJournal, isAtOrigin, readJournal } from '../state/journal.ts';
+import {
+  type PendingMove,
+  amendJournal,
+  branchLeft,
+  isAtOrigin,
+  readJournal,
+} from '../state/journal.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { remove } from '../system/files.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { info } from '../ui/output.ts';
-import { forgetMove } from './history.ts';
+import { followBranchOrWarn } from './branch-files.ts';
+import { forgetMove, isRecorded } from './history.ts';
 import { restoreOwnStash } from './restoring.ts';
 import { arrive } from './switch/arrive.ts';
 import { undoReset } from './switch/reset.ts';
@@ -33,16 +40,26 @@ export async function recover(
   await clearOwnConfigLock(repo);
   await requireFreeIndex(repo);
   remove(worktreeData(repo, 'scratch'));
+  const { rewrite } = readJournal(repo);
+  const isExchange = rewrite?.kind === 'copy' && rewrite.owner !== undefined;
   const settled = await settleRewrite(repo);
   if (settled) {
-    info(`${settled.finished ? 'Finished' : 'Rolled back'} an interrupted ${WORDS[settled.kind]}.`);
+    const what = isExchange ? 'exchange of per-branch files' : WORDS[settled.kind];
+    info(`${settled.finished ? 'Finished' : 'Rolled back'} an interrupted ${what}.`);
   }
 
   const { move } = readJournal(repo);
   const isOvertaken = switchedSince || (await operationInProgress(repo)) !== undefined;
   if (move && !isOvertaken) await settleMove(repo, move);
+  // The exchange that follows a plain switch is journalled without a move.
+  else if (isExchange && !isOvertaken) await followHead(repo);
   await refreshIndex(repo);
   amendJournal(repo, { move: undefined });
+}
+
+async function followHead(repo: Repo): Promise<void> {
+  const head = await readHead(repo);
+  await followBranchOrWarn(repo, { from: head, to: head });
 }
 
 async function settleMove(repo: Repo, move: PendingMove): Promise<void> {
@@ -59,6 +76,10 @@ async function rollBackMove(repo: Repo, head: Head, move: PendingMove): Promise<
   if (move.reset) await undoReset(repo, move.reset);
   const isBack = await restoreOwnStash(repo, head, move.putAway, { unattended: true });
   // It may have been an undo, which is now done.
+  if (isRecorded(repo, move)) {
+    const here = { ...head, branch: branchLeft(move) };
+    await followBranchOrWarn(repo, { from: here, to: here });
+  }
   forgetMove(repo, move);
   if (!isBack) return;
   info(`Rolled back an interrupted switch. You are on '${headLabel(head)}', with your changes.`);

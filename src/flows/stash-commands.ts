@@ -27,6 +27,7 @@ import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { done, info } from '../ui/output.ts';
 import { counted, shellWord, someOf } from '../ui/text.ts';
+import { withoutBranchFiles } from './branch-files.ts';
 import { exclusively } from './exclusive.ts';
 import { remember } from './history.ts';
 import { blockedMessage, explainKept } from './restoring.ts';
@@ -56,11 +57,18 @@ export function pushStash(
     const takesUntracked = part !== 'staged' && part !== 'patch' && (untracked ?? config.untracked);
     // Files that are named are meant, even those that would otherwise come along or stay.
     const named = pathspecs.length > 0 || ignored;
-    const selected = await selectWork(repo, status, {
-      untracked: takesUntracked,
-      carry: named ? [] : config.carry,
-      arriving: named ? status.untracked : [],
-    });
+    const loose = named
+      ? await withoutBranchFiles(repo, config, status.untracked)
+      : status.untracked;
+    const selected = await selectWork(
+      repo,
+      { ...status, untracked: loose },
+      {
+        untracked: takesUntracked,
+        carry: named ? [] : config.carry,
+        arriving: named ? loose : [],
+      },
+    );
     if (filesOf(selected).length === 0 && pathspecs.length > 0)
       throw new Failure(`There are no changes in ${someOf(pathspecs)}.`);
     if (filesOf(selected).length === 0) return info('There are no changes to stash.');

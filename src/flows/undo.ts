@@ -8,10 +8,11 @@ import { branchLeft, branchReached } from '../state/journal.ts';
 import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { done } from '../ui/output.ts';
+import { prepareBranchFiles } from './branch-files.ts';
 import { exclusively } from './exclusive.ts';
 import { followUp } from './follow-up.ts';
 import { type Move, lastAction } from './history.ts';
-import { undoSwitch } from './switch/move.ts';
+import { undoSwitch, wayBack } from './switch/move.ts';
 import { requireNotElsewhere } from './switch/target.ts';
 import { listAgain, undoDeletion } from './undo-deletion.ts';
 import { findPauseObjection } from './undo-pause.ts';
@@ -56,11 +57,13 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
   if (origin) requireNotElsewhere(origin, status);
 
   const restored = new Set(restoredPaths(restorations));
-  const { changed, untracked } = await selectWork(repo, status, await loadConfig(repo));
+  const config = await loadConfig(repo);
+  const { changed, untracked } = await selectWork(repo, status, config);
   const newer = { nothing: [...changed, ...untracked], untracked: changed, all: [] }[came].filter(
     (file) => !restored.has(file),
   );
   if (newer.length > 0) throw new NewerWork(newer);
+  await prepareBranchFiles(repo, [config], wayBack(repo, move));
   await undoSwitch(repo, status, move);
   await stampVisit(repo, move.created ? null : branchReached(move), branchLeft(move));
   done(`Back on '${left}', as before the switch to '${reached}'.`);

@@ -19,7 +19,7 @@ import { beQuiet, debug, info, warning } from '../ui/output.ts';
 import { enterHook } from '../ui/terminal.ts';
 import { classifyCheckout, isMadeForTheChanges } from './checkout-event.ts';
 import { startStatus } from './early-status.ts';
-import { mentionWorkAfterRebase } from './rebase-end.ts';
+import { afterRebase } from './rebase-end.ts';
 
 const HOOKS: Record<string, (repo: Repo, args: string[]) => Promise<unknown>> = {
   'post-checkout': postCheckout,
@@ -67,10 +67,13 @@ async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Prom
   const to = isAsLogged ? { branch, commit } : plainHead(await awaitStatus());
 
   const event = await classifyCheckout(repo, old, to, entry);
-  if (event.kind === 'rebase') await mentionWorkAfterRebase(repo);
+  if (event.kind === 'rebase') await afterRebase(repo);
   if (event.kind === 'other' || (event.kind === 'rebase' && old === to.commit)) return;
   await rejoinHooks(repo);
-  if (event.kind === 'first') await stampVisit(repo, null, to.branch);
+  if (event.kind === 'first') {
+    await stampVisit(repo, null, to.branch);
+    await (await import('../flows/new-worktree.ts')).welcomeWorktree(repo, to);
+  }
   if (event.kind !== 'switch') {
     await followUp(repo, config, { noticeOnly: true });
     return;
@@ -84,7 +87,7 @@ async function postCheckout(repo: Repo, [old = '', commit = '']: string[]): Prom
 
 /** The rebase is not over yet, so nothing may be asked or run. */
 async function postRewrite(repo: Repo): Promise<void> {
-  await mentionWorkAfterRebase(repo);
+  await afterRebase(repo);
   await followUp(repo, await configOnArrival(repo), { noticeOnly: true });
 }
 

@@ -1,16 +1,27 @@
 import path from 'node:path';
+import { belongsTo } from '../environment/files/owner.ts';
+import { followBranchOrWarn } from '../flows/branch-files.ts';
+import { exclusively } from '../flows/exclusive.ts';
 import { listWaiting } from '../flows/switch/restore-waiting.ts';
 import { sayWaitingAfterRebase } from '../flows/switch/waiting-notices.ts';
 import { HEADS } from '../git/branches.ts';
 import type { Repo } from '../git/repo.ts';
-import { currentBranch } from '../git/status.ts';
+import { currentBranch, readHead } from '../git/status.ts';
+import { readFileOwner } from '../state/file-owner.ts';
 import { readText } from '../system/files.ts';
 
 /** `git rebase main feature` arrives on a branch with no switch, and is not over while hooks run. */
-export async function mentionWorkAfterRebase(repo: Repo): Promise<void> {
+export async function afterRebase(repo: Repo): Promise<void> {
   const branch = branchBeingRebased(repo) ?? (await currentBranch(repo));
   const [newest] = await listWaiting(repo, branch);
   if (branch !== null && newest) sayWaitingAfterRebase(branch, newest);
+  // Ignored files are no part of a rebase, so these can be exchanged already.
+  const owner = readFileOwner(repo);
+  if (!owner || (await belongsTo(repo, owner, branch))) return;
+  const to = { ...(await readHead(repo)), branch };
+  await exclusively(repo, () => followBranchOrWarn(repo, { from: to, to }), {
+    switchedSince: true,
+  });
 }
 
 /** HEAD may still be detached. */

@@ -1,4 +1,5 @@
 import { checkCaller } from '../config/caller-check.ts';
+import { checkBranchFiles } from '../environment/files/report.ts';
 import { checkKeptInstalls } from '../environment/installs/report.ts';
 import type { Repo } from '../git/repo.ts';
 import { checkStore } from '../stash/store/diagnosis.ts';
@@ -21,6 +22,7 @@ const CHECKS: Check[] = [
   checkConfig,
   checkCaller,
   checkStore,
+  checkBranchFiles,
   checkKeptInstalls,
   // What a user most needs to act on comes last, next to the prompt.
   checkWork,

@@ -1,10 +1,13 @@
 import fs from 'node:fs';
+import { removeAllShelves } from '../environment/installs/shelves.ts';
 import { cacheFolder } from '../git/cache.ts';
 import { type Repo, sharedData, worktreeData } from '../git/repo.ts';
 import { listStashes, saveBranchLinks } from '../stash/store/catalog.ts';
-import { hasJournal } from '../state/journal.ts';
+import { listFileVersions } from '../stash/store/file-versions.ts';
+import { fileOwnerFile } from '../state/file-owner.ts';
+import { hasJournal, readJournal } from '../state/journal.ts';
 import { isPause } from '../state/ownership.ts';
-import { remove } from '../system/files.ts';
+import { listFolder, remove } from '../system/files.ts';
 import { done, info, warning } from '../ui/output.ts';
 import { counted, shellWord } from '../ui/text.ts';
 import { removeAlias } from './alias.ts';
@@ -30,8 +33,7 @@ export async function uninstall(
     await removeConfigHooks(repo);
     await removeAlias(repo);
   }
-  for (const worktree of await openEveryWorktree(repo))
-    if (!hasJournal(worktree)) remove(worktreeData(worktree));
+  for (const worktree of await openEveryWorktree(repo)) clearWorktree(worktree);
   remove(sharedData(repo));
   remove(cacheFolder(repo));
   if (current.kind === 'shared' && isJoined(current.path, 'post-checkout')) {
@@ -46,7 +48,19 @@ export async function uninstall(
   }
   if (stashes.length > 0)
     info(`Kept ${counted(stashes.length, 'stash', 'stashes')}. See: git stash list`);
+  if ((await listFileVersions(repo)).length > 0)
+    info("Kept each branch's per-branch files. See: npx gitsw env");
   done('Uninstalled gitsw.');
+}
+
+/** Whose files are on the disk stays known, or a later gitsw would save them as another branch's. */
+function clearWorktree(worktree: Repo): void {
+  if (!readJournal(worktree).trees) removeAllShelves(worktree);
+  if (hasJournal(worktree)) return;
+  const staying = fileOwnerFile(worktree);
+  if (!fs.existsSync(staying)) return remove(worktreeData(worktree));
+  const files = listFolder(worktreeData(worktree)).map((name) => worktreeData(worktree, name));
+  files.filter((file) => file !== staying).forEach(remove);
 }
 
 function hasTraces(repo: Repo, folder: HookFolder): boolean {

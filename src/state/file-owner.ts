@@ -33,11 +33,11 @@ export const FILE_OWNER_FORMAT: StoredFormat<FileOwner, StoredFileOwner> = {
 };
 
 export function readFileOwner(repo: Repo): FileOwner | undefined {
-  return readStored(ownerFile(repo), FILE_OWNER_FORMAT);
+  return readStored(fileOwnerFile(repo), FILE_OWNER_FORMAT);
 }
 
 export function writeFileOwner(repo: Repo, owner: FileOwner): void {
-  writeStored(ownerFile(repo), FILE_OWNER_FORMAT, owner);
+  writeStored(fileOwnerFile(repo), FILE_OWNER_FORMAT, owner);
 }
 
 /** Records how a change of owner has ended. `leftAlone` are the files that a rollback could not take back. */
@@ -53,6 +53,6 @@ export function settleFileOwner(
   writeFileOwner(repo, { ...earlier, strays: { set: owner.set, files: leftAlone } });
 }
 
-function ownerFile(repo: Repo): string {
+export function fileOwnerFile(repo: Repo): string {
   return worktreeData(repo, 'file-owner.json');
 }

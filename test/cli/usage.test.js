@@ -42,6 +42,7 @@ scenario('every help fits one screen, also outside a repository', (repo) => {
     'stash',
     'undo',
     'deps',
+    'env',
     'install',
     'uninstall',
     'init',

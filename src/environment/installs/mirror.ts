@@ -9,6 +9,7 @@ import { listTracked } from '../../git/index-entries.ts';
 import { type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
 import { SUBMODULE, SYMLINK, type TreeEntry, readTree } from '../../git/trees.ts';
+import type { Stash } from '../../state/ownership.ts';
 import { isFile, remove } from '../../system/files.ts';
 import { canBeKept } from './limits.ts';
 import { PATCH_FILE, type Recipe, SETTINGS_FILES, readRecipe } from './recipe.ts';
@@ -17,6 +18,11 @@ import { PATCH_FILE, type Recipe, SETTINGS_FILES, readRecipe } from './recipe.ts
 export type Revision = string[];
 
 const INPUT_NAMES = new Set(['package.json', ...LOCK_FILES, ...SETTINGS_FILES]);
+
+/** What a branch holds with a stash of it restored. */
+export function revisionOf(commit: string, stash: Stash | undefined): Revision {
+  return stash?.parents[0] === commit ? [stash.oid, ...stash.parents.slice(2)] : [commit];
+}
 
 /** Undefined if there was no project in that folder whose tree can be kept. */
 export function recipeAt(

@@ -10,6 +10,7 @@ import { readPauses } from '../../state/pauses.ts';
 import { readState } from '../../state/state-file.ts';
 import { Aborted, isCancellation } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
+import { noteBranchFiles } from '../branch-files.ts';
 import { exclusively } from '../exclusive.ts';
 import { followUp } from '../follow-up.ts';
 import { remember } from '../history.ts';
@@ -33,11 +34,13 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
   writeLastMove(repo, from.branch, to.branch);
   await stampVisit(repo, from.branch, to.branch);
   const hasStashes = await mayHaveStashes(repo, to.branch);
+  const hasBranchFiles = await noteBranchFiles(repo, config, checkout);
 
   const status = await checkout.awaitStatus();
   if (status.branch !== to.branch || status.commit !== to.commit) return;
   const changed = [...status.changed, ...status.unmerged];
-  const isQuiet = !hasStashes && changed.length + status.untracked.length === 0;
+  const isClean = changed.length + status.untracked.length === 0;
+  const isQuiet = isClean && !hasStashes && !hasBranchFiles;
   const arrival = isQuiet
     ? arriveQuietly(repo, checkout)
     : await exclusively(repo, () => stashAndRestore(repo, config, checkout), {
@@ -51,7 +54,8 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
   await followUp(repo, config, {
     before: from.commit,
     after: to.commit,
-    noticeOnly: status.unmerged.length > 0,
+    // A `watch` command could migrate another branch's database.
+    noticeOnly: status.unmerged.length > 0 || !arrival.hasOwnFiles,
     changed: [...changed, ...arrival.restored],
   });
 }
@@ -67,7 +71,7 @@ async function mayHaveStashes(repo: Repo, branch: string | null): Promise<boolea
 /** Most switches: no file is touched, so no lock is needed. */
 function arriveQuietly(repo: Repo, { from, to }: Checkout): Arrival {
   remember(repo, { kind: 'switch', ...newDeparture(from, to), came: 'nothing', restorations: [] });
-  return { outcome: 'arrived', restored: [] };
+  return { outcome: 'arrived', restored: [], hasOwnFiles: true };
 }
 
 async function stashAndRestore(repo: Repo, config: Config, checkout: Checkout): Promise<Arrival> {

@@ -1,8 +1,9 @@
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { restoredPaths } from '../../stash/restore.ts';
-import { type Departure, branchLeft, branchReached } from '../../state/journal.ts';
-import { isCancellation } from '../../system/errors.ts';
+import { type Departure, branchLeft, branchReached, readJournal } from '../../state/journal.ts';
+import { Interrupted, isCancellation } from '../../system/errors.ts';
+import { followBranchOrWarn } from '../branch-files.ts';
 import { type Move, rememberMove } from '../history.ts';
 import { SwitchCalledOff } from '../restoring.ts';
 import { stampVisit } from '../visit.ts';
@@ -16,7 +17,7 @@ export interface ArrivalOptions extends WaitingOptions {
 }
 
 export type Arrival =
-  | { outcome: 'arrived'; restored: RepoPath[] }
+  | { outcome: 'arrived'; restored: RepoPath[]; hasOwnFiles: boolean }
   /** The user is on the new branch, but not all of its work is back. */
   | { outcome: 'stopped'; cause: unknown }
   /** The user is where they came from, as things were. */
@@ -41,6 +42,16 @@ export async function arrive(
 
   rememberMove(repo, move);
   await stampVisit(repo, branchLeft(departure), branchReached(departure));
+  const restored = restoredPaths(restorations);
+  const canGoOn = !(stoppedBy instanceof Interrupted) && !readJournal(repo).rewrite;
+  const hasOwnFiles =
+    canGoOn &&
+    (await followBranchOrWarn(repo, {
+      from: { ...departure.from, branch: branchLeft(departure) },
+      to: { ...to, branch: branchReached(departure) },
+      putAway: departure.putAway,
+      restored,
+    }));
   if (stoppedBy !== undefined) return { outcome: 'stopped', cause: stoppedBy };
-  return { outcome: 'arrived', restored: restoredPaths(restorations) };
+  return { outcome: 'arrived', restored, hasOwnFiles };
 }

@@ -1,18 +1,12 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { type Config, loadConfig } from '../../config/config.ts';
-import { TEAM_FILES } from '../../config/team-file.ts';
-import { checkOutInto } from '../../git/blobs.ts';
-import { shownPath, toRepoPath } from '../../git/paths.ts';
+import { shownPath } from '../../git/paths.ts';
 import { remoteName } from '../../git/remotes.ts';
-import { type Repo, withScratch } from '../../git/repo.ts';
+import type { Repo } from '../../git/repo.ts';
 import { headLabel } from '../../git/status.ts';
-import { SYMLINK, readTree } from '../../git/trees.ts';
 import { filesOf } from '../../stash/selection.ts';
-import { isFile } from '../../system/files.ts';
 import { print, warning } from '../../ui/output.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, printable, someOf } from '../../ui/text.ts';
+import { describeFileExchange, describeKeptInstalls } from './environment-steps.ts';
 import { configForLeaving } from './pausing.ts';
 import {
   type ArrivalPlan,
@@ -20,9 +14,9 @@ import {
   type SwitchRequest,
   planArrival,
   planSwitch,
-  putsWorkAway,
   requireFeasible,
 } from './plan.ts';
+import { predictConfig } from './predict-config.ts';
 import { listWaiting } from './restore-waiting.ts';
 
 const ASKS_FIRST = ' (on a terminal, ask first)';
@@ -35,7 +29,8 @@ export async function printPlan(repo: Repo, request: SwitchRequest): Promise<voi
     ...request,
     acceptsConflicts: request.acceptsConflicts || canAsk(),
   });
-  const arrivalPlan = planArrival(await predictConfig(repo, config, plan), plan, request);
+  const configThere = await predictConfig(repo, config, plan);
+  const arrivalPlan = planArrival(configThere, plan, request);
   const waiting = await listWaiting(repo, plan.target.branch);
 
   const steps = [
@@ -47,8 +42,10 @@ export async function printPlan(repo: Repo, request: SwitchRequest): Promise<voi
     describeMerge(plan),
     plan.target.resumes && `Resume the ${plan.target.resumes.operation}`,
     describeRestore(arrivalPlan, waiting.length),
+    await describeFileExchange(repo, plan, [config, configThere]),
     plan.pulls && 'Pull',
     arrivalPlan.checksDependencies && 'Check the dependencies',
+    await describeKeptInstalls(repo, plan, arrivalPlan, configThere),
     arrivalPlan.appliesWatchRules && 'Apply the watch rules',
   ].filter((step) => typeof step === 'string');
   print(...steps.map((step, position) => `${position + 1}. ${printable(step)}`));
@@ -111,28 +108,4 @@ function describeRestore({ restore }: ArrivalPlan, waiting: number): string | un
   return restore === 'ask'
     ? `Ask, on a terminal, whether to restore ${stashes}`
     : `Restore ${stashes}`;
-}
-
-/** The config as it will be read once the target is checked out. */
-async function predictConfig(repo: Repo, present: Config, plan: Plan): Promise<Config> {
-  const { commit } = plan.target;
-  const rewritten = new Set([
-    ...plan.changes.map((change) => change.path),
-    ...(putsWorkAway(plan) ? filesOf(plan.work) : []),
-  ]);
-  const replaced = TEAM_FILES.map(toRepoPath).filter((file) => rewritten.has(file));
-  if (replaced.length === 0 || commit === null) return present;
-  const arriving = await readTree(repo, commit, replaced);
-  // Where a link leads cannot be seen from a copy.
-  if ([...arriving.values()].some(({ mode }) => mode === SYMLINK)) return present;
-
-  return withScratch(repo, async (folder) => {
-    await checkOutInto(repo, folder, arriving, new Map());
-    for (const name of TEAM_FILES) {
-      const file = path.join(repo.top, name);
-      const stays = isFile(file) && !rewritten.has(toRepoPath(name));
-      if (stays) fs.copyFileSync(file, path.join(folder, name));
-    }
-    return loadConfig(repo, folder);
-  });
 }

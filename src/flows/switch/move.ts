@@ -5,10 +5,18 @@ import { type Head, headLabel } from '../../git/status.ts';
 import { undoRestores } from '../../stash/restore.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { reviveBranchTips } from '../../stash/store/kept-commits.ts';
-import { type PendingMove, amendJournal, isAtOrigin, readJournal } from '../../state/journal.ts';
+import {
+  type PendingMove,
+  amendJournal,
+  branchLeft,
+  branchReached,
+  isAtOrigin,
+  readJournal,
+} from '../../state/journal.ts';
 import { updateState } from '../../state/state-file.ts';
 import { Failure } from '../../system/errors.ts';
-import type { Move } from '../history.ts';
+import { type HeadMove, followBranchOrWarn } from '../branch-files.ts';
+import { type Move, lastBranchBefore } from '../history.ts';
 import { restoreOwnStash } from '../restoring.ts';
 import { argumentsToReach, switchAndLook } from './check-out.ts';
 import { undoReset } from './reset.ts';
@@ -52,8 +60,17 @@ export async function undoSwitch(repo: Repo, head: Head, move: Move): Promise<vo
     if (reset) await undoReset(repo, reset);
     await restoreOwnStash(repo, back, move.putAway);
     await refreshIndex(repo);
+    await followBranchOrWarn(repo, wayBack(repo, move));
   });
   if (move.created) await deleteIfUnused(repo, move.to);
+}
+
+/** For the per-branch files. On a detached HEAD they were those of the branch before it. */
+export function wayBack(repo: Repo, move: Move): HeadMove {
+  return {
+    from: { ...move.to, branch: branchReached(move) },
+    to: { ...move.from, branch: branchLeft(move) ?? lastBranchBefore(repo, move) },
+  };
 }
 
 /** A branch that the switch made goes again, unless it has commits or stashes of its own by now. */

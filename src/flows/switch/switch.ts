@@ -7,11 +7,13 @@ import { listStashes } from '../../stash/store/catalog.ts';
 import { Aborted, Failure, cancelledWith } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { info } from '../../ui/output.ts';
+import { followBranch } from '../branch-files.ts';
 import { exclusively } from '../exclusive.ts';
 import { followUp } from '../follow-up.ts';
 import { stampVisit } from '../visit.ts';
 import { type Arrival, arrive } from './arrive.ts';
 import { decide } from './decide.ts';
+import { moveOf, prepareFileExchange } from './environment-steps.ts';
 import { withFetch } from './fetch.ts';
 import { intendedMove, leave } from './leave.ts';
 import { whileMoving } from './move.ts';
@@ -27,11 +29,13 @@ interface Position {
   readonly commit: string | null;
   /** Every tracked path that may differ from the commit, where that is known. */
   readonly changed?: RepoPath[];
+  /** The per-branch files could not be exchanged, so nothing may be run on them. */
+  readonly lacksOwnFiles?: boolean;
 }
 
 /**
  * A switch with `git sw`. `onArrival` runs after the restore, under the same lock.
- * Returns false if an install or a `watch` command failed.
+ * Returns false if an install, a `watch` command or the exchange of per-branch files failed.
  */
 export async function switchBranch(
   repo: Repo,
@@ -41,13 +45,15 @@ export async function switchBranch(
   const position = await exclusively(repo, async (): Promise<Position> => {
     const arrived = await withFetch(repo, request, async (fetched) => {
       const { plan, config } = await decide(repo, fetched);
+      await prepareFileExchange(repo, plan, config);
       return plan.switches ? leaveAndArrive(repo, plan, request) : stay(repo, plan, config);
     });
     await onArrival?.();
-    if (arrived.plan.pulls) return pullHere(repo, arrived.plan);
+    if (arrived.plan.pulls && !arrived.lacksOwnFiles) return pullHere(repo, arrived.plan);
     return onArrival ? { ...arrived, changed: undefined } : arrived;
   });
   await rejoinHooks(repo);
+  if (position.lacksOwnFiles) return false;
   // Outside the lock, since an install may take minutes.
   return catchUp(repo, position, request);
 }
@@ -63,8 +69,9 @@ async function leaveAndArrive(repo: Repo, plan: Plan, request: SwitchRequest): P
       abortable: true,
       cancelGoesBack: true,
     });
-    const changed = [...plan.status.changed, ...requireArrived(arrival, plan)];
-    return { plan, config, commit: departure.to.commit, changed };
+    const { restored, hasOwnFiles } = requireArrived(arrival, plan);
+    const changed = [...plan.status.changed, ...restored];
+    return { plan, config, commit: departure.to.commit, changed, lacksOwnFiles: !hasOwnFiles };
   });
 }
 
@@ -76,6 +83,7 @@ async function stay(repo: Repo, plan: Plan, config: Config): Promise<Position> {
   }
   await explainPauses(repo, await listStashes(repo), branch);
   await stampVisit(repo, null, branch);
+  await followBranch(repo, moveOf(plan));
   return { plan, config, commit };
 }
 
@@ -99,9 +107,11 @@ async function catchUp(
   return followUp(repo, config, { before, after: commit, changed, yes: request.yes, noticeOnly });
 }
 
-/** Returns the paths that were restored. */
-function requireArrived(arrival: Arrival, { status, target }: Plan): RepoPath[] {
-  if (arrival.outcome === 'arrived') return arrival.restored;
+function requireArrived(
+  arrival: Arrival,
+  { status, target }: Plan,
+): Arrival & { outcome: 'arrived' } {
+  if (arrival.outcome === 'arrived') return arrival;
   const { cause } = arrival;
   if (arrival.outcome === 'went back') {
     const how = cause instanceof Aborted ? 'Aborted' : 'Interrupted';

@@ -3,6 +3,7 @@ import { countStorePacks, eraseFromStore, listStoreRefs } from '../../git/store.
 import { type Stash, listOwnedStashes } from '../../state/ownership.ts';
 import { readState, updateState } from '../../state/state-file.ts';
 import type { PastRecord, State } from '../../state/state.ts';
+import { listPastFileVersions } from './file-versions.ts';
 import { BRANCH_RECORDS, type KeptBranch, listBranchRecords } from './kept-commits.ts';
 import { migrateOldRefs } from './migrate.ts';
 import { STASH_RECORDS, listRecords } from './records.ts';
@@ -39,12 +40,15 @@ export async function pruneIfDue(repo: Repo, { prunedAt }: State): Promise<void>
   if (Math.abs(now - prunedAt) < DAY_MS) return;
   await migrateOldRefs(repo);
   const expired = await updateState(repo, async (state) => {
-    const [refs, listed] = await Promise.all([
+    const [refs, listed, versions] = await Promise.all([
       listStoreRefs(repo, ['refname'], [STASH_RECORDS, BRANCH_RECORDS]),
       listOwnedStashes(repo, state),
+      listPastFileVersions(repo),
     ]);
     const listedIds = new Set(listed.map(({ id }) => id));
-    const unlisted = refs.flat().filter((ref) => !listedIds.has(idOf(ref)));
+    const unlisted = [...refs.flat(), ...versions.map(({ ref }) => ref)].filter(
+      (ref) => !listedIds.has(idOf(ref)),
+    );
     // Nothing says when git dropped an entry, so its time starts when that is noticed.
     state.past = new Map(
       unlisted.map(idOf).map((id) => [id, state.past.get(id) ?? removedWithGit(now)]),

@@ -1,0 +1,36 @@
+import { copyBranchFiles, listBranchFiles, showBranchFile } from '../flows/env-commands.ts';
+import type { Repo } from '../git/repo.ts';
+import { UsageError } from '../system/errors.ts';
+import { info, print, printJson } from '../ui/output.ts';
+import { printable } from '../ui/text.ts';
+import { allowOnly, atMost } from './arguments.ts';
+import type { Invocation } from './command.ts';
+
+export async function runEnv(invocation: Invocation): Promise<void> {
+  const { flags, words, rest, open } = invocation;
+  const [action = 'list', ...operands] = [...words, ...rest];
+  if (action === 'list') {
+    atMost(0, operands);
+    return printList(await open(), { json: flags.has('json') });
+  }
+  if (action !== 'show' && action !== 'copy') {
+    throw new UsageError(`Unknown command 'env ${action}'. There are list, show and copy.`);
+  }
+  allowOnly(invocation, `env ${action}`, []);
+  const [source, ...names] = operands;
+  if (source === undefined) throw new UsageError(`env ${action} needs a branch.`);
+  if (action === 'copy') return copyBranchFiles(await open(), source, names);
+  atMost(1, names);
+  return showBranchFile(await open(), source, names);
+}
+
+async function printList(repo: Repo, { json }: { json: boolean }): Promise<void> {
+  const rows = await listBranchFiles(repo);
+  if (json) return printJson(rows);
+  if (rows.length === 0) {
+    return info('No branch has files of its own. To start: git config gitsw.perBranch .env');
+  }
+  for (const { branch, files, onDisk } of rows) {
+    print(printable(`${onDisk ? '*' : ' '} ${branch}: ${files.join(', ') || 'none'}`));
+  }
+}

@@ -1,0 +1,76 @@
+// Which lists of globs count. A branch may be older than the setting, so that of the branch that
+// was left counts beside that of the branch arrived at.
+import path from 'node:path';
+import { type Config, loadConfig } from '../../config/config.ts';
+import { TEAM_FILES } from '../../config/team-file.ts';
+import { checkOutInto } from '../../git/blobs.ts';
+import { cached } from '../../git/cache.ts';
+import { anyFileHolds } from '../../git/grep.ts';
+import { toRepoPath } from '../../git/paths.ts';
+import { type Repo, withScratch, worktreeData } from '../../git/repo.ts';
+import { readTree } from '../../git/trees.ts';
+import { readJson, remove, statOf, writeJson } from '../../system/files.ts';
+
+/** Each list stands alone, so that one branch's `!` cannot hide a file from the other. */
+export type GlobLists = string[][];
+
+const JUST_NOW_MS = 60_000;
+const MOST_COMMITS = 30;
+
+export function joinLists(...lists: (readonly string[])[]): GlobLists {
+  const distinct = new Map(lists.map((list) => [JSON.stringify(list), [...list]]));
+  return [...distinct.values()].filter((list) => list.length > 0);
+}
+
+/** The lists of the branches that have been checked out since the files were last exchanged. */
+function readNotedLists(repo: Repo): GlobLists {
+  return readJson<{ lists: GlobLists }>(listsFile(repo))?.lists ?? [];
+}
+
+export function listsInForce(repo: Repo, ...configs: Config[]): GlobLists {
+  const noted = configs.some(isPersonal) ? [] : readNotedLists(repo);
+  return joinLists(...noted, ...configs.map(({ perBranch }) => perBranch));
+}
+
+export function noteLists(repo: Repo, config: Config, inForce: GlobLists): void {
+  const lists = isPersonal(config) ? [] : inForce;
+  if (JSON.stringify(lists) === JSON.stringify(readNotedLists(repo))) return;
+  if (lists.length > 0) writeJson(listsFile(repo), { lists });
+  else remove(listsFile(repo));
+}
+
+/**
+ * The list of the commit that git has just left, which gitsw may never have seen checked out.
+ */
+export async function listLeftBehind(
+  repo: Repo,
+  config: Config,
+  commit: string,
+): Promise<string[]> {
+  if (isPersonal(config) || !mayConfigHaveChanged(repo)) return [];
+  const slot = { name: 'per-branch-commits', key: commit, most: MOST_COMMITS };
+  const hasSetting = await cached(repo, slot, async () => ({
+    value: await anyFileHolds(repo, commit, 'perBranch', TEAM_FILES),
+  }));
+  if (!hasSetting) return [];
+  return withScratch(repo, async (folder) => {
+    const files = await readTree(repo, commit, TEAM_FILES.map(toRepoPath));
+    await checkOutInto(repo, folder, files, new Map());
+    return (await loadConfig(repo, folder)).perBranch;
+  });
+}
+
+/** A config file that git has removed shows only in the time of the top folder. */
+function mayConfigHaveChanged({ top }: Repo): boolean {
+  const witness = statOf(path.join(top, '.gitswrc')) ?? statOf(top);
+  return Date.now() - (witness?.mtimeMs ?? 0) <= JUST_NOW_MS;
+}
+
+/** A list in git's config holds for every branch, and beats theirs. */
+function isPersonal({ sources }: Config): boolean {
+  return sources.perBranch === 'git config';
+}
+
+function listsFile(repo: Repo): string {
+  return worktreeData(repo, 'per-branch-globs.json');
+}

@@ -1,0 +1,129 @@
+// The versions of per-branch files. They hold secrets, so only the private store ever has them.
+import { type RepoPath, fromBytes, onDisk, toRepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { createStore, listStoreRefs, writeToStore } from '../../git/store.ts';
+import { SYMLINK, type TreeEntry } from '../../git/trees.ts';
+import { newRecoveryId } from '../../state/ownership.ts';
+import { Failure } from '../../system/errors.ts';
+import { parseJson } from '../../system/files.ts';
+import type { WorkEntry } from '../snapshot.ts';
+import { readFileSets } from './file-sets.ts';
+import { type StoredFolders, loadFolders } from './stored-entries.ts';
+
+export interface FileContents {
+  files: Map<RepoPath, WorkEntry>;
+  /** The folders around them, with their permissions. */
+  folders: Map<RepoPath, number>;
+  /** The lists of globs that were looked for. A file that matches one, and is not here, is absent. */
+  covers: string[][];
+}
+
+export interface FileVersion extends FileContents {
+  id: string;
+  ref: string;
+  commit: string;
+  set: string;
+  /** Its place among the versions of its set. Clocks can go back. */
+  number: number;
+  /** The branch's name at the time. */
+  branch: string;
+  time: number;
+  /** The room that it added to the store, before compression. */
+  bytes: number;
+}
+
+/** It is the commit's message, so that one git call reads every version. */
+interface StoredVersion {
+  format: number;
+  number: number;
+  branch: string;
+  bytes: number;
+  covers: string[][];
+  files: [file: string, raw: string, permissions: number | null][];
+  folders: StoredFolders;
+}
+
+export interface NewVersion extends FileContents {
+  set: string;
+  branch: string;
+  /** The set's latest version until now. */
+  previous?: FileVersion;
+  /** The files whose bytes the store may lack, which are read from the work tree, with their sizes. */
+  fresh: Map<RepoPath, number>;
+}
+
+const FILE_VERSIONS = 'refs/files/';
+const FORMAT = 1;
+
+/** Those of some sets, or of all. Within a set, the latest is first. */
+export async function listFileVersions(repo: Repo, sets?: string[]): Promise<FileVersion[]> {
+  const fields = ['refname', 'objectname', 'committerdate:unix', 'contents:body'];
+  const patterns = sets?.map((set) => `${FILE_VERSIONS}${set}/`) ?? [FILE_VERSIONS];
+  const records = await listStoreRefs(repo, fields, patterns);
+  return records.map(parseVersion).sort((a, b) => b.number - a.number || b.time - a.time);
+}
+
+/** The versions that a newer one has replaced, and those of branches that are gone. Latest first. */
+export async function listPastFileVersions(
+  repo: Repo,
+): Promise<(FileVersion & { isReplaced: boolean })[]> {
+  const versions = await listFileVersions(repo);
+  if (versions.length === 0) return [];
+  const live = new Set((await readFileSets(repo)).values());
+  const latest = new Map(versions.toReversed().map((version) => [version.set, version]));
+  return versions
+    .map((version) => ({ ...version, isReplaced: latest.get(version.set) !== version }))
+    .filter(({ set, isReplaced }) => isReplaced || !live.has(set))
+    .sort((a, b) => b.time - a.time);
+}
+
+/** Returns its id. When it does, the version is safe on the disk. */
+export async function storeFileVersion(
+  repo: Repo,
+  version: NewVersion,
+  sampleOid: string,
+): Promise<string> {
+  const { set, branch, previous, files, folders, covers, fresh } = version;
+  const id = newRecoveryId();
+  const stored: StoredVersion = {
+    format: FORMAT,
+    number: (previous?.number ?? 0) + 1,
+    branch,
+    bytes: [...fresh.values()].reduce((sum, size) => sum + size, 0),
+    covers,
+    files: [...files].map(([file, { oid, permissions }]) => [file, oid, permissions ?? null]),
+    folders: [...folders],
+  };
+  // Named by number, since git would refuse some paths in a tree.
+  const blobs = [...files.values()].map(({ oid }, position): [RepoPath, TreeEntry] => [
+    toRepoPath(String(position)),
+    { mode: '100644', oid },
+  ]);
+  const message = `per-branch files\n\n${JSON.stringify(stored)}`;
+  await createStore(repo, sampleOid);
+  await writeToStore(repo, {
+    blobs: [...fresh.keys()].map((file) => onDisk(repo.top, file)),
+    commits: [{ ref: `${FILE_VERSIONS}${set}/${id}`, message, parents: [], files: blobs }],
+  });
+  return id;
+}
+
+function parseVersion([ref = '', commit = '', seconds = '', body = '']: string[]): FileVersion {
+  const stored = parseJson<StoredVersion>(body);
+  if (stored?.format !== FORMAT) {
+    throw new Failure('The per-branch files were stored by a newer gitsw. Upgrade this one.');
+  }
+  const [set = '', id = ''] = ref.slice(FILE_VERSIONS.length).split('/');
+  const { number, branch, bytes, covers } = stored;
+  const files = new Map(
+    stored.files.map(([file, raw, permissions]) => [fromBytes(file), entryOf(raw, permissions)]),
+  );
+  const folders = new Map(loadFolders(stored.folders));
+  const time = Number(seconds) * 1000;
+  return { id, ref, commit, set, number, branch, time, bytes, covers, files, folders };
+}
+
+function entryOf(raw: string, permissions: number | null): WorkEntry {
+  if (permissions === null) return { mode: SYMLINK, oid: raw, raw };
+  return { mode: '100644', oid: raw, raw, permissions };
+}
