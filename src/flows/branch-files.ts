@@ -45,8 +45,10 @@ export async function noteBranchFiles(
   const left = from.commit === to.commit ? null : from.commit;
   const leftList = left === null ? [] : await listLeftBehind(repo, config, left);
   const lists = joinLists(...listsInForce(repo, config), leftList);
-  if (lists.length > 0) noteLists(repo, config, lists);
-  return lists.length > 0;
+  if (lists.length === 0) return false;
+  noteLists(repo, config, lists);
+  await requireFileOwner(repo, from.branch);
+  return true;
 }
 
 /**
@@ -63,6 +65,7 @@ export async function prepareBranchFiles(
   const request = await requestBeforeSwitch(repo, lists, move);
   if (request) await (await loadExchange()).requireExchangeable(repo, request);
   noteLists(repo, configs[0], await listsBeforeSwitch(repo, [configs[0]], move));
+  if (request) await requireFileOwner(repo, move.from.branch);
 }
 
 /** The files that a switch would exchange, by name. It refuses what the switch would. */

@@ -63,7 +63,7 @@ async function undoMove(repo: Repo, move: Move): Promise<void> {
     (file) => !restored.has(file),
   );
   if (newer.length > 0) throw new NewerWork(newer);
-  await prepareBranchFiles(repo, [config], wayBack(repo, move));
+  await prepareBranchFiles(repo, [config], await wayBack(repo, move));
   await undoSwitch(repo, status, move);
   await stampVisit(repo, move.created ? null : branchReached(move), branchLeft(move));
   done(`Back on '${left}', as before the switch to '${reached}'.`);

@@ -60,16 +60,18 @@ export async function undoSwitch(repo: Repo, head: Head, move: Move): Promise<vo
     if (reset) await undoReset(repo, reset);
     await restoreOwnStash(repo, back, move.putAway);
     await refreshIndex(repo);
-    await followBranchOrWarn(repo, wayBack(repo, move));
+    await followBranchOrWarn(repo, await wayBack(repo, move));
   });
   if (move.created) await deleteIfUnused(repo, move.to);
 }
 
 /** For the per-branch files. On a detached HEAD they were those of the branch before it. */
-export function wayBack(repo: Repo, move: Move): HeadMove {
+export async function wayBack(repo: Repo, move: Move): Promise<HeadMove> {
+  const earlier = branchLeft(move) === null ? lastBranchBefore(repo, move) : null;
+  const isStillThere = earlier !== null && (await findBranch(repo, earlier)) !== undefined;
   return {
     from: { ...move.to, branch: branchReached(move) },
-    to: { ...move.from, branch: branchLeft(move) ?? lastBranchBefore(repo, move) },
+    to: { ...move.from, branch: isStillThere ? earlier : branchLeft(move) },
   };
 }
 

@@ -1,0 +1,7 @@
+import { testKills } from '../support/branch-files.js';
+import { run } from '../support/scenario.js';
+
+const stride = Number(process.env.STRIDE ?? 3);
+testKills(['main', 'undo', 'post-checkout $(git rev-parse feature main) 1'], stride);
+
+run();
