@@ -61,14 +61,18 @@ export const SUBCOMMANDS = new Map<string, Subcommand>([
     'pop',
     {
       flags: ['index'],
-      parse: optionalBranch((repo, name) => popStash(repo, name, { keep: false })),
+      parse: optionalBranch((repo, name, { flags }) =>
+        popStash(repo, name, { keep: false, yes: flags.has('yes') }),
+      ),
     },
   ],
   [
     'apply',
     {
       flags: ['index'],
-      parse: optionalBranch((repo, name) => popStash(repo, name, { keep: true })),
+      parse: optionalBranch((repo, name, { flags }) =>
+        popStash(repo, name, { keep: true, yes: flags.has('yes') }),
+      ),
     },
   ],
   ['drop', { flags: [], parse: optionalBranch(dropStash) }],

@@ -1,7 +1,7 @@
-import { shownPath } from '../git/paths.ts';
+import { type RepoPath, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Head, type HeadAtCommit, isAtCommit } from '../git/status.ts';
-import { type RestorePlan, planRestore } from '../stash/restore-plan.ts';
+import { type RestorePlan, conflictsInNewerWork, planRestore } from '../stash/restore-plan.ts';
 import { type Restoration, restoreStash } from '../stash/restore.ts';
 import { listStashes } from '../stash/store/catalog.ts';
 import { reviveStash } from '../stash/store/revive.ts';
@@ -13,6 +13,9 @@ import { info, warning } from '../ui/output.ts';
 import { type Choice, choose } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { shellWord, someOf } from '../ui/text.ts';
+
+/** More than usual, since the user has to see to each of them. */
+const MOST_NAMED = 10;
 
 /** The user chose to go back rather than face a conflict. */
 export class SwitchCalledOff extends Aborted {}
@@ -33,12 +36,12 @@ export async function restoreOrExplain(
 ): Promise<Restoration | undefined> {
   let plan = await planRestore(repo, head.commit, stash);
   if (plan.blocked === undefined && plan.conflicts.length > 0) {
-    const conflict = `The stashed changes conflict with this branch in ${someOf(plan.conflicts.map(shownPath))}.`;
+    const conflict = describeConflict(plan);
     const asks = !options.unattended && canAsk();
     warning(
       asks
         ? conflict
-        : `${conflict} They stay stashed. To apply them with conflict markers: ${gitswCommand(`stash pop ${stash.id}`)}`,
+        : `${conflict} They stay stashed. To apply them with conflict markers: ${popWithMarkers(plan)}`,
     );
     if (!asks || !(await askToApply(stash, options))) return undefined;
     // Files may have been saved while the question was open.
@@ -49,7 +52,7 @@ export async function restoreOrExplain(
     return undefined;
   }
   const restoration = await restoreStash(repo, head.branch, plan);
-  explainKept(plan);
+  explainKept(plan, restoration);
   return restoration;
 }
 
@@ -67,7 +70,8 @@ export async function restoreOwnStash(
   );
   if (!isWaiting && (await readState(repo)).past.get(stash.id)?.reason !== 'discarded') return true;
   const present = isWaiting && !isPause(stash) ? stash : await reviveStash(repo, stash);
-  return (await restoreOrExplain(repo, head, present, options))?.kept === false;
+  const restoration = await restoreOrExplain(repo, head, present, options);
+  return restoration?.kept === false && !restoration.leftover;
 }
 
 export function blockedMessage({ blocked, remedy = 'Move it away', stash }: RestorePlan): string {
@@ -78,16 +82,51 @@ export function blockedMessage({ blocked, remedy = 'Move it away', stash }: Rest
   return `The stashed changes were not restored: ${blocked}. They stay stashed. ${remedy}, then run: ${gitswCommand(`stash pop ${stash.id}`)}`;
 }
 
-export function explainKept({ conflicts, filtered, stash }: RestorePlan): void {
-  const drop = `The stash is kept; when you are done with it: ${gitswCommand(`stash drop ${shellWord(stash.id)}`)}`;
-  if (conflicts.length > 0)
+export function describeConflict(plan: RestorePlan): string {
+  const conflict = `The stashed changes conflict with this branch in ${named(plan.conflicts)}.`;
+  const newer = conflictsInNewerWork(plan);
+  if (newer.length === 0) return conflict;
+  return `${conflict} There is newer uncommitted work in ${named(newer)}.`;
+}
+
+export function popWithMarkers(plan: RestorePlan): string {
+  const consent = conflictsInNewerWork(plan).length > 0 ? ' --yes' : '';
+  return gitswCommand(`stash pop ${plan.stash.id}${consent}`);
+}
+
+/** Says what has not come back, or may not have. */
+export function explainKept(plan: RestorePlan, { leftover }: Restoration): void {
+  const { conflicts, filtered, overruled, heldBack, stash } = plan;
+  const id = shellWord(stash.id);
+  const drop = `The stash is kept; when you are done with it: ${gitswCommand(`stash drop ${id}`)}`;
+  if (heldBack) {
+    const conflict = `The stashed changes conflict with this branch in ${named([...heldBack.paths.keys()])}.`;
+    const pop = gitswCommand(`stash pop ${leftover?.id ?? id}`);
     warning(
-      `Applied with conflicts in ${someOf(conflicts.map(shownPath))}. Resolve them and 'git add' the files. ${drop}`,
+      `${conflict} That part stays stashed. Move away what is in its place, then run: ${pop}`,
     );
-  else if (filtered.length > 0)
+  }
+  if (overruled.length > 0) {
     warning(
-      `${someOf(filtered.map(shownPath))} had to be merged through a git filter, which may have dropped part of it. ${drop}`,
+      `A merge driver decided what ${named(overruled)} holds, so the stashed changes to it may be missing. ` +
+        `To see them: ${gitswCommand(`stash show ${id} -p`)}`,
     );
+  }
+  if (conflicts.length > 0) {
+    warning(
+      `Applied with conflicts in ${named(conflicts)}. Resolve them and 'git add' the files. ${drop}`,
+    );
+  } else if (filtered.length > 0) {
+    warning(
+      `${named(filtered)} had to be merged through a git filter, which may have dropped part of it. ${drop}`,
+    );
+  } else if (overruled.length > 0) {
+    info(drop);
+  }
+}
+
+function named(files: RepoPath[]): string {
+  return someOf(files.map(shownPath), MOST_NAMED);
 }
 
 async function askToApply(stash: Stash, { abortable }: RestoreOptions): Promise<boolean> {

@@ -1,13 +1,15 @@
 import { requireConfig } from '../config/config.ts';
 import { findBranch } from '../git/branches.ts';
+import { isIgnoreFile } from '../git/ignore.ts';
 import { refreshIndex } from '../git/index-entries.ts';
 import { requireNoOperation } from '../git/operations.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/status.ts';
 import { copyOut } from '../stash/copy-out.ts';
+import { noteExposedFiles } from '../stash/ignored-elsewhere.ts';
 import { type Part, stashPart } from '../stash/partial.ts';
 import { type PutAway, putAway } from '../stash/put-away.ts';
-import { planRestore } from '../stash/restore-plan.ts';
+import { type RestorePlan, conflictsInNewerWork, planRestore } from '../stash/restore-plan.ts';
 import { restoreStash } from '../stash/restore.ts';
 import {
   filesOf,
@@ -23,15 +25,17 @@ import { type KeptBranch, reviveBranchTips } from '../stash/store/kept-commits.t
 import { listDeletedBranches } from '../stash/store/recoverable.ts';
 import { realBaseOf } from '../stash/store/revive.ts';
 import { type Stash, isPause } from '../state/ownership.ts';
-import { Failure } from '../system/errors.ts';
+import { Aborted, Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
-import { done, info } from '../ui/output.ts';
+import { done, info, warning } from '../ui/output.ts';
+import { confirm } from '../ui/questions.ts';
+import { canAsk } from '../ui/terminal.ts';
 import { counted, shellWord, someOf } from '../ui/text.ts';
 import { withoutBranchFiles } from './branch-files.ts';
 import { exclusively } from './exclusive.ts';
 import { remember } from './history.ts';
-import { blockedMessage, explainKept } from './restoring.ts';
-import { nameRestoredFiles } from './switch/restore-waiting.ts';
+import { blockedMessage, describeConflict, explainKept, popWithMarkers } from './restoring.ts';
+import { nameRestoredFiles, sayRestored } from './switch/restore-waiting.ts';
 import { movePauseToNewBranch } from './switch/resuming.ts';
 import { switchBranch } from './switch/switch.ts';
 
@@ -42,6 +46,12 @@ export interface PushRequest {
   untracked?: boolean;
   ignored?: boolean;
   pathspecs: string[];
+}
+
+interface PopOptions {
+  keep: boolean;
+  /** Conflict markers may be written into newer uncommitted work. */
+  yes?: boolean;
 }
 
 export function pushStash(
@@ -87,14 +97,15 @@ export function pushStash(
     done(
       `Stashed changes on '${headLabel(status)}'. To restore them: ${gitswCommand('stash pop')}`,
     );
+    if (filesOf(selected).some(isIgnoreFile)) await noteExposedFiles(repo, stash);
   });
 }
 
-/** Restores a stash onto the current branch. Returns false if it conflicted. */
+/** Restores a stash onto the current branch. Returns false if any of it did not arrive cleanly. */
 export function popStash(
   repo: Repo,
   name: string | undefined,
-  options: { keep: boolean },
+  options: PopOptions,
 ): Promise<boolean> {
   return exclusively(repo, async () => restoreHere(repo, await findStash(repo, name), options));
 }
@@ -170,11 +181,7 @@ export function copyFromStash(
   });
 }
 
-async function restoreHere(
-  repo: Repo,
-  stash: Stash,
-  { keep }: { keep: boolean },
-): Promise<boolean> {
+async function restoreHere(repo: Repo, stash: Stash, { keep, yes }: PopOptions): Promise<boolean> {
   if (isPause(stash)) {
     const resume = `git sw ${shellWord(stash.branch ?? stash.madeOn)}`;
     throw new Failure(
@@ -188,13 +195,33 @@ async function restoreHere(
     throw new Failure(
       `'${status.branch}' has no commit yet. Restore the stash on a branch of its own with: ${gitswCommand(`stash branch <new> ${stash.id}`)}`,
     );
-  const plan = await planRestore(repo, status.commit, stash);
+  let plan = await planRestore(repo, status.commit, stash);
+  if (plan.blocked === undefined && !yes && conflictsInNewerWork(plan).length > 0) {
+    await requireConsentToMarkers(plan, { keep });
+    // Files may have been saved while the question was open.
+    plan = await planRestore(repo, status.commit, stash);
+  }
   if (plan.blocked !== undefined) throw new Failure(blockedMessage(plan));
   const restoration = await restoreStash(repo, status.branch, plan, { keep });
   await refreshIndex(repo);
-  explainKept(plan);
-  if (plan.conflicts.length === 0)
-    done(keep ? 'Applied stashed changes. The stash is kept.' : 'Restored stashed changes.');
+  explainKept(plan, restoration);
+  const isMerged = plan.conflicts.length + plan.overruled.length === 0;
+  if (isMerged && keep) done('Applied stashed changes. The stash is kept.');
+  else if (isMerged) sayRestored([restoration]);
   nameRestoredFiles([restoration]);
-  return plan.conflicts.length === 0;
+  return isMerged && !plan.heldBack;
+}
+
+async function requireConsentToMarkers(plan: RestorePlan, { keep }: PopOptions): Promise<void> {
+  if (!canAsk()) {
+    throw new Failure(
+      `${describeConflict(plan)} Nothing was changed.`,
+      keep
+        ? 'To write conflict markers into it, add --yes.'
+        : `To write conflict markers into it: ${popWithMarkers(plan)}`,
+    );
+  }
+  warning(describeConflict(plan));
+  if (!(await confirm('Write conflict markers into it?', { byDefault: false })))
+    throw new Aborted();
 }

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { Failure } from '../system/errors.ts';
+import { configSection } from './config.ts';
 import { type IndexEdits, listTracked, readIndex, withTemporaryIndex } from './index-entries.ts';
 import { type RepoPath, fromBytes, nulTerminated, quoted, shownPath } from './paths.ts';
 import { type Repo, asWorkTree } from './repo.ts';
-import { type GitPlace, git, gitLines, gitRecords } from './run.ts';
+import { FLUSHED, type GitPlace, git, gitLines, gitRecords } from './run.ts';
 
 /** The ids after git's filters and line-end conversion. Fewer than asked for if a required filter fails. */
 export async function hashFiltered(repo: Repo, files: RepoPath[]): Promise<string[]> {
@@ -25,6 +26,7 @@ export async function storeAsAdded(repo: Repo, staged: IndexEdits): Promise<Map<
   return withTemporaryIndex(repo, staged, async (options) => {
     const { code } = await git(repo, ['update-index', '--add', '--replace', '-z', '--stdin'], {
       ...options,
+      config: [...(options.config ?? []), ...FLUSHED],
       input: nulTerminated(files),
       expect: [128],
     });
@@ -118,6 +120,7 @@ export async function checkOutInto(
   const attributes = elsewhere
     ? await readIndex(repo, await listTracked(repo, [':(glob)**/.gitattributes']))
     : [];
+  const filters = elsewhere ? await filtersRunAtTop(repo) : [];
   await withTemporaryIndex(
     repo,
     new Map([...attributes, ...changedAttributes, ...files]),
@@ -129,12 +132,24 @@ export async function checkOutInto(
         {
           ...options,
           cwd: place?.cwd,
-          env: { ...options.env, ...place?.env },
+          env: { ...options.env, ...place?.env, GITSW_WORK_TREE: repo.top },
+          config: [...(options.config ?? []), ...filters],
           input: nulTerminated(files.keys()),
         },
       );
     },
   );
+}
+
+/** Settings by which filters run in the real work tree, where one that is named by a relative path is. */
+async function filtersRunAtTop(repo: Repo): Promise<string[]> {
+  const commands = new Map(
+    (await configSection(repo, 'filter')).map(({ key, value }) => [key, value]),
+  );
+  const goThere = 'cd "$GITSW_WORK_TREE" || exit; GIT_WORK_TREE=$GITSW_WORK_TREE';
+  return [...commands]
+    .filter(([key, command]) => /\.(smudge|process)$/.test(key) && command !== '')
+    .map(([key, command]) => `${key}=${goThere}; ${command}`);
 }
 
 /** The `filter` attribute of each file. */

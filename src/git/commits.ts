@@ -1,10 +1,9 @@
 import { type Import, type NewCommit, fastImport } from './fast-import.ts';
 import type { Repo } from './repo.ts';
+import { FLUSHED } from './run.ts';
 
 /** An object id for each commit. */
 type IdsOf<Commits> = { [Position in keyof Commits]: string };
-
-const FLUSHED = ['core.fsync=objects', 'core.fsyncMethod=batch'];
 
 /** Writes commits to the repository, with the bytes of the files in `blobs`, flushed to disk. */
 export async function writeCommits<Commits extends NewCommit[]>(

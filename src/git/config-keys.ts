@@ -15,17 +15,18 @@ const KEYS = [
   'submodule.recurse',
 ] as const;
 
-const SECTIONS = ['branch', 'filter', 'gitsw', 'remote'] as const;
+const SECTIONS = ['branch', 'filter', 'gitsw', 'merge', 'remote'] as const;
 
 export type ConfigKey = (typeof KEYS)[number];
 export type ConfigSection = (typeof SECTIONS)[number];
 
 export function isReadByGitsw(key: string): boolean {
   if (key.startsWith('remote.')) return key.endsWith('.url') || key.endsWith('.fetch');
+  if (key.startsWith('merge.')) return key.endsWith('.driver');
   return KEYS.some((known) => known === key) || SECTIONS.some((name) => key.startsWith(`${name}.`));
 }
 
-/** Of a remote's address, only that there is one matters. */
+/** Of a remote's address and of a merge driver, only that there is one matters. */
 export function isSecret(key: string): boolean {
-  return key.startsWith('remote.') && key.endsWith('.url');
+  return key.startsWith('merge.') || (key.startsWith('remote.') && key.endsWith('.url'));
 }

@@ -99,6 +99,9 @@ export const NO_HOOKS = [
   'hook.post-index-change.enabled=false',
 ];
 
+/** For the calls that write objects. By default git leaves loose ones to the system, to write when it likes. */
+export const FLUSHED = ['core.fsync=objects', 'core.fsyncMethod=batch'];
+
 export async function gitText(
   place: GitPlace,
   args: string[],

@@ -8,7 +8,8 @@ import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { someOf } from '../ui/text.ts';
 import { capture } from './files/capture.ts';
-import { describeObstacles, findObstacles } from './files/obstacles.ts';
+import { describeInUse, findFilesInUse } from './files/in-use.ts';
+import { describeObstacles, findObstaclesTo } from './files/obstacles.ts';
 import { rewrite } from './files/rewrite.ts';
 import { backUp } from './put-away.ts';
 import { mapPaths, matchesIndex } from './snapshot.ts';
@@ -55,9 +56,12 @@ export async function copyOut(
       `That would overwrite your changes to ${someOf(edited.map(([file]) => shownPath(file)))}. Nothing was changed. Stash or commit them first.`,
     );
   }
-  const obstacles = findObstacles(repo, files, () => false);
+  const obstacles = findObstaclesTo(repo, current, target);
   if (obstacles.length > 0)
     throw new Failure(`Cannot copy: ${describeObstacles(obstacles, 'file')}. Nothing was changed.`);
+  const inUse = findFilesInUse(repo, files, []);
+  if (inUse.length > 0)
+    throw new Failure(`Cannot copy: ${describeInUse(inUse)}. Nothing was changed.`);
   await backUp(repo, current, files, head.branch);
   await rewrite(repo, current, { paths: target, folders: new Map() }, { kind: 'copy' });
   return files;

@@ -1,6 +1,6 @@
 import { writeCommits } from '../git/commits.ts';
 import type { NewCommit } from '../git/fast-import.ts';
-import { mergeSiblings } from '../git/merge.ts';
+import { findOverruled, mergeSiblings } from '../git/merge.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type TreeEntry, diffTrees, resolveRevision, sameEntry } from '../git/trees.ts';
@@ -20,6 +20,8 @@ export interface MergedWork {
   current: Capture;
   paths: Map<RepoPath, PathState>;
   conflicts: RepoPath[];
+  /** Where a merge driver may have dropped a change. */
+  overruled: RepoPath[];
 }
 
 /**
@@ -64,9 +66,11 @@ export async function mergeWork(
     after: string,
   ): Promise<Map<RepoPath, TreeEntry | null>> =>
     new Map((await diffTrees(repo, before, after)).map((change) => [change.path, change.after]));
-  const [indexChanges, workChanges] = await Promise.all([
+  const [indexChanges, workChanges, ...overruled] = await Promise.all([
     changesOf(ourIndex, index.tree),
     changesOf(ourWork, work.tree),
+    findOverruled(repo, ourIndex, theirIndex, index),
+    findOverruled(repo, ourWork, theirWork, work),
   ]);
 
   const files = new Set([
@@ -101,6 +105,7 @@ export async function mergeWork(
   return {
     current,
     paths,
+    overruled: [...new Set(overruled.flat())],
     conflicts:
       conflicts.length > 0 || (index.clean && work.clean) ? conflicts : [...stashed.paths.keys()],
   };
@@ -110,6 +115,6 @@ export async function mergeWork(
 function withDetailsOf(stashed: WorkEntry | null, merged: TreeEntry | null): WorkEntry | null {
   if (sameEntry(stashed, merged)) return stashed;
   return merged && merged.mode === stashed?.mode
-    ? { ...merged, permissions: stashed.permissions }
+    ? { ...merged, permissions: stashed.permissions, spelling: stashed.spelling }
     : merged;
 }

@@ -91,7 +91,7 @@ async function subtract(
     { message: 'none', parents: [0], files: mapPaths(entries, ({ base }) => base) },
   ];
   const [, all, none] = await writeCommits(repo, commits, unconvertedFiles(repo, entries));
-  const { tree, clean, conflicts } = await mergeSiblings(repo, all, none);
+  const { tree, clean, conflicts } = await mergeSiblings(repo, all, none, { plain: true });
   if (!clean)
     throw new Failure(
       `The changes to stash overlap with those that stay, in ${someOf([...conflicts.keys()].map(shownPath))}. Nothing was changed.`,
@@ -100,7 +100,11 @@ async function subtract(
   return mapPaths(entries, ({ work }, file) => {
     const entry = left.get(file);
     return entry
-      ? { ...entry, permissions: entry.mode === work?.mode ? work.permissions : undefined }
+      ? {
+          ...entry,
+          permissions: entry.mode === work?.mode ? work.permissions : undefined,
+          spelling: work?.spelling,
+        }
       : null;
   });
 }

@@ -1,4 +1,4 @@
-import type { RepoPath } from '../git/paths.ts';
+import { type RepoPath, TOP } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { readTree } from '../git/trees.ts';
 import { amendJournal, readJournal } from '../state/journal.ts';
@@ -7,11 +7,12 @@ import { recordStashedUnder } from '../state/stashed-under.ts';
 import { Failure } from '../system/errors.ts';
 import { type Capture, capture } from './files/capture.ts';
 import { lookInto, stampOf } from './files/disk.ts';
-import { describeObstacles, findObstacles } from './files/obstacles.ts';
+import { describeObstacles, findObstaclesTo } from './files/obstacles.ts';
 import { rewrite } from './files/rewrite.ts';
+import { nameKeyOf } from './files/spelling.ts';
 import { ChangedMeanwhile } from './files/swap.ts';
 import { requireWithinLimits } from './limits.ts';
-import { type Work, filesOf } from './selection.ts';
+import { type Work, filesOf, takeableWork } from './selection.ts';
 import { type PathState, type Snapshot, cleanState, mapPaths } from './snapshot.ts';
 import { moveToPast } from './store/catalog.ts';
 import { type StashDetails, storeSnapshot } from './store/storage.ts';
@@ -26,7 +27,8 @@ export interface PutAway extends StashDetails {
 }
 
 /** Stores the work, and returns its files to what HEAD holds. */
-export async function putAway(repo: Repo, work: Work, request: PutAway): Promise<Stash> {
+export async function putAway(repo: Repo, selected: Work, request: PutAway): Promise<Stash> {
+  const work = takeableWork(repo, selected, request.kind);
   requireWithinLimits(repo, work.untracked);
   const files = filesOf(work);
   const { head, base = head } = request;
@@ -40,25 +42,28 @@ export async function putAway(repo: Repo, work: Work, request: PutAway): Promise
   return moveIntoStash(
     repo,
     current,
-    { base, paths, folders: current.folders },
+    { ...current, base, paths },
     mapPaths(current.paths, (entry) => cleanState(entry.base)),
     request,
   );
 }
 
-/** Stores `snapshot` as a stash, and leaves `remainder` in the work tree. */
+/** Stores `snapshot` as a stash, and leaves `wanted` in the work tree. */
 export async function moveIntoStash(
   repo: Repo,
   current: Capture,
   snapshot: Snapshot,
-  remainder: Map<RepoPath, PathState>,
+  wanted: Map<RepoPath, PathState>,
   request: PutAway,
 ): Promise<Stash> {
-  const arriving = [...remainder].filter(([, { work }]) => work).map(([file]) => file);
-  const obstacles = findObstacles(repo, arriving, (file) => remainder.has(file));
+  const remainder = withOneOfTwins(repo, wanted);
+  const obstacles = findObstaclesTo(repo, current, remainder);
   if (obstacles.length > 0) {
+    const what = [...current.owningTwins.values()].includes(obstacles[0] ?? TOP)
+      ? 'file'
+      : 'ignored file';
     throw new Failure(
-      `Cannot ${request.kind}: ${describeObstacles(obstacles, 'ignored file')} of a tracked file. Nothing was changed. Move it away first.`,
+      `Cannot ${request.kind}: ${describeObstacles(obstacles, what)} of a tracked file. Nothing was changed. Move it away first.`,
     );
   }
   const stash = await store(repo, current, snapshot, request.branch, request);
@@ -72,6 +77,16 @@ export async function moveIntoStash(
     { kind: request.kind, stash },
   );
   return stash;
+}
+
+/** A commit can have two files that are one on this disk. As in a checkout, the last is written. */
+function withOneOfTwins(repo: Repo, paths: Map<RepoPath, PathState>): Map<RepoPath, PathState> {
+  const keyOf = nameKeyOf(repo);
+  const arriving = [...paths].filter(([, { work }]) => work).map(([file]) => file);
+  const written = new Map(arriving.map((file) => [keyOf(file), file]));
+  return mapPaths(paths, (state, file) =>
+    written.get(keyOf(file)) === file ? state : { index: state.index, work: null },
+  );
 }
 
 /** Keeps, among the recoverable stashes, those of the files about to be replaced that git has no copy of. */
@@ -103,8 +118,8 @@ async function store(
     return await storeSnapshot(repo, snapshot, branch, details);
   } catch (error) {
     const look = lookInto(repo.top);
-    const [written] =
-      [...current.stamps].find(([file, stamp]) => stampOf(look(file)) !== stamp) ?? [];
+    const own = [...current.stamps].filter(([file]) => !current.owningTwins.has(file));
+    const [written] = own.find(([file, stamp]) => stampOf(look(file)) !== stamp) ?? [];
     throw written === undefined ? error : new ChangedMeanwhile(written);
   }
 }

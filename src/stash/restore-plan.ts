@@ -6,15 +6,18 @@ import { readStatus } from '../git/status.ts';
 import { sameEntry } from '../git/trees.ts';
 import { type Stash, isPause } from '../state/ownership.ts';
 import { type Capture, capture, widen } from './files/capture.ts';
-import { describeObstacles, findObstacles } from './files/obstacles.ts';
-import type { DesiredFiles } from './files/swap.ts';
+import { foldersToGiveBack } from './files/folders.ts';
+import { describeInUse, findFilesInUse } from './files/in-use.ts';
+import { describeObstacles, findObstaclesTo } from './files/obstacles.ts';
+import { type DesiredFiles, isInPlace } from './files/swap.ts';
+import { findMisfits, splitOff } from './leftover.ts';
 import { mergeWork } from './merge-work.ts';
 import {
   ABSENT,
   type PathState,
   type Snapshot,
-  type SnapshotEntry,
   matchesIndex,
+  needsNoMerge,
   sameWork,
   stagedEntry,
 } from './snapshot.ts';
@@ -24,79 +27,110 @@ import { reviveStagedLfsFiles } from './store/revive.ts';
 import { loadSnapshot } from './store/storage.ts';
 
 /** What restoring a stash would do, worked out without touching a file. */
-export interface RestorePlan {
+export interface RestorePlan extends Partial<Blockage> {
   stash: Stash;
   current: Capture;
   target: DesiredFiles;
   conflicts: RepoPath[];
   /** Merged files that went through a filter, which may have dropped part of them. */
   filtered: RepoPath[];
+  /** Merged files that a merge driver made something else of than git would have. */
+  overruled: RepoPath[];
+  /** The untracked files that stay stashed, because their place is taken. */
+  heldBack?: Snapshot;
+}
+
+interface Blockage {
   /** Why it cannot be restored at all. */
-  blocked?: string;
+  blocked: string;
   /** What the user can do about that. By default, move something away. */
   remedy?: string;
 }
 
-export async function planRestore(repo: Repo, head: string, stash: Stash): Promise<RestorePlan> {
-  const stashed = await loadSnapshot(repo, stash);
-  let current = await capture(repo, head, [...stashed.paths.keys()]);
-  const ours = (file: RepoPath): SnapshotEntry => current.paths.get(file) ?? ABSENT;
-  let paths = new Map<RepoPath, PathState>(
-    [...stashed.paths].filter(([file, theirs]) => needsNoMerge(ours(file), theirs)),
-  );
-  let conflicts: RepoPath[] = [];
+/** With `whole`, an untracked file that does not fit is a conflict like any other. */
+export async function planRestore(
+  repo: Repo,
+  head: string,
+  stash: Stash,
+  { whole = false }: { whole?: boolean } = {},
+): Promise<RestorePlan> {
+  const all = await loadSnapshot(repo, stash);
+  const current = await capture(repo, head, [...all.paths.keys()]);
+  const misfits = whole || isPause(stash) ? [] : await findMisfits(repo, current, all);
+  const isSplit = misfits.length > 0 && misfits.length < all.paths.size;
+  const [stashed, heldBack] = isSplit ? splitOff(all, misfits) : [all];
 
-  if (isPause(stash) && (paths.size < stashed.paths.size || head !== stashed.base)) {
-    const changed = [...stashed.paths.keys()].filter((file) => !paths.has(file));
-    const blocked =
-      changed.length > 0 ? describeObstacles(changed, 'changed file') : 'HEAD has moved';
-    return {
-      stash,
-      current,
-      target: { paths, folders: stashed.folders },
-      conflicts,
-      filtered: [],
-      blocked,
-    };
-  }
-  if (paths.size < stashed.paths.size) {
-    const { changed } = await readStatus(repo, { untracked: false });
-    const merged = await mergeWork(repo, await widen(repo, current, changed), stashed);
-    ({ current, conflicts } = merged);
-    for (const file of conflicts) paths.delete(file);
-    paths = new Map([...merged.paths, ...paths]);
-  }
-  const plan = {
-    stash,
-    current,
-    target: { paths, folders: stashed.folders },
-    conflicts,
-    filtered: await filteredAmong(repo, stashed, paths),
-  };
+  const unmerged = planWithoutMerge(repo, stash, current, stashed);
+  const changed = [...stashed.paths.keys()].filter((file) => !unmerged.target.paths.has(file));
+  if (isPause(stash) && changed.length > 0)
+    return { ...unmerged, blocked: describeObstacles(changed, 'changed file') };
+  if (isPause(stash) && head !== stashed.base) return { ...unmerged, blocked: 'HEAD has moved' };
+  const plan = changed.length > 0 ? await withMerge(repo, unmerged, stashed) : unmerged;
 
   const missingFilter = await describeMissingFilter(repo, stashed);
   if (missingFilter !== undefined)
     return { ...plan, blocked: missingFilter, remedy: 'Set it up or unlock it' };
   await reviveStagedLfsFiles(repo, STASH_RECORDS + stash.id, stashed);
-
-  const untracked = [...paths].filter(
-    ([file, { work }]) => !ours(file).index && ours(file).work && !sameWork(ours(file).work, work),
-  );
-  const ignored = await ignoredNow(
-    repo,
-    untracked.map(([file]) => file),
-  );
-  if (ignored.length > 0) return { ...plan, blocked: describeObstacles(ignored, 'ignored file') };
-  const arriving = [...paths].filter(([, { work }]) => work).map(([file]) => file);
-  const obstacles = findObstacles(repo, arriving, (file) => paths.get(file)?.work === null);
-  return obstacles.length > 0 ? { ...plan, blocked: describeObstacles(obstacles, 'file') } : plan;
+  return { ...plan, heldBack, ...(await findBlockage(repo, plan)) };
 }
 
-/** Whether the path has no change here that the stashed state lacks. */
-function needsNoMerge(ours: SnapshotEntry, theirs: SnapshotEntry): boolean {
-  const staged = stagedEntry(ours);
-  if (!sameEntry(staged, theirs.base) && !sameEntry(staged, stagedEntry(theirs))) return false;
-  return matchesIndex(ours) || sameEntry(ours.work, theirs.work);
+/** The files whose conflict markers would be written into work that is not committed either. */
+export function conflictsInNewerWork({ conflicts, current }: RestorePlan): RepoPath[] {
+  return conflicts.filter((file) => {
+    const ours = current.paths.get(file) ?? ABSENT;
+    return ours.work && !(matchesIndex(ours) && sameEntry(stagedEntry(ours), ours.base));
+  });
+}
+
+function planWithoutMerge(
+  repo: Repo,
+  stash: Stash,
+  current: Capture,
+  stashed: Snapshot,
+): RestorePlan {
+  const plain = [...stashed.paths].filter(([file, theirs]) =>
+    needsNoMerge(current.paths.get(file) ?? ABSENT, theirs),
+  );
+  const target = { paths: new Map(plain), ...foldersToGiveBack(repo, stashed) };
+  return { stash, current, target, conflicts: [], filtered: [], overruled: [] };
+}
+
+async function withMerge(repo: Repo, plan: RestorePlan, stashed: Snapshot): Promise<RestorePlan> {
+  const { changed } = await readStatus(repo, { untracked: false });
+  const merged = await mergeWork(repo, await widen(repo, plan.current, changed), stashed);
+  const plain = new Map(plan.target.paths);
+  for (const file of merged.conflicts) plain.delete(file);
+  const paths = new Map([...merged.paths, ...plain]);
+  return {
+    ...plan,
+    current: merged.current,
+    target: { ...plan.target, paths },
+    conflicts: merged.conflicts,
+    filtered: await filteredAmong(repo, stashed, paths),
+    overruled: merged.overruled.filter((file) => !plain.has(file)),
+  };
+}
+
+async function findBlockage(
+  repo: Repo,
+  { current, target }: RestorePlan,
+): Promise<Blockage | undefined> {
+  const replaced = [...target.paths].flatMap(([file, { work }]) => {
+    const ours = current.paths.get(file) ?? ABSENT;
+    if (!ours.work || isInPlace(ours.work, work)) return [];
+    return { file, isTracked: ours.index !== null, differs: !sameWork(ours.work, work) };
+  });
+  const tracked = replaced.filter(({ isTracked }) => isTracked).map(({ file }) => file);
+  const untracked = replaced.filter(({ isTracked }) => !isTracked);
+
+  const overwritten = untracked.filter(({ differs }) => differs).map(({ file }) => file);
+  const ignored = await ignoredNow(repo, overwritten);
+  if (ignored.length > 0) return { blocked: describeObstacles(ignored, 'ignored file') };
+  const obstacles = findObstaclesTo(repo, current, target.paths);
+  if (obstacles.length > 0) return { blocked: describeObstacles(obstacles, 'file') };
+  const others = untracked.map(({ file }) => file);
+  const inUse = findFilesInUse(repo, tracked, others);
+  return inUse.length > 0 ? { blocked: describeInUse(inUse), remedy: 'Stop it' } : undefined;
 }
 
 async function filteredAmong(

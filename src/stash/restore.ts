@@ -5,8 +5,11 @@ import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { someOf } from '../ui/text.ts';
 import { capture } from './files/capture.ts';
+import { foldersToGiveBack } from './files/folders.ts';
 import { findObstacles } from './files/obstacles.ts';
 import { rewrite } from './files/rewrite.ts';
+import { isOneOf } from './files/spelling.ts';
+import { findLeftoverOf, storeLeftover } from './leftover.ts';
 import { backUp } from './put-away.ts';
 import type { RestorePlan } from './restore-plan.ts';
 import { ABSENT, type PathState, sameState } from './snapshot.ts';
@@ -18,21 +21,24 @@ export interface Restoration {
   kept: boolean;
   paths: [file: RepoPath, before: PathState, after: PathState][];
   folders: [RepoPath, number][];
+  /** What did not fit, and is a stash of its own now. An undo record goes without it. */
+  leftover?: Stash;
 }
 
 export function restoredPaths(restorations: readonly Restoration[]): RepoPath[] {
   return restorations.flatMap(({ paths }) => paths.map(([file]) => file));
 }
 
-/** A stash that does not come back in full is kept whatever `keep` says. */
+/** Whatever `keep` says, nothing leaves the list that may not have come back. */
 export async function restoreStash(
   repo: Repo,
   branch: string | null,
   plan: RestorePlan,
   { keep = false }: { keep?: boolean } = {},
 ): Promise<Restoration> {
-  const { stash, current, target } = plan;
-  const kept = keep || plan.conflicts.length > 0 || plan.filtered.length > 0;
+  const { stash, current, target, heldBack } = plan;
+  const kept =
+    keep || [plan.conflicts, plan.filtered, plan.overruled].some(({ length }) => length > 0);
   const paths = [...target.paths].map(([file, after]): Restoration['paths'][number] => [
     file,
     current.paths.get(file) ?? ABSENT,
@@ -44,13 +50,15 @@ export async function restoreStash(
     paths.filter(([, before, after]) => !sameState(before, after)).map(([file]) => file),
     branch,
   );
+  const leftover = heldBack && !kept ? await storeLeftover(repo, stash, heldBack) : undefined;
   await rewrite(repo, current, target, {
     kind: 'restore',
     stash,
     keep: kept,
     markApplied: kept && stash.branch !== null && stash.branch === branch,
+    leftover,
   });
-  return { stash, kept, paths, folders: [...current.folders] };
+  return { stash, kept, paths, folders: [...current.folders], leftover };
 }
 
 /** Takes restores back, the last first, and lists their stashes again. Refuses if any of their files has changed since. */
@@ -70,7 +78,7 @@ export async function undoRestores(
   const returning = restorations.flatMap(({ paths }) =>
     paths.filter(([, before]) => before.work).map(([file]) => file),
   );
-  const newer = [...edited, ...findObstacles(repo, returning, (file) => expected.has(file))];
+  const newer = [...edited, ...findObstacles(repo, returning, isOneOf(repo, expected.keys()))];
   if (newer.length > 0) throw new NewerWork(newer);
 
   for (const { stash, kept, paths, folders } of restorations.toReversed()) {
@@ -91,11 +99,17 @@ export async function undoRestores(
     );
     const target = {
       paths: new Map(paths.map(([file, before]) => [file, before])),
-      folders: new Map(folders),
+      ...foldersToGiveBack(repo, { folders: new Map(folders) }),
     };
     await reviveBlobs(repo, target.paths);
     const listed = kept ? stash : await reviveStash(repo, stash);
-    await rewrite(repo, current, target, { kind: 'undo restore', stash: listed, wasKept: kept });
+    const leftover = kept ? undefined : await findLeftoverOf(repo, stash);
+    await rewrite(repo, current, target, {
+      kind: 'undo restore',
+      stash: listed,
+      wasKept: kept,
+      leftover,
+    });
   }
 }
 

@@ -10,6 +10,8 @@ import { shellWord, someOf } from '../ui/text.ts';
 import { gitDirectoriesAbove, ownGitDirectories } from './files/git-directories.ts';
 import { describeInUse, findFilesInUse, mentionInUse } from './files/in-use.ts';
 import { describeObstacles } from './files/obstacles.ts';
+import { nameKeyOf } from './files/spelling.ts';
+import { withTwinsResolved } from './files/twins.ts';
 import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
 
 /** The changes that a stash would take. */
@@ -33,9 +35,10 @@ export interface SelectionRules {
 
 export async function selectWork(
   repo: Repo,
-  status: Status,
+  listed: Status,
   { untracked, carry, ignoredElsewhere = [], arriving = [] }: SelectionRules,
 ): Promise<Work> {
+  const status = await withTwinsResolved(repo, listed);
   const isCarried = await globMatcher(carry);
   const wasIgnoredBefore = within(readIgnoredElsewhere(repo));
   const isIgnoredThere = within(ignoredElsewhere);
@@ -43,8 +46,8 @@ export async function selectWork(
   const changed = status.changed.filter(
     (file) => !isCarried(shownPath(file)) && !isInOwnGitDirectory(file),
   );
-  const blocksChanged = collidesWith(changed);
-  const blocksArriving = collidesWith(arriving);
+  const blocksChanged = collidesWith(repo, changed);
+  const blocksArriving = collidesWith(repo, arriving);
   const mustMakeWay = (file: RepoPath): boolean => blocksChanged(file) || blocksArriving(file);
   const isWanted = (file: RepoPath): boolean => {
     if (!untracked || isCarried(shownPath(file))) return false;
@@ -129,8 +132,10 @@ export async function requireStashableSubmodules(
 }
 
 /** Tests for being at one of the paths, under one, or where one needs a folder. */
-export function collidesWith(files: RepoPath[]): (file: RepoPath) => boolean {
-  const isWithin = within(files);
-  const folders = new Set(files.flatMap(ancestorsOf));
-  return (file) => folders.has(file) || isWithin(file);
+export function collidesWith(repo: Repo, files: RepoPath[]): (file: RepoPath) => boolean {
+  const keyOf = nameKeyOf(repo);
+  const keys = files.map(keyOf);
+  const isWithin = within(keys);
+  const folders = new Set(keys.flatMap(ancestorsOf));
+  return (file) => folders.has(keyOf(file)) || isWithin(keyOf(file));
 }

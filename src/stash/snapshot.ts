@@ -8,6 +8,8 @@ export interface WorkEntry extends TreeEntry {
   raw?: string;
   /** Absent for a symbolic link. */
   permissions?: number;
+  /** Its path as the disk has it, where that differs in case or in how accents are written. */
+  spelling?: RepoPath;
 }
 
 export interface PathState {
@@ -25,6 +27,13 @@ export interface Snapshot {
   paths: Map<RepoPath, SnapshotEntry>;
   /** The folders around and in place of those paths, with their permissions. */
   folders: Map<RepoPath, number>;
+  folderFacts?: Map<RepoPath, FolderFacts>;
+}
+
+export interface FolderFacts {
+  /** When it was made, which tells it from a later folder of the same name. */
+  born: string;
+  group: number;
 }
 
 export const ABSENT: SnapshotEntry = { base: null, index: null, work: null };
@@ -53,6 +62,13 @@ export function sameWork(a: WorkEntry | null, b: WorkEntry | null): boolean {
 
 export function sameState(a: PathState, b: PathState): boolean {
   return sameIndexEntry(a.index, b.index) && sameWork(a.work, b.work);
+}
+
+/** Whether the path has no change here that the stashed state lacks. */
+export function needsNoMerge(ours: SnapshotEntry, theirs: SnapshotEntry): boolean {
+  const staged = stagedEntry(ours);
+  if (!sameEntry(staged, theirs.base) && !sameEntry(staged, stagedEntry(theirs))) return false;
+  return matchesIndex(ours) || sameEntry(ours.work, theirs.work);
 }
 
 export function mapPaths<T, U>(

@@ -12,8 +12,8 @@ import {
 
 type StoredPurpose =
   | { kind: 'stash' | 'discard'; stash: StoredStash }
-  | { kind: 'restore'; stash: StoredStash; keep: boolean; hold: boolean }
-  | { kind: 'unrestore'; stash: StoredStash; wasKept: boolean }
+  | { kind: 'restore'; stash: StoredStash; keep: boolean; hold: boolean; leftover?: StoredStash }
+  | { kind: 'unrestore'; stash: StoredStash; wasKept: boolean; leftover?: StoredStash }
   | { kind: 'copy'; owner?: StoredFileOwner };
 
 interface StoredJournal {
@@ -41,11 +41,13 @@ function storePurpose(purpose: Purpose): StoredPurpose {
     return { kind: 'copy', owner: purpose.owner && FILE_OWNER_FORMAT.store(purpose.owner) };
   }
   const stash = storeStash(purpose.stash);
+  const leftover =
+    'leftover' in purpose ? purpose.leftover && storeStash(purpose.leftover) : undefined;
   switch (purpose.kind) {
     case 'restore':
-      return { kind: 'restore', stash, keep: purpose.keep, hold: purpose.markApplied };
+      return { kind: 'restore', stash, keep: purpose.keep, hold: purpose.markApplied, leftover };
     case 'undo restore':
-      return { kind: 'unrestore', stash, wasKept: purpose.wasKept };
+      return { kind: 'unrestore', stash, wasKept: purpose.wasKept, leftover };
     default:
       return { kind: purpose.kind, stash };
   }
@@ -56,11 +58,12 @@ function loadPurpose(stored: StoredPurpose): Purpose {
     return { kind: 'copy', owner: stored.owner && FILE_OWNER_FORMAT.load(stored.owner, 1) };
   }
   const stash = loadStash(stored.stash);
+  const leftover = 'leftover' in stored ? stored.leftover && loadStash(stored.leftover) : undefined;
   switch (stored.kind) {
     case 'restore':
-      return { kind: 'restore', stash, keep: stored.keep, markApplied: stored.hold };
+      return { kind: 'restore', stash, keep: stored.keep, markApplied: stored.hold, leftover };
     case 'unrestore':
-      return { kind: 'undo restore', stash, wasKept: stored.wasKept };
+      return { kind: 'undo restore', stash, wasKept: stored.wasKept, leftover };
     default:
       return { kind: stored.kind, stash };
   }

@@ -10,8 +10,9 @@ import { type Stash, isPause, newRecoveryId } from './ownership.ts';
 /** What becomes of a stash once the files have been rewritten, or if they could not be. */
 export type Purpose =
   | { kind: 'stash' | 'discard'; stash: Stash }
-  | { kind: 'restore'; stash: Stash; keep: boolean; markApplied: boolean }
-  | { kind: 'undo restore'; stash: Stash; wasKept: boolean }
+  /** A `leftover` holds what did not fit, and takes the stash's place on the list. */
+  | { kind: 'restore'; stash: Stash; keep: boolean; markApplied: boolean; leftover?: Stash }
+  | { kind: 'undo restore'; stash: Stash; wasKept: boolean; leftover?: Stash }
   /** With an `owner`, it is an exchange of per-branch files, which are that one's afterwards. */
   | { kind: 'copy'; owner?: FileOwner };
 

@@ -6,6 +6,7 @@ import { SUBMODULE, plainEntry, sameEntry } from '../../git/trees.ts';
 import { lookInto } from '../../stash/files/disk.ts';
 import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
 import { describeInUse } from '../../stash/files/in-use.ts';
+import { isOneOf } from '../../stash/files/spelling.ts';
 import { type Work, collidesWith, filesOf } from '../../stash/selection.ts';
 import { Failure } from '../../system/errors.ts';
 import { someOf } from '../../ui/text.ts';
@@ -43,13 +44,16 @@ export async function findClashingChanges(
   { status, changes }: Plan,
   putAway: Work,
 ): Promise<RepoPath[]> {
-  const isGone = new Set(filesOf(putAway));
-  const staying = filesOf(status).filter((file) => !isGone.has(file));
+  const isGone = isOneOf(repo, filesOf(putAway));
+  const staying = filesOf(status).filter((file) => !isGone(file));
   if (staying.length === 0) return [];
 
   const rewritten = new Map(changes.map((change) => [change.path, change]));
   const arriving = changes.filter(({ after }) => after && after.mode !== SUBMODULE);
-  const isInTheWay = collidesWith(arriving.map(({ path }) => path));
+  const isInTheWay = collidesWith(
+    repo,
+    arriving.map(({ path }) => path),
+  );
   const index = await readIndex(
     repo,
     staying.filter((file) => rewritten.has(file)),

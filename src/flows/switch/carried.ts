@@ -5,13 +5,15 @@ import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, type Status, headLabel, readStatus } from '../../git/status.ts';
 import { type TreeChange, diffTrees } from '../../git/trees.ts';
-import { noteIgnoredElsewhere } from '../../stash/ignored-elsewhere.ts';
+import { mentionInUse } from '../../stash/files/in-use.ts';
+import { noteExposedFiles, noteIgnoredElsewhere } from '../../stash/ignored-elsewhere.ts';
 import { type PutAway, putAway } from '../../stash/put-away.ts';
 import {
   type Work,
   filesOf,
   requireStashableSubmodules,
   selectWork,
+  withoutFilesInUse,
 } from '../../stash/selection.ts';
 import type { Departure } from '../../state/journal.ts';
 import { Failure, isCancellation } from '../../system/errors.ts';
@@ -50,6 +52,11 @@ export async function settleCarried(
     );
     return { came: 'all' };
   }
+  work = withoutFilesInUse(repo, work);
+  if (work.changed.length === 0) {
+    mentionInUse(work.inUse);
+    return { came: 'all' };
+  }
   if (config.stash === 'ask') {
     if (!(await askToLeave(work, from, status))) return { came: 'all' };
     work = await selectAgain(repo, config, status);
@@ -79,7 +86,7 @@ async function selectAgain(repo: Repo, config: Config, before: Head): Promise<Wo
   if (now.branch !== before.branch || now.commit !== before.commit) {
     throw new Failure('HEAD moved while the question was open, so nothing was stashed.');
   }
-  return selectWork(repo, now, config);
+  return withoutFilesInUse(repo, await selectWork(repo, now, config));
 }
 
 async function leaveBehind(
@@ -95,7 +102,8 @@ async function leaveBehind(
     const stash = await putAway(repo, work, request);
     await refreshIndex(repo);
     done(`Left the changes on '${request.branch}'.`);
-    return { came: 'nothing', putAway: stash };
+    if (filesOf(work).some(isIgnoreFile)) await noteExposedFiles(repo, stash);
+    return { came: work.inUse?.length ? 'all' : 'nothing', putAway: stash };
   } catch (error) {
     if (!(error instanceof Failure) || isCancellation(error)) throw error;
     warning(`The changes stay with you on '${status.branch}'. ${error.message}`);

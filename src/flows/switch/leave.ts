@@ -32,17 +32,22 @@ import { isAtTarget } from './target.ts';
 export async function intendedMove(repo: Repo, plan: Plan): Promise<PendingMove> {
   const { status, target, handling, gitFlags } = plan;
   const reset = await describeReset(repo, target);
-  const cameOtherwise = plan.leavesUntracked ? 'untracked' : 'nothing';
   return {
     ...newDeparture(status, status),
     to: target.branch,
-    came: handling === 'bring' ? 'all' : cameOtherwise,
+    came: whatComesAlong(plan),
     created: target.creation !== undefined && !reset,
     reset,
     brings: handling === 'merge',
     resumes: target.resumes,
     gitFlags,
   };
+}
+
+function whatComesAlong({ status, handling, work, leavesUntracked }: Plan): Departure['came'] {
+  const { inUse = [] } = work;
+  if (handling === 'bring' || inUse.some((file) => status.changed.includes(file))) return 'all';
+  return leavesUntracked || inUse.length > 0 ? 'untracked' : 'nothing';
 }
 
 /** Puts the changes away and switches. If HEAD does not move, puts them back. */

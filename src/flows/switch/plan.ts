@@ -194,7 +194,7 @@ async function findWork(
   const seen = { ...status, changed: [...status.changed, ...status.unmerged, ...hidden] };
   if (force) {
     const tracked = await selectWork(repo, seen, { untracked: false, carry: [] });
-    return withFiles(tracked, status, status.untracked.filter(collidesWith(arriving)));
+    return withFiles(tracked, status, status.untracked.filter(collidesWith(repo, arriving)));
   }
   const rulesDiffer = config.untracked && changes.some(({ path }) => isIgnoreFile(path));
   const ignoredElsewhere =
@@ -206,11 +206,13 @@ async function findWork(
 
 /** The work, with more of the files that `git status` lists. */
 function withFiles(work: Work, status: Status, files: RepoPath[]): Work {
-  const added = new Set(files);
+  const inUse = new Set(work.inUse);
+  const added = new Set(files.filter((file) => !inUse.has(file)));
   const joined = (known: RepoPath[], listed: RepoPath[]): RepoPath[] => [
     ...new Set([...known, ...listed.filter((file) => added.has(file))]),
   ];
   return {
+    ...work,
     changed: joined(work.changed, status.changed),
     untracked: joined(work.untracked, status.untracked),
   };

@@ -9,6 +9,8 @@ import { SUBMODULE, type TreeChange, diffTrees, readTree } from '../../git/trees
 import { capture } from '../../stash/files/capture.ts';
 import { lookInto } from '../../stash/files/disk.ts';
 import { describeObstacles, findObstacles } from '../../stash/files/obstacles.ts';
+import { differsInCase, isOneOf, spellerOf } from '../../stash/files/spelling.ts';
+import { findOwningTwins } from '../../stash/files/twins.ts';
 import { mayLoseContent } from '../../stash/restore-plan.ts';
 import { matchesIndex } from '../../stash/snapshot.ts';
 import { Failure } from '../../system/errors.ts';
@@ -18,7 +20,7 @@ import type { Target } from './target.ts';
 export interface Preflight {
   /** The files that the switch rewrites. */
   changes: TreeChange[];
-  /** Those among them with edits that `git status` cannot see, because a filter drops them. */
+  /** Those among them with changes that `git status` cannot see: what a filter drops, and a name's case. */
   hidden: RepoPath[];
 }
 
@@ -33,19 +35,26 @@ export async function preflight(
     status.commit === null
       ? [...(await readTree(repo, commit))].map(([path, after]) => ({ path, before: null, after }))
       : await diffTrees(repo, status.commit, commit);
-  const visible = new Set([...status.changed, ...status.untracked]);
+  const isVisible = isOneOf(repo, [...status.changed, ...status.untracked]);
   const look = lookInto(repo.top);
-  const present = changes.filter(
-    ({ path }) => !visible.has(path) && look(path)?.isDirectory() === false,
+  const unseen = changes.filter(
+    ({ path }) => !isVisible(path) && look(path)?.isDirectory() === false,
   );
-  const leaving = new Set(changes.filter(({ before }) => before).map(({ path }) => path));
+  const present = unseen.filter(({ before }) => before);
+  const isLeaving = isOneOf(
+    repo,
+    changes.filter(({ before }) => before).map(({ path }) => path),
+  );
+  const taken = unseen.map(({ path }) => path).filter((file) => !isLeaving(file));
+  // Git writes over a tracked file's twin, and loses nothing by it.
+  const twins = await findOwningTwins(repo, taken);
 
   const arriving = changes
     .filter(({ after }) => after && after.mode !== SUBMODULE)
     .map(({ path }) => path);
   const obstacles = [
-    ...present.filter(({ before }) => !before).map(({ path }) => path),
-    ...findObstacles(repo, arriving, (file) => visible.has(file) || leaving.has(file)),
+    ...taken.filter((file) => !twins.has(file)),
+    ...findObstacles(repo, arriving, (file) => isVisible(file) || isLeaving(file)),
   ];
   if (obstacles.length > 0) {
     const named = obstacles.map((file) => {
@@ -60,7 +69,11 @@ export async function preflight(
     findHiddenEdits(repo, status, present),
     requireFlaggedUnedited(repo, status, present, name),
   ]);
-  return { changes, hidden };
+  const spell = spellerOf(repo);
+  const renamed = present
+    .map(({ path }) => path)
+    .filter((file) => differsInCase(file, spell(file)));
+  return { changes, hidden: [...new Set([...hidden, ...renamed])] };
 }
 
 async function requireFlaggedUnedited(

@@ -5,7 +5,7 @@ import { pull } from '../../git/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readHead, readStatus } from '../../git/status.ts';
 import { putAway } from '../../stash/put-away.ts';
-import { selectWork } from '../../stash/selection.ts';
+import { selectWork, withoutFilesInUse } from '../../stash/selection.ts';
 import { newDeparture } from '../../state/journal.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { Failure, isCancellation } from '../../system/errors.ts';
@@ -27,7 +27,8 @@ export async function pullUnderChanges(repo: Repo): Promise<void> {
   await whileMoving(repo, { ...newDeparture(status, status), to: branch }, async () => {
     let stash: Stash | undefined;
     // Untracked files stop a pull only where it would overwrite them, and then it should stop.
-    const work = await selectWork(repo, status, { untracked: false, carry: [] });
+    const tracked = await selectWork(repo, status, { untracked: false, carry: [] });
+    const work = withoutFilesInUse(repo, tracked);
     try {
       if (work.changed.length > 0)
         stash = await putAway(repo, work, {

@@ -62,14 +62,14 @@ async function resumeOnArrival(
 
 /** Any conflict was predicted, and accepted, before the switch. */
 async function mergeBrought(repo: Repo, head: HeadAtCommit, stash: Stash): Promise<Restoration> {
-  const plan = await planRestore(repo, head.commit, stash);
+  const plan = await planRestore(repo, head.commit, stash, { whole: true });
   if (plan.blocked !== undefined) {
     warning(`The changes cannot be brought: ${plan.blocked}.`);
     throw new SwitchCalledOff();
   }
   // As the stash's own branch, so that one that is kept is not restored there a second time.
   const restoration = await restoreStash(repo, stash.branch, plan);
-  explainKept(plan);
+  explainKept(plan, restoration);
   if (!restoration.kept) done('Brought the changes along.');
   return restoration;
 }

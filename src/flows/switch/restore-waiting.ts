@@ -47,12 +47,17 @@ export async function restoreWaiting(
       }
     }
     if (wanted.length === 0) return { restorations };
-    done('Restored stashed changes.');
+    sayRestored(restorations);
     nameRestoredFiles(restorations);
     return { restorations };
   } catch (error) {
     return { restorations, stoppedBy: error };
   }
+}
+
+export function sayRestored(restorations: readonly Restoration[]): void {
+  const isPart = restorations.some(({ leftover }) => leftover);
+  done(isPart ? 'Restored the rest of the stashed changes.' : 'Restored stashed changes.');
 }
 
 export function nameRestoredFiles(restorations: readonly Restoration[]): void {

@@ -8,6 +8,7 @@ import type { Repo } from '../../git/repo.ts';
 import type { HeadAtCommit } from '../../git/status.ts';
 import { lookInto } from '../../stash/files/disk.ts';
 import { describeObstacles } from '../../stash/files/obstacles.ts';
+import { isOneOf } from '../../stash/files/spelling.ts';
 import { reviveCommits } from '../../stash/pause/git-state.ts';
 import { type SavedOperation, loadOperation } from '../../stash/pause/saved-operation.ts';
 import { planRestore } from '../../stash/restore-plan.ts';
@@ -62,13 +63,13 @@ export async function requireRoomToResume(repo: Repo, plan: Plan, putAway: Work)
     );
   }
   const { paths } = await loadSnapshot(repo, target.resumes);
-  const isGoing = new Set([...filesOf(putAway), ...changes.map((change) => change.path)]);
+  const isGoing = isOneOf(repo, [...filesOf(putAway), ...changes.map((change) => change.path)]);
   const isChanged = new Set(status.changed);
   const look = lookInto(repo.top);
   const isInTheWay = (file: RepoPath): boolean =>
     isChanged.has(file) || (paths.get(file)?.base === null && look(file)?.isDirectory() === false);
   const inTheWay = [...paths.keys(), ...status.staged].filter(
-    (file) => !isGoing.has(file) && isInTheWay(file),
+    (file) => !isGoing(file) && isInTheWay(file),
   );
   if (inTheWay.length === 0) return;
   throw new Failure(

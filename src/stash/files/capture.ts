@@ -7,21 +7,39 @@ import { type RepoPath, ancestorsOf, onDisk, shownPath } from '../../git/paths.t
 import type { Repo } from '../../git/repo.ts';
 import { SYMLINK, type TreeEntry, plainEntry, readTree } from '../../git/trees.ts';
 import { Failure } from '../../system/errors.ts';
-import type { Snapshot, SnapshotEntry, WorkEntry } from '../snapshot.ts';
+import {
+  type FolderFacts,
+  type Snapshot,
+  type SnapshotEntry,
+  type WorkEntry,
+  mapPaths,
+} from '../snapshot.ts';
 import { type Look, lookInto, permissionsOf, stampOf, walk } from './disk.ts';
+import { factsOf } from './folders.ts';
+import { spellerOf } from './spelling.ts';
+import { findOwningTwins } from './twins.ts';
 
 /** A snapshot of the work tree as it is now. The files' bytes are hashed, but not yet stored. */
 export interface Capture extends Snapshot {
   /** Taken before the files were read, so a later write shows. */
   stamps: Map<RepoPath, string>;
+  folderFacts: Map<RepoPath, FolderFacts>;
+  /** For a path that has no file of its own, the other spelling whose file answers to it. */
+  owningTwins: Map<RepoPath, RepoPath>;
 }
 
-/** With `rawOnly`, no filter sees the files and nothing of them reaches the repository. */
+interface CaptureOptions {
+  /** No filter sees the files, and nothing of them reaches the repository. */
+  rawOnly?: boolean;
+  /** Files that an earlier capture has, and so no twin can. */
+  claimed?: RepoPath[];
+}
+
 export async function capture(
   repo: Repo,
   base: string,
   files: RepoPath[],
-  { rawOnly = false }: { rawOnly?: boolean } = {},
+  { rawOnly = false, claimed }: CaptureOptions = {},
 ): Promise<Capture> {
   const look = lookInto(repo.top);
   const present = new Map<RepoPath, BigIntStats>();
@@ -46,19 +64,24 @@ export async function capture(
       ]),
     );
   };
-  const [baseEntries, index, filtered, raw, modeOf] = await Promise.all([
+  const [baseEntries, index, filtered, raw, modeOf, owningTwins] = await Promise.all([
     readTree(repo, base, files),
     readIndex(repo, files),
     hashFiltered(repo, regular),
     hashRaw(),
     modeReader(repo),
+    findOwningTwins(repo, [...present.keys()], claimed),
   ]);
-  const converted = regular.filter((file, position) => filtered[position] !== raw.get(file));
+  for (const file of owningTwins.keys()) present.delete(file);
+  const converted = regular.filter(
+    (file, position) => present.has(file) && filtered[position] !== raw.get(file),
+  );
   const added = await storeAsAdded(
     repo,
     new Map(converted.map((file) => [file, plainEntry(index.get(file) ?? null)])),
   );
 
+  const spell = spellerOf(repo);
   const workEntry = (file: RepoPath): WorkEntry | null => {
     const stats = present.get(file);
     const bytes = raw.get(file);
@@ -67,6 +90,7 @@ export async function capture(
       mode: modeOf(stats, index.get(file)),
       oid: added.get(file) ?? bytes,
       raw: bytes,
+      spelling: spell(file) === file ? undefined : spell(file),
     };
     return stats.isFile() ? { ...entry, permissions: permissionsOf(stats) } : entry;
   };
@@ -75,10 +99,13 @@ export async function capture(
     index: index.get(file) ?? null,
     work: workEntry(file),
   });
+  const folders = foldersAround(repo, look, files);
   return {
     base,
     paths: new Map(files.map((file) => [file, entryOf(file)])),
-    folders: foldersAround(repo, look, files),
+    folders: mapPaths(folders, permissionsOf),
+    folderFacts: mapPaths(folders, factsOf),
+    owningTwins,
     stamps: new Map(files.map((file) => [file, stampOf(present.get(file))])),
   };
 }
@@ -91,11 +118,14 @@ export async function widen(
 ): Promise<Capture> {
   const missing = [...new Set(files)].filter((file) => !current.paths.has(file));
   if (missing.length === 0) return current;
-  const more = await capture(repo, current.base, missing);
+  const claimed = [...current.paths].filter(([, { work }]) => work).map(([file]) => file);
+  const more = await capture(repo, current.base, missing, { claimed });
   return {
     base: current.base,
     paths: new Map([...current.paths, ...more.paths]),
     folders: new Map([...current.folders, ...more.folders]),
+    folderFacts: new Map([...current.folderFacts, ...more.folderFacts]),
+    owningTwins: new Map([...current.owningTwins, ...more.owningTwins]),
     stamps: new Map([...current.stamps, ...more.stamps]),
   };
 }
@@ -115,14 +145,14 @@ async function modeReader(
   };
 }
 
-function foldersAround(repo: Repo, look: Look, files: RepoPath[]): Map<RepoPath, number> {
+function foldersAround(repo: Repo, look: Look, files: RepoPath[]): Map<RepoPath, BigIntStats> {
   const inPlace = files
     .filter((file) => look(file)?.isDirectory())
     .flatMap((file) => walk(repo.top, file).folders);
-  const folders = new Map<RepoPath, number>();
+  const folders = new Map<RepoPath, BigIntStats>();
   for (const folder of new Set([...files.flatMap(ancestorsOf), ...inPlace])) {
     const stats = look(folder);
-    if (stats?.isDirectory()) folders.set(folder, permissionsOf(stats));
+    if (stats?.isDirectory()) folders.set(folder, stats);
   }
   return folders;
 }

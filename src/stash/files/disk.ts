@@ -1,6 +1,7 @@
 import fs, { type BigIntStats } from 'node:fs';
 import { type RepoPath, ancestorsOf, childOf, onDisk } from '../../git/paths.ts';
 import { hasCode } from '../../system/errors.ts';
+import { linkOrCopy } from '../../system/files.ts';
 
 export type Look = (file: RepoPath) => BigIntStats | undefined;
 
@@ -24,11 +25,17 @@ export function statsOf(file: Buffer | string): BigIntStats | undefined {
   }
 }
 
-/** Changes when a file is written or replaced, but not when it is moved. Empty where there is no file. */
+/** Changes when a file is written or replaced. Empty where there is no file. */
 export function stampOf(stats: BigIntStats | undefined): string {
   return stats && !stats.isDirectory()
     ? `${stats.ino}:${stats.size}:${stats.mtimeNs}:${stats.mode}`
     : '';
+}
+
+/** Whether a file is unchanged but for a move. On FAT and on some shared folders, that gives it another inode. */
+export function isMovedUnchanged(stats: BigIntStats | undefined, stamp: string): boolean {
+  const withoutInode = (text: string): string => text.slice(text.indexOf(':') + 1);
+  return withoutInode(stampOf(stats)) === withoutInode(stamp);
 }
 
 export function permissionsOf(stats: BigIntStats): number {
@@ -54,13 +61,7 @@ export function walk(top: string, folder: RepoPath): { files: RepoPath[]; folder
 export function placeFile(source: Buffer | string, destination: Buffer | string): void {
   if (statsOf(source)?.isSymbolicLink())
     return fs.symlinkSync(fs.readlinkSync(source, 'buffer'), destination);
-  try {
-    fs.linkSync(source, destination);
-  } catch (error) {
-    // Another file system, or one without hard links.
-    if (!hasCode(error, 'EXDEV', 'EPERM', 'ENOTSUP', 'EMLINK', 'ENOSYS')) throw error;
-    fs.copyFileSync(source, destination, fs.constants.COPYFILE_EXCL);
-  }
+  linkOrCopy(source, destination);
 }
 
 export function sameContent(a: Buffer | string, b: Buffer | string): boolean {

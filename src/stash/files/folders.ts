@@ -1,58 +1,153 @@
-import fs from 'node:fs';
-import { type RepoPath, ancestorsOf, onDisk, userFolderPath } from '../../git/paths.ts';
+import fs, { type BigIntStats } from 'node:fs';
+import { type RepoPath, TOP, ancestorsOf, onDisk, userFolderPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { hasCode } from '../../system/errors.ts';
+import { rename } from '../../system/files.ts';
+import type { FolderFacts, Snapshot } from '../snapshot.ts';
 import { lookInto, permissionsOf, statsOf, walk } from './disk.ts';
+import { foldsNames, isOneOf, nameKeyOf, spellerOf } from './spelling.ts';
+
+export interface DesiredFolders {
+  /** With their permissions. */
+  folders: Map<RepoPath, number>;
+  /** For those that are to hand a group of their own down to their files. */
+  groups?: Map<RepoPath, number>;
+}
+
+const SET_GROUP_ID = 0o2000;
+const REFUSALS = ['ENOTEMPTY', 'EEXIST', 'ENOENT', 'EBUSY', 'EACCES', 'EPERM', 'ENOTSUP', 'EINVAL'];
+
+export function factsOf(folder: BigIntStats): FolderFacts {
+  return { born: String(folder.birthtimeNs), group: Number(folder.gid) };
+}
+
+/**
+ * Earlier folders as they are to come back. Only one that is gone, or that was made anew with no
+ * thought for its permissions, gets its old ones. Any other has what its user last chose.
+ */
+export function foldersToGiveBack(
+  repo: Repo,
+  { folders, folderFacts }: Pick<Snapshot, 'folders' | 'folderFacts'>,
+): DesiredFolders {
+  const look = lookInto(repo.top);
+  const usual = 0o777 & ~process.umask();
+  const desired = { folders: new Map(folders), groups: new Map<RepoPath, number>() };
+  for (const [folder, permissions] of folders) {
+    const stats = look(folder);
+    const facts = folderFacts?.get(folder);
+    const isSame = stats && stats.birthtimeNs > 0n && factsOf(stats).born === facts?.born;
+    if (stats?.isDirectory() && (isSame || (permissionsOf(stats) & 0o777) !== usual)) {
+      desired.folders.set(folder, permissionsOf(stats));
+    } else if (facts && permissions & SET_GROUP_ID) {
+      desired.groups.set(folder, facts.group);
+    }
+  }
+  return desired;
+}
 
 /** Makes the folders above a file, and removes empty ones at its own path. Fails if any file is in the way. */
-export function makeRoomFor(repo: Repo, file: RepoPath, known: Set<RepoPath> = new Set()): void {
-  makeFolders(repo, ancestorsOf(file), known);
+export function makeRoomFor(
+  repo: Repo,
+  file: RepoPath,
+  permissions: Map<RepoPath, number>,
+  known: Set<RepoPath> = new Set(),
+): void {
+  makeFolders(repo, ancestorsOf(file), permissions, known);
   if (!statsOf(onDisk(repo.top, file))?.isDirectory()) return;
   for (const folder of walk(repo.top, file).folders.reverse())
     fs.rmdirSync(onDisk(repo.top, folder));
 }
 
-/** Removes the folders that `removed` files left empty, and makes those that are `wanted`. The user's own folder stays. */
+/** Where files have left a folder and others come to it under another spelling, it takes that spelling. */
+export function respellFolders(repo: Repo, left: RepoPath[], arriving: RepoPath[]): void {
+  if (!foldsNames(repo)) return;
+  const wasLeft = isOneOf(repo, left.flatMap(ancestorsOf));
+  const keyOf = nameKeyOf(repo);
+  const spell = spellerOf(repo);
+  const folders = new Map(arriving.flatMap(ancestorsOf).map((folder) => [keyOf(folder), folder]));
+  const nameOf = (folder: RepoPath): string => folder.slice(folder.lastIndexOf('/') + 1);
+  for (const folder of folders.values()) {
+    if (!wasLeft(folder) || nameOf(spell(folder)) === nameOf(folder)) continue;
+    unlessRefused(() => rename(onDisk(repo.top, spell(folder)), onDisk(repo.top, folder)));
+  }
+}
+
+/** Removes the folders that `removed` files left empty, and makes those that are desired. The user's own folder stays. */
 export function arrangeFolders(
   repo: Repo,
   removed: RepoPath[],
-  wanted: Map<RepoPath, number>,
+  { folders: wanted, groups }: DesiredFolders,
 ): void {
   const deepestFirst = (a: RepoPath, b: RepoPath): number => b.length - a.length;
   const look = lookInto(repo.top);
-  const userFolder = userFolderPath(repo);
+  const stays = isOneOf(repo, [...wanted.keys(), userFolderPath(repo)]);
   for (const folder of [...new Set(removed.flatMap(ancestorsOf))].sort(deepestFirst)) {
-    if (!wanted.has(folder) && folder !== userFolder && look(folder)?.isDirectory())
-      unlessOccupied(() => fs.rmdirSync(onDisk(repo.top, folder)));
+    if (!stays(folder) && look(folder)?.isDirectory())
+      unlessRefused(() => fs.rmdirSync(onDisk(repo.top, folder)));
   }
   const folders = [...wanted.keys()].sort(deepestFirst);
   for (const folder of folders.toReversed()) {
     if (!look(folder))
-      unlessOccupied(() => makeFolders(repo, [...ancestorsOf(folder), folder], new Set()));
+      unlessRefused(() => makeFolders(repo, [...ancestorsOf(folder), folder], wanted, new Set()));
   }
   const lookAgain = lookInto(repo.top);
   for (const folder of folders) {
     const stats = lookAgain(folder);
+    if (!stats?.isDirectory()) continue;
     const permissions = wanted.get(folder) ?? 0;
-    if (stats?.isDirectory() && permissionsOf(stats) !== permissions)
-      unlessOccupied(() => fs.chmodSync(onDisk(repo.top, folder), permissions));
+    const group = groups?.get(folder) ?? Number(stats.gid);
+    if (group !== Number(stats.gid))
+      unlessRefused(() => fs.chownSync(onDisk(repo.top, folder), -1, group));
+    if (permissionsOf(stats) !== permissions)
+      unlessRefused(() => fs.chmodSync(onDisk(repo.top, folder), permissions));
   }
 }
 
-function makeFolders(repo: Repo, folders: RepoPath[], known: Set<RepoPath>): void {
+/** Files are made in the git directory, so they lack the group that their own folder hands down. */
+export function handGroupsDown(repo: Repo, files: RepoPath[]): void {
+  const groups = new Map<string, number | undefined>();
+  for (const file of files) {
+    const place = onDisk(repo.top, file);
+    const folder = ancestorsOf(file).at(-1) ?? TOP;
+    if (!groups.has(folder)) groups.set(folder, groupHandedDown(onDisk(repo.top, folder)));
+    const group = groups.get(folder);
+    const stats = group === undefined ? undefined : statsOf(place);
+    if (group === undefined || !stats || Number(stats.gid) === group) continue;
+    unlessRefused(() => {
+      fs.lchownSync(place, -1, group);
+      // A change of group clears the set-id bits.
+      if (stats.isFile() && permissionsOf(stats) > 0o777) fs.chmodSync(place, permissionsOf(stats));
+    });
+  }
+}
+
+/** On macOS every folder does. */
+function groupHandedDown(folder: Buffer): number | undefined {
+  const stats = statsOf(folder);
+  const handsDown = stats && (process.platform === 'darwin' || permissionsOf(stats) & SET_GROUP_ID);
+  return handsDown ? Number(stats.gid) : undefined;
+}
+
+/** A private folder is private before any file is in it. */
+function makeFolders(
+  repo: Repo,
+  folders: RepoPath[],
+  permissions: Map<RepoPath, number>,
+  known: Set<RepoPath>,
+): void {
   for (const folder of folders) {
     // A link is no folder, so mkdir fails on one instead of writing through it.
     if (!known.has(folder) && !statsOf(onDisk(repo.top, folder))?.isDirectory())
-      fs.mkdirSync(onDisk(repo.top, folder));
+      fs.mkdirSync(onDisk(repo.top, folder), ((permissions.get(folder) ?? 0o777) & 0o777) | 0o700);
     known.add(folder);
   }
 }
 
-/** A folder that is in use, or someone else's, is left as it is. */
-function unlessOccupied(change: () => void): void {
+/** What is in use, or someone else's, is left as it is. */
+function unlessRefused(change: () => void): void {
   try {
     change();
   } catch (error) {
-    if (!hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOENT', 'EBUSY', 'EACCES', 'EPERM')) throw error;
+    if (!hasCode(error, ...REFUSALS)) throw error;
   }
 }

@@ -2,8 +2,11 @@ import path from 'node:path';
 import { type RepoPath, ancestorsOf, childOf, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { someOf } from '../../ui/text.ts';
+import type { PathState } from '../snapshot.ts';
+import type { Capture } from './capture.ts';
 import { lookInto, walk } from './disk.ts';
 import { gitDirectoriesAbove } from './git-directories.ts';
+import { isOneOf } from './spelling.ts';
 
 /** The files that stop `arriving` ones from being written: above them, or in a folder at their path. */
 export function findObstacles(
@@ -24,6 +27,20 @@ export function findObstacles(
     childOf(folder, '.git'),
   );
   return [...repositories, ...obstacles];
+}
+
+/** What stops the captured paths from being brought to `target`. */
+export function findObstaclesTo(
+  repo: Repo,
+  { owningTwins }: Capture,
+  target: Map<RepoPath, PathState>,
+): RepoPath[] {
+  const arriving = [...target].filter(([, { work }]) => work).map(([file]) => file);
+  const leaving = [...target].filter(([, { work }]) => !work).map(([file]) => file);
+  const twins = arriving
+    .flatMap((file) => owningTwins.get(file) ?? [])
+    .filter((twin) => target.get(twin)?.work !== null);
+  return [...twins, ...findObstacles(repo, arriving, isOneOf(repo, leaving))];
 }
 
 /** `what` names the obstacles that are not repositories. */

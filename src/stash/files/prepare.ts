@@ -8,9 +8,11 @@ import type { Repo } from '../../git/repo.ts';
 import { inStoreOrRepo } from '../../git/store.ts';
 import { SUBMODULE, plainEntry } from '../../git/trees.ts';
 import { Failure } from '../../system/errors.ts';
+import { makeFolder, rename, unlink } from '../../system/files.ts';
 import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import type { WorkEntry } from '../snapshot.ts';
+import { permissionsOf, statsOf } from './disk.ts';
 import { swapFolder, waitingFile } from './swap-plan.ts';
 
 interface NewFile {
@@ -25,7 +27,7 @@ export async function prepareFiles(
   repo: Repo,
   files: [RepoPath, WorkEntry | null][],
 ): Promise<void> {
-  fs.mkdirSync(swapFolder(repo), { recursive: true });
+  makeFolder(swapFolder(repo));
   const wanted = files.flatMap(([file, work], position): NewFile[] =>
     work && work.mode !== SUBMODULE
       ? [{ file, work, waiting: waitingFile(repo, 'new', position) }]
@@ -45,7 +47,7 @@ export async function prepareFiles(
 
   for (const newFile of wanted) {
     const { work, waiting } = newFile;
-    if (work.permissions !== undefined) fs.chmodSync(waiting, work.permissions);
+    if (work.permissions !== undefined) setPermissions(waiting, work.permissions);
     else if (extracted.has(newFile)) turnIntoLink(waiting);
   }
 }
@@ -69,7 +71,7 @@ async function checkOutRest(repo: Repo, rest: NewFile[], attributes: IndexEdits)
     new Map(rest.map(({ file, work }) => [file, plainEntry(work)])),
     attributes,
   );
-  for (const { file, waiting } of rest) fs.renameSync(onDisk(folder, file), waiting);
+  for (const { file, waiting } of rest) rename(onDisk(folder, file), waiting);
 
   const differing: string[] = [];
   for (const { file, work, waiting } of rest) {
@@ -93,8 +95,18 @@ async function makeExact(file: string, raw: string): Promise<boolean> {
   return false;
 }
 
+/** A disk that has no permissions may refuse even to set the ones that it shows for every file. */
+function setPermissions(file: string, permissions: number): void {
+  try {
+    fs.chmodSync(file, permissions);
+  } catch (error) {
+    const stats = statsOf(file);
+    if (!stats || permissionsOf(stats) !== permissions) throw error;
+  }
+}
+
 function turnIntoLink(file: string): void {
   const linkTarget = fs.readFileSync(file);
-  fs.unlinkSync(file);
+  unlink(file);
   fs.symlinkSync(linkTarget, file);
 }

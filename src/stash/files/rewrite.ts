@@ -81,6 +81,10 @@ async function finishGitState(repo: Repo, purpose: Purpose): Promise<Purpose> {
 }
 
 async function finishStashList(repo: Repo, purpose: Purpose): Promise<void> {
+  if (purpose.kind === 'restore' && purpose.leftover) await addWaitingStash(repo, purpose.leftover);
+  if (purpose.kind === 'undo restore' && purpose.leftover)
+    await moveToPast(repo, purpose.leftover, 'rolled back');
+
   if (purpose.kind === 'discard') await moveToPast(repo, purpose.stash, 'discarded');
   else if (purpose.kind === 'restore' && !purpose.keep)
     await moveToPast(repo, purpose.stash, 'restored');
@@ -95,6 +99,8 @@ async function rollBackStashList(
   purpose: Purpose,
   leftAlone: RepoPath[],
 ): Promise<void> {
+  if (purpose.kind === 'restore' && purpose.leftover)
+    await moveToPast(repo, purpose.leftover, 'rolled back');
   const tookWorkAway =
     purpose.kind === 'stash' ||
     purpose.kind === 'discard' ||

@@ -16,6 +16,8 @@ export interface FileSwap {
   /** The stamps of the file that goes and of the one that comes; empty where there is none. */
   oldStamp: string;
   newStamp: string;
+  /** The path of the one that goes as the disk has it, where that differs. */
+  oldSpelling?: RepoPath;
 }
 
 /** All that is needed to take a swap back, written before the first file moves. */
@@ -29,7 +31,7 @@ export interface SwapPlan {
 
 interface StoredSwapPlan {
   head: string;
-  files: { path: string; oldStamp: string; newStamp: string }[];
+  files: { path: string; oldStamp: string; newStamp: string; oldSpelling?: string }[];
   index: { path: string; before: StoredIndexEntry | null; after: StoredIndexEntry | null }[];
   folders: StoredFolders;
 }
@@ -38,7 +40,12 @@ const SWAP_PLAN_FORMAT: StoredFormat<SwapPlan, StoredSwapPlan> = {
   version: 1,
   store: ({ head, files, index, folders }) => ({
     head,
-    files: files.map(({ path, oldStamp, newStamp }) => ({ path, oldStamp, newStamp })),
+    files: files.map(({ path, oldStamp, newStamp, oldSpelling }) => ({
+      path,
+      oldStamp,
+      newStamp,
+      oldSpelling,
+    })),
     index: index.map(({ path, before, after }) => ({
       path,
       before: storeIndexEntry(before),
@@ -48,10 +55,11 @@ const SWAP_PLAN_FORMAT: StoredFormat<SwapPlan, StoredSwapPlan> = {
   }),
   load: ({ head, files, index, folders }) => ({
     head,
-    files: files.map(({ path, oldStamp, newStamp }) => ({
+    files: files.map(({ path, oldStamp, newStamp, oldSpelling }) => ({
       path: fromBytes(path),
       oldStamp,
       newStamp,
+      oldSpelling: oldSpelling === undefined ? undefined : fromBytes(oldSpelling),
     })),
     index: index.map(({ path, before, after }) => ({
       path: fromBytes(path),

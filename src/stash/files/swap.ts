@@ -1,19 +1,25 @@
-import fs from 'node:fs';
 import { sameIndexEntry, writeIndex } from '../../git/index-entries.ts';
 import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { Failure, hasCode } from '../../system/errors.ts';
+import { rename, unlink } from '../../system/files.ts';
 import { stopIfInterrupted } from '../../system/interrupt.ts';
 import { ABSENT, type PathState, type WorkEntry } from '../snapshot.ts';
 import type { Capture } from './capture.ts';
-import { placeFile, sameContent, stampOf, statsOf } from './disk.ts';
-import { arrangeFolders, makeRoomFor } from './folders.ts';
+import { isMovedUnchanged, placeFile, sameContent, stampOf, statsOf } from './disk.ts';
+import {
+  type DesiredFolders,
+  arrangeFolders,
+  handGroupsDown,
+  makeRoomFor,
+  respellFolders,
+} from './folders.ts';
 import { prepareFiles } from './prepare.ts';
+import { nameKeyOf } from './spelling.ts';
 import { type FileSwap, waitingFile, writeSwapPlan } from './swap-plan.ts';
 
-export interface DesiredFiles {
+export interface DesiredFiles extends DesiredFolders {
   paths: Map<RepoPath, PathState>;
-  folders: Map<RepoPath, number>;
 }
 
 export class ChangedMeanwhile extends Failure {
@@ -38,6 +44,7 @@ export async function swap(repo: Repo, current: Capture, target: DesiredFiles): 
     path: file,
     oldStamp: current.stamps.get(file) ?? '',
     newStamp: stampOf(statsOf(waitingFile(repo, 'new', position))),
+    oldSpelling: now(file).work?.spelling,
   }));
   const index = [...target.paths]
     .map(([file, state]) => ({ path: file, before: now(file).index, after: state.index }))
@@ -46,8 +53,7 @@ export async function swap(repo: Repo, current: Capture, target: DesiredFiles): 
   writeSwapPlan(repo, { head: current.base, files, index, folders: [...current.folders] });
 
   const asideStamps = files.map((file, position) => moveAside(repo, file, position));
-  const made = new Set<RepoPath>();
-  files.forEach((file, position) => moveIn(repo, file, position, made));
+  const arrived = moveAllIn(repo, files, target);
   // An entry that is written anew forgets the old file's size, by which git would call the new one modified.
   const refreshed = changing
     .filter(([, state]) => state.index)
@@ -60,8 +66,9 @@ export async function swap(repo: Repo, current: Capture, target: DesiredFiles): 
   arrangeFolders(
     repo,
     files.filter(({ newStamp }) => !newStamp).map((file) => file.path),
-    target.folders,
+    target,
   );
+  handGroupsDown(repo, arrived);
   stopIfInterrupted();
 
   // A program that had a file open goes on writing to it where it is now.
@@ -72,8 +79,9 @@ export async function swap(repo: Repo, current: Capture, target: DesiredFiles): 
   if (written) throw new ChangedMeanwhile(written.path);
 }
 
-function isInPlace(present: WorkEntry | null, wanted: WorkEntry | null): boolean {
+export function isInPlace(present: WorkEntry | null, wanted: WorkEntry | null): boolean {
   if (present === null || wanted === null) return present === wanted;
+  if (present.spelling !== wanted.spelling) return false;
   if (wanted.raw) return present.raw === wanted.raw && present.permissions === wanted.permissions;
   return present.raw === wanted.oid && present.mode === wanted.mode;
 }
@@ -85,8 +93,10 @@ function moveAside(repo: Repo, { path: file, oldStamp }: FileSwap, position: num
   const aside = waitingFile(repo, 'old', position);
   if (stampOf(statsOf(source)) !== oldStamp) throw new ChangedMeanwhile(file);
   try {
-    fs.renameSync(source, aside);
-    return oldStamp;
+    rename(source, aside);
+    const moved = statsOf(aside);
+    if (!isMovedUnchanged(moved, oldStamp)) throw new ChangedMeanwhile(file);
+    return stampOf(moved);
   } catch (error) {
     if (!hasCode(error, 'EXDEV')) throw error;
   }
@@ -94,22 +104,31 @@ function moveAside(repo: Repo, { path: file, oldStamp }: FileSwap, position: num
   placeFile(source, `${aside}.part`);
   if (stampOf(statsOf(source)) !== oldStamp || !sameContent(source, `${aside}.part`))
     throw new ChangedMeanwhile(file);
-  fs.renameSync(`${aside}.part`, aside);
-  fs.unlinkSync(source);
+  rename(`${aside}.part`, aside);
+  unlink(source);
   return stampOf(statsOf(aside));
 }
 
-function moveIn(
-  repo: Repo,
-  { path: file, newStamp }: FileSwap,
-  position: number,
-  made: Set<RepoPath>,
-): void {
-  if (!newStamp) return;
-  try {
-    makeRoomFor(repo, file, made);
-    placeFile(waitingFile(repo, 'new', position), onDisk(repo.top, file));
-  } catch (error) {
-    throw hasCode(error, 'EEXIST', 'ENOTEMPTY') ? new ChangedMeanwhile(file) : error;
+/** Returns the paths that it has put a file at. */
+function moveAllIn(repo: Repo, files: FileSwap[], target: DesiredFiles): RepoPath[] {
+  const keyOf = nameKeyOf(repo);
+  const arrivals = files.flatMap(({ path: file, newStamp }, position) => {
+    const { spelling = file } = target.paths.get(file)?.work ?? {};
+    // The repository may have been copied to a disk where that spelling is another file.
+    return newStamp ? { position, file: keyOf(spelling) === keyOf(file) ? spelling : file } : [];
+  });
+  const arriving = arrivals.map(({ file }) => file);
+  const left = files.filter(({ oldStamp }) => oldStamp).map((file) => file.path);
+  respellFolders(repo, left, arriving);
+
+  const made = new Set<RepoPath>();
+  for (const { file, position } of arrivals) {
+    try {
+      makeRoomFor(repo, file, target.folders, made);
+      placeFile(waitingFile(repo, 'new', position), onDisk(repo.top, file));
+    } catch (error) {
+      throw hasCode(error, 'EEXIST', 'ENOTEMPTY') ? new ChangedMeanwhile(file) : error;
+    }
   }
+  return arriving;
 }

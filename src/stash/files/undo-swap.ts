@@ -1,13 +1,14 @@
-import fs from 'node:fs';
 import { type IndexEdits, readIndex, sameIndexEntry, writeIndex } from '../../git/index-entries.ts';
 import { type RepoPath, fromBytes, onDisk, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readHead } from '../../git/status.ts';
 import { diffTrees } from '../../git/trees.ts';
 import { hasCode } from '../../system/errors.ts';
+import { rename, unlink } from '../../system/files.ts';
 import { warning } from '../../ui/output.ts';
-import { lookInto, placeFile, sameContent, stampOf, statsOf } from './disk.ts';
-import { arrangeFolders, makeRoomFor } from './folders.ts';
+import { isMovedUnchanged, lookInto, placeFile, sameContent, statsOf } from './disk.ts';
+import { arrangeFolders, foldersToGiveBack, makeRoomFor, respellFolders } from './folders.ts';
+import { isOneOf } from './spelling.ts';
 import { type FileSwap, type SwapPlan, readSwapPlan, waitingFile } from './swap-plan.ts';
 
 /**
@@ -18,58 +19,75 @@ export async function undoSwap(repo: Repo): Promise<RepoPath[]> {
   const plan = readSwapPlan(repo);
   if (!plan) return [];
   const { commit } = await readHead(repo);
-  const committed = new Set(
-    (await diffTrees(repo, plan.head, commit ?? plan.head)).map(({ path }) => path),
+  const changes = await diffTrees(repo, plan.head, commit ?? plan.head);
+  const isCommitted = isOneOf(
+    repo,
+    changes.map(({ path }) => path),
   );
-  const leftAlone = new Set<RepoPath>();
+  const leftAlone = new Set(plan.files.map(({ path }) => path).filter(isCommitted));
+  const desired = foldersToGiveBack(repo, { folders: new Map(plan.folders) });
 
-  const look = lookInto(repo.top);
-  for (const [position, file] of plan.files.entries()) {
-    if (committed.has(file.path)) leftAlone.add(file.path);
-    else if (look(file.path) && holdsNewFile(repo, file, position))
-      fs.unlinkSync(onDisk(repo.top, file.path));
-  }
+  removeNewFiles(repo, plan, isCommitted);
+  const paths = plan.files.map(({ path }) => path);
+  const spellingOf = ({ path, oldSpelling }: FileSwap): RepoPath => oldSpelling ?? path;
+  const returning = plan.files.filter(({ path, oldStamp }) => oldStamp && !isCommitted(path));
+  respellFolders(repo, paths, returning.map(spellingOf));
   for (const [position, file] of plan.files.entries()) {
     const aside = waitingFile(repo, 'old', position);
-    if (!statsOf(aside) || (!committed.has(file.path) && returnOldFile(repo, file.path, aside)))
+    if (!statsOf(aside)) continue;
+    if (!isCommitted(file.path) && returnOldFile(repo, spellingOf(file), aside, desired.folders))
       continue;
     leftAlone.add(file.path);
-    if (stampOf(statsOf(aside)) !== file.oldStamp) rescue(repo, file.path, aside);
+    if (!isMovedUnchanged(statsOf(aside), file.oldStamp)) rescue(repo, file.path, aside);
   }
-  arrangeFolders(
-    repo,
-    plan.files.map(({ path }) => path),
-    new Map(plan.folders),
-  );
-  await undoIndexEdits(repo, plan, committed, leftAlone);
+  arrangeFolders(repo, paths, desired);
+  await undoIndexEdits(repo, plan, isCommitted, leftAlone);
   return [...leftAlone];
 }
 
-function holdsNewFile(
+function removeNewFiles(
   repo: Repo,
-  { path, oldStamp, newStamp }: FileSwap,
-  position: number,
-): boolean {
-  const inPlace = onDisk(repo.top, path);
-  const prepared = waitingFile(repo, 'new', position);
-  // Until the old file has been moved aside, and again once it is back, the one in place is the user's.
-  if (!newStamp || (oldStamp && !statsOf(waitingFile(repo, 'old', position)))) return false;
-  // A hard link shares every edit with the prepared file, so only its stamp can tell.
-  const stats = statsOf(inPlace);
-  return stats?.ino === statsOf(prepared)?.ino
-    ? stampOf(stats) === newStamp
-    : sameContent(inPlace, prepared);
+  { files }: SwapPlan,
+  isCommitted: (file: RepoPath) => boolean,
+): void {
+  // Until an old file has been moved aside, and again once it is back, the one in place is the user's.
+  const unmoved = files.filter(
+    ({ oldStamp }, position) => oldStamp && !statsOf(waitingFile(repo, 'old', position)),
+  );
+  const isUsers = isOneOf(
+    repo,
+    unmoved.map(({ path }) => path),
+  );
+  const look = lookInto(repo.top);
+  for (const [position, { path, newStamp }] of files.entries()) {
+    if (!newStamp || isCommitted(path) || isUsers(path) || !look(path)) continue;
+    const prepared = waitingFile(repo, 'new', position);
+    // A hard link shares every edit with the prepared file, so only its stamp can tell.
+    const isUnedited = isMovedUnchanged(statsOf(prepared), newStamp);
+    if (isUnedited && sameContent(onDisk(repo.top, path), prepared)) unlink(onDisk(repo.top, path));
+  }
 }
 
-function returnOldFile(repo: Repo, file: RepoPath, aside: string): boolean {
+function returnOldFile(
+  repo: Repo,
+  file: RepoPath,
+  aside: string,
+  folders: Map<RepoPath, number> = new Map(),
+): boolean {
+  const place = onDisk(repo.top, file);
   try {
-    makeRoomFor(repo, file);
-    placeFile(aside, onDisk(repo.top, file));
+    makeRoomFor(repo, file, folders);
+    placeFile(aside, place);
   } catch (error) {
-    if (!hasCode(error, 'EEXIST', 'ENOTEMPTY')) throw error;
-    if (!sameContent(aside, onDisk(repo.top, file))) return false;
+    if (!hasCode(error, 'EEXIST', 'ENOTEMPTY')) {
+      if (statsOf(place)) throw error;
+      // Without hard links it takes a copy, for which a full disk has no room.
+      rename(aside, place);
+      return true;
+    }
+    if (!sameContent(aside, place)) return false;
   }
-  fs.unlinkSync(aside);
+  unlink(aside);
   return true;
 }
 
@@ -88,7 +106,7 @@ function rescue(repo: Repo, file: RepoPath, aside: string): void {
 async function undoIndexEdits(
   repo: Repo,
   plan: SwapPlan,
-  committed: Set<RepoPath>,
+  isCommitted: (file: RepoPath) => boolean,
   leftAlone: Set<RepoPath>,
 ): Promise<void> {
   const entries = await readIndex(
@@ -103,7 +121,7 @@ async function undoIndexEdits(
     const isOurs = [after, before].some(
       (planned) => entry?.oid === planned?.oid || (!entry && planned?.intentToAdd),
     );
-    if (isOurs && !committed.has(path)) edits.set(path, before);
+    if (isOurs && !isCommitted(path)) edits.set(path, before);
     else leftAlone.add(path);
   }
   await writeIndex(repo, edits, plan.head.length);

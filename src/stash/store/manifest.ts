@@ -17,6 +17,7 @@ interface Manifest {
   format: number;
   paths: [file: string, state: StoredPathState & { base: StoredTreeEntry | null }][];
   folders: StoredFolders;
+  folderFacts?: [folder: string, facts: { born: string; group: number }][];
 }
 
 /** Format 1 had the same fields. It lay in the repository, with the raw bytes of every file. */
@@ -24,9 +25,14 @@ const FORMAT = 2;
 
 export const MANIFEST_FILE = toRepoPath('manifest.json');
 
-export function formatManifest({ paths, folders }: Snapshot): Buffer {
+export function formatManifest({ paths, folders, folderFacts = new Map() }: Snapshot): Buffer {
   const stored = mapPaths(paths, (entry) => ({ base: entry.base, ...storePathState(entry) }));
-  const manifest: Manifest = { format: FORMAT, paths: [...stored], folders: [...folders] };
+  const manifest: Manifest = {
+    format: FORMAT,
+    paths: [...stored],
+    folders: [...folders],
+    folderFacts: [...folderFacts],
+  };
   return Buffer.from(JSON.stringify(manifest));
 }
 
@@ -48,5 +54,8 @@ export function parseManifestOf(stash: Stash, text: Buffer): Snapshot | undefine
     base: stash.parents[0],
     paths: new Map(paths),
     folders: new Map(loadFolders(manifest.folders)),
+    folderFacts: new Map(
+      manifest.folderFacts?.map(([folder, facts]) => [fromBytes(folder), facts]),
+    ),
   };
 }

@@ -15,6 +15,8 @@ export interface StashDetails extends Pick<RecordRequest, 'extras'> {
   note?: string;
   /** Makes it a pause. */
   operation?: string;
+  /** False for files that are stored already, as a part of another stash. */
+  isOnDisk?: boolean;
 }
 
 /**
@@ -25,7 +27,7 @@ export async function storeSnapshot(
   repo: Repo,
   snapshot: Snapshot,
   branch: string | null,
-  { note = '', operation, extras }: StashDetails = {},
+  { note = '', operation, extras, isOnDisk = true }: StashDetails = {},
 ): Promise<Stash> {
   const description = {
     id: newRecoveryId(),
@@ -41,9 +43,9 @@ export async function storeSnapshot(
     repo,
     snapshot,
     description,
-    unconvertedFiles(repo, snapshot.paths),
+    isOnDisk ? unconvertedFiles(repo, snapshot.paths) : [],
   );
-  await settleAll([stash, writeRecord(repo, { extras, snapshot, isOnDisk: true, stash })]);
+  await settleAll([stash, writeRecord(repo, { extras, snapshot, isOnDisk, stash })]);
   return stash;
 }
 

@@ -18,6 +18,7 @@ export interface StoredIndexEntry extends StoredTreeEntry {
 interface StoredWorkEntry extends StoredTreeEntry {
   raw?: string;
   permissions?: number;
+  spelling?: string;
 }
 
 export interface StoredPathState {
@@ -47,14 +48,15 @@ export function loadIndexEntry(stored: StoredIndexEntry | null): IndexEntry | nu
 
 function storeWorkEntry(entry: WorkEntry | null): StoredWorkEntry | null {
   if (!entry) return null;
-  const { mode, oid, raw, permissions } = entry;
-  return { mode, oid, raw, permissions };
+  const { mode, oid, raw, permissions, spelling } = entry;
+  return { mode, oid, raw, permissions, spelling };
 }
 
 function loadWorkEntry(stored: StoredWorkEntry | null): WorkEntry | null {
   if (!stored) return null;
   const { mode, oid, raw, permissions } = stored;
-  return { mode, oid, raw, permissions };
+  const spelling = stored.spelling === undefined ? undefined : fromBytes(stored.spelling);
+  return { mode, oid, raw, permissions, spelling };
 }
 
 export type StoredFolders = [folder: string, permissions: number][];

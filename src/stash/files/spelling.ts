@@ -1,0 +1,107 @@
+// On most disks of macOS and Windows, one file answers to several spellings of its name.
+import fs from 'node:fs';
+import path from 'node:path';
+import {
+  type RepoPath,
+  TOP,
+  childOf,
+  fromBytes,
+  onDisk,
+  shownPath,
+  toRepoPath,
+} from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { hasCode } from '../../system/errors.ts';
+
+export type Respell = (file: RepoPath) => RepoPath;
+
+interface Listing {
+  names: Set<string>;
+  byKey: Map<RepoPath, string>;
+}
+
+const ignoresCaseByTop = new Map<string, boolean>();
+
+/** Whether two spellings can name one file. No disk of macOS tells é from e with an accent after it. */
+export function foldsNames(repo: Repo): boolean {
+  return ignoresCase(repo) || process.platform === 'darwin';
+}
+
+/** Gives the same for all the spellings of a file's name. */
+export function nameKeyOf(repo: Repo): Respell {
+  if (ignoresCase(repo)) return folded;
+  return foldsNames(repo) ? precomposed : (file) => file;
+}
+
+/** Tests for being one of `files`, in any spelling that the disk takes for it. */
+export function isOneOf(repo: Repo, files: Iterable<RepoPath>): (file: RepoPath) => boolean {
+  const keyOf = nameKeyOf(repo);
+  const keys = new Set([...files].map(keyOf));
+  return (file) => keys.has(keyOf(file));
+}
+
+/** Spells as much of a path as exists the way the disk does. What it reads of folders is remembered. */
+export function spellerOf(repo: Repo): Respell {
+  if (!foldsNames(repo)) return (file) => file;
+  const keyOf = nameKeyOf(repo);
+  const listings = new Map<RepoPath, Listing>();
+  const spellIn = (folder: RepoPath, name: string): RepoPath => {
+    const listing = listings.get(folder) ?? readListing(repo, folder);
+    listings.set(folder, listing);
+    const other = listing.names.has(name) ? name : listing.byKey.get(keyOf(fromBytes(name)));
+    return childOf(folder, other ?? name);
+  };
+  return (file) => file.split('/').reduce(spellIn, TOP);
+}
+
+/**
+ * Whether someone has changed the case of the file's own name. Its folders do not count, since git
+ * itself often leaves those in another branch's spelling.
+ */
+export function differsInCase(file: RepoPath, spelling: RepoPath): boolean {
+  return path.posix.basename(precomposed(file)) !== path.posix.basename(precomposed(spelling));
+}
+
+export function isAscii(file: RepoPath): boolean {
+  return !/[\x80-\xff]/.test(file);
+}
+
+/** The disk is asked, since people set core.ignoreCase to false where it is not. */
+function ignoresCase({ top, gitDir }: Repo): boolean {
+  const known = ignoresCaseByTop.get(top);
+  if (known !== undefined) return known;
+  const hasDotGit = fs.existsSync(path.join(top, '.git'));
+  const answer = fs.existsSync(hasDotGit ? path.join(top, '.gIT') : path.join(gitDir, 'hEaD'));
+  ignoresCaseByTop.set(top, answer);
+  return answer;
+}
+
+/** As git lists a name under core.precomposeUnicode. */
+function precomposed(file: RepoPath): RepoPath {
+  return isAscii(file) ? file : asText(file, (text) => text.normalize('NFC'));
+}
+
+function folded(file: RepoPath): RepoPath {
+  if (isAscii(file)) return fromBytes(file.toLowerCase());
+  return asText(file, (text) => text.toLowerCase().normalize('NFC'));
+}
+
+/** A name that is not UTF-8 has only one spelling. */
+function asText(file: RepoPath, change: (text: string) => string): RepoPath {
+  const text = shownPath(file);
+  return toRepoPath(text) === file ? toRepoPath(change(text)) : file;
+}
+
+function readListing(repo: Repo, folder: RepoPath): Listing {
+  const keyOf = nameKeyOf(repo);
+  let names: string[] = [];
+  try {
+    names = fs.readdirSync(onDisk(repo.top, folder), 'latin1');
+  } catch (error) {
+    if (!hasCode(error, 'ENOENT', 'ENOTDIR', 'EACCES', 'EPERM')) throw error;
+  }
+  return {
+    names: new Set(names),
+    byKey: new Map(names.map((name) => [keyOf(fromBytes(name)), name])),
+  };
+}

@@ -1,0 +1,73 @@
+// An untracked file whose place has been taken does not hold back the rest of its stash.
+// It stays behind, as a stash of its own: the leftover.
+import { ignoredNow } from '../git/ignore.ts';
+import { type RepoPath, ancestorsOf } from '../git/paths.ts';
+import type { Repo } from '../git/repo.ts';
+import { sameEntry } from '../git/trees.ts';
+import type { Stash } from '../state/ownership.ts';
+import type { Capture } from './files/capture.ts';
+import { findObstacles } from './files/obstacles.ts';
+import { isOneOf } from './files/spelling.ts';
+import { collidesWith } from './selection.ts';
+import { ABSENT, type Snapshot, needsNoMerge, sameWork } from './snapshot.ts';
+import { listStashes } from './store/catalog.ts';
+import { storeSnapshot } from './store/storage.ts';
+
+/** The stash's untracked files that something else is in the way of. */
+export async function findMisfits(
+  repo: Repo,
+  current: Capture,
+  stashed: Snapshot,
+): Promise<RepoPath[]> {
+  const entries = [...stashed.paths];
+  const untracked = entries
+    .filter(([, { base, index, work }]) => work && !index && !base)
+    .map(([file]) => file);
+  const deleted = new Set(entries.filter(([, { work }]) => !work).map(([file]) => file));
+  const isBlocked = collidesWith(repo, findObstacles(repo, untracked, isOneOf(repo, deleted)));
+  const sidesOf = (file: RepoPath): Parameters<typeof needsNoMerge> => [
+    current.paths.get(file) ?? ABSENT,
+    stashed.paths.get(file) ?? ABSENT,
+  ];
+  const nearlySame = untracked.filter((file) => {
+    const [ours, theirs] = sidesOf(file);
+    return !ours.index && sameEntry(ours.work, theirs.work) && !sameWork(ours.work, theirs.work);
+  });
+  const ignored = new Set(await ignoredNow(repo, nearlySame));
+  return untracked.filter((file) => {
+    const twin = current.owningTwins.get(file);
+    if (twin !== undefined && !deleted.has(twin)) return true;
+    return isBlocked(file) || ignored.has(file) || !needsNoMerge(...sidesOf(file));
+  });
+}
+
+/** The part of a snapshot that fits, and the rest. */
+export function splitOff(stashed: Snapshot, misfits: RepoPath[]): [Snapshot, Snapshot] {
+  const isMisfit = new Set(misfits);
+  const around = new Set(misfits.flatMap(ancestorsOf));
+  const entries = [...stashed.paths];
+  return [
+    { ...stashed, paths: new Map(entries.filter(([file]) => !isMisfit.has(file))) },
+    {
+      ...stashed,
+      paths: new Map(entries.filter(([file]) => isMisfit.has(file))),
+      folders: new Map([...stashed.folders].filter(([folder]) => around.has(folder))),
+    },
+  ];
+}
+
+/** It belongs where its stash does, but is not on the list yet. */
+export async function storeLeftover(repo: Repo, stash: Stash, rest: Snapshot): Promise<Stash> {
+  const note = `${stash.note} ${markOf(stash)}`.trim();
+  const details = { note, isOnDisk: false };
+  const leftover = await storeSnapshot(repo, rest, stash.branch ?? stash.madeOn, details);
+  return { ...leftover, branch: stash.branch, applied: stash.applied };
+}
+
+export async function findLeftoverOf(repo: Repo, stash: Stash): Promise<Stash | undefined> {
+  return (await listStashes(repo)).find(({ note }) => note.endsWith(markOf(stash)));
+}
+
+function markOf({ id }: Stash): string {
+  return `(left over from ${id})`;
+}
