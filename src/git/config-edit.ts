@@ -19,15 +19,24 @@ import { shellWord } from '../ui/text.ts';
 import type { Repo } from './repo.ts';
 import { git } from './run.ts';
 
+type Edit = (draft: string) => void | Promise<void>;
+
 const NO_SUCH_KEY = 5;
 const DRAFT_PREFIX = 'gitsw-config-draft-';
 const DRAFT_LIFE_MS = 60_000;
 
 /** Runs `git config` with `args` on the repository's own config. */
-export async function editConfig(repo: Repo, args: string[]): Promise<void> {
+export function editConfig(repo: Repo, args: string[]): Promise<void> {
+  return rewriteConfig(repo, async (draft) => {
+    await git(repo, ['config', '--file', draft, ...args], { expect: [NO_SUCH_KEY] });
+  });
+}
+
+/** `edit` changes a copy of the repository's own config, and may be called again with a newer one. */
+export async function rewriteConfig(repo: Repo, edit: Edit): Promise<void> {
   // Any other git may hold the lock for a moment.
   for (let triesLeft = 20; triesLeft > 0; triesLeft--) {
-    if (await tryEdit(repo, args)) return;
+    if (await tryEdit(repo, edit)) return;
     await clearOwnConfigLock(repo);
     await pause();
   }
@@ -53,7 +62,7 @@ export async function clearOwnConfigLock(repo: Repo): Promise<void> {
 }
 
 /** False if someone else was editing the config meanwhile. */
-async function tryEdit(repo: Repo, args: string[]): Promise<boolean> {
+async function tryEdit(repo: Repo, edit: Edit): Promise<boolean> {
   const file = configFile(repo);
   const folder = path.join(repo.commonDir, DRAFT_PREFIX + uniqueName());
   const draft = path.join(folder, 'draft');
@@ -66,10 +75,8 @@ async function tryEdit(repo: Repo, args: string[]): Promise<boolean> {
     fs.writeFileSync(draft, before ?? '', { encoding: 'latin1', mode });
     const written = statOf(draft)?.mode;
     if (written !== undefined && (written & 0o777) !== mode) fs.chmodSync(draft, mode);
-    const { code } = await git(repo, ['config', '--file', draft, ...args], {
-      expect: [NO_SUCH_KEY],
-    });
-    if (code === NO_SUCH_KEY) return true;
+    await edit(draft);
+    if (readText(draft, 'latin1') === before) return true;
     rename(draft, edited);
     return replaceUnderLock(file, before, edited);
   } finally {

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { rename } from '../system/files.ts';
 import { extractBlobs } from './blobs.ts';
 import {
   type RepoPath,
@@ -58,7 +59,7 @@ export async function ignoredBy(
       repo,
       rules.map(([, { oid }], position) => ({ oid, file: copy(position), permissions: 0o600 })),
     );
-    rules.forEach(([file], position) => fs.renameSync(copy(position), onDisk(tree, file)));
+    rules.forEach(([file], position) => rename(copy(position), onDisk(tree, file)));
     const ignored = new Set(await ignoredNow(repo, [...folders, ...files], asWorkTree(repo, tree)));
     return [...ignored].filter((file) => !ancestorsOf(file).some((folder) => ignored.has(folder)));
   });

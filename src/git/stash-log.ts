@@ -6,7 +6,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { findProgram } from '../system/commands.ts';
 import { readText, remove, rename } from '../system/files.ts';
-import type { Repo } from './repo.ts';
+import { flushFiles, flushFolders } from '../system/flush.ts';
+import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { GitFailure, NO_HOOKS } from './run.ts';
 
 /** A line of the reflog, with a character for each byte. */
@@ -21,6 +22,12 @@ const LOCK_PATIENCE = 'core.filesRefLockTimeout=3000';
 
 export function stashLogFile(repo: Repo): string {
   return path.join(repo.commonDir, 'logs', 'refs', 'stash');
+}
+
+export function flushStashList(repo: Repo): void {
+  if (!keepsRefsInFiles(repo)) return flushFolders([path.join(repo.commonDir, 'reftable')]);
+  flushFiles([stashLogFile(repo)]);
+  flushFolders([path.dirname(stashLogFile(repo)), path.join(repo.commonDir, 'refs')]);
 }
 
 export function newStashLogLine(oid: string, message: string): StashLogLine {

@@ -3,7 +3,7 @@ import { PLAIN_LOG } from './reflog.ts';
 import { type Repo, keepsRefsInFiles } from './repo.ts';
 import { GitFailure, NO_HOOKS, git, gitLines, gitText } from './run.ts';
 import { type StashCommit, readStashList } from './stash-list.ts';
-import { editStashLog, newStashLogLine } from './stash-log.ts';
+import { editStashLog, flushStashList, newStashLogLine } from './stash-log.ts';
 
 interface Entry {
   oid: string;
@@ -15,7 +15,13 @@ interface Entry {
 const MOST_TRIES = 20;
 const WRITING = [...NO_HOOKS, 'core.fsync=reference'];
 
+/** When it returns, the entry is on the disk. */
 export async function addToStashList(repo: Repo, oid: string, message: string): Promise<void> {
+  await addEntry(repo, oid, message);
+  flushStashList(repo);
+}
+
+async function addEntry(repo: Repo, oid: string, message: string): Promise<void> {
   for (let triesLeft = MOST_TRIES; ; triesLeft--) {
     // After `git reflog expire`, the ref is there and its list is not.
     const ref = triesLeft < MOST_TRIES ? await readStashRef(repo) : undefined;

@@ -1,7 +1,8 @@
 // The private store: a bare repository beside the user's, which no ref of theirs leads into.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isFile, listFolder, readText, remove, statOf } from '../system/files.ts';
+import { isFile, listFolder, readText, remove, rename, statOf } from '../system/files.ts';
+import { flushFiles, flushFolders } from '../system/flush.ts';
 import { withLock } from '../system/lock.ts';
 import { privateModes } from './config.ts';
 import { type Import, fastImport } from './fast-import.ts';
@@ -73,7 +74,9 @@ export async function createStore(repo: Repo, sampleOid: string): Promise<void> 
       `--shared=${await sharing(repo)}`,
     ];
     await git(inStore(repo, draft), args, { env: { GIT_DEFAULT_REF_FORMAT: 'files' } });
-    fs.renameSync(draft, storeFolder(repo));
+    flushFiles(['HEAD', 'config'].map((name) => path.join(draft, name)));
+    rename(draft, storeFolder(repo));
+    flushFolders([storeFolder(repo), repo.commonDir]);
   });
 }
 
@@ -82,7 +85,14 @@ export function writeToStore(repo: Repo, content: Import): Promise<string[]> {
   return withStoreLock(repo, async () => {
     // One pack is flushed at once, where loose objects are flushed one by one.
     const settings = [...(await writeSettings(repo)), 'fastimport.unpackLimit=0'];
-    return fastImport(inStore(repo), content, settings);
+    const ids = await fastImport(inStore(repo), content, settings);
+    const commits = [...content.commits, ...((await content.laterCommits) ?? [])];
+    const folders = [
+      'objects/pack',
+      ...commits.flatMap(({ ref }) => (ref ? path.dirname(ref) : [])),
+    ];
+    flushFolders(folders.map((folder) => path.join(storeFolder(repo), folder)));
+    return ids;
   });
 }
 

@@ -7,6 +7,7 @@ import type { Repo } from '../git/repo.ts';
 import type { StashCommit } from '../git/stash-list.ts';
 import { storeFolder } from '../git/store.ts';
 import { listFolder, remove } from '../system/files.ts';
+import { flushFiles, flushFolders } from '../system/flush.ts';
 import { type StoredFormat, readStored, writeStored } from '../system/stored-file.ts';
 import type { Stash } from './ownership.ts';
 
@@ -54,6 +55,8 @@ export async function addPause(
     fs.chmodSync(pauseFolder(repo), modes.folder);
   writeStored(pauseFile(repo, id), PAUSE_FORMAT, { id, oid, parents, time, message, operation });
   fs.chmodSync(pauseFile(repo, id), modes.file);
+  flushFiles([pauseFile(repo, id)]);
+  flushFolders([pauseFolder(repo)]);
 }
 
 export function removePause(repo: Repo, { id }: Stash): void {

@@ -26,6 +26,7 @@ import { restoreOwnStash } from '../restoring.ts';
 import { checkOut } from './check-out.ts';
 import { type Plan, putsWorkAway } from './plan.ts';
 import { describeReset } from './reset.ts';
+import { mentionSubmodulesBehind } from './submodules.ts';
 import { isAtTarget } from './target.ts';
 
 /** The switch as it is journalled before it starts. */
@@ -65,7 +66,9 @@ export async function leave(repo: Repo, plan: Plan, move: PendingMove): Promise<
   done(`Switched to '${plan.target.name}'`);
   explainPutAway(plan, departure);
   await noteNewlyUnignored(repo, plan, departure);
-  await mentionSubmodulesBehind(repo, plan);
+  if (plan.changes.some(({ after }) => after?.mode === SUBMODULE)) {
+    await mentionSubmodulesBehind(repo, plan.status, await readStatus(repo, { untracked: false }));
+  }
   return departure;
 }
 
@@ -144,17 +147,4 @@ async function noteNewlyUnignored(
   if (stash && filesOf(work).some(isIgnoreFile)) return noteExposedFiles(repo, stash);
   if (status.commit === null || !changes.some(({ path }) => isIgnoreFile(path))) return;
   await noteIgnoredElsewhere(repo, [status.commit], (await readStatus(repo)).untracked);
-}
-
-/** Git moves a submodule with the branch only under submodule.recurse. */
-async function mentionSubmodulesBehind(repo: Repo, { changes }: Plan): Promise<void> {
-  const moved = changes.filter(({ after }) => after?.mode === SUBMODULE).map(({ path }) => path);
-  if (moved.length === 0) return;
-  const { submodules } = await readStatus(repo, { untracked: false });
-  const behind = moved.filter((file) => submodules.includes(file)).map(shownPath);
-  if (behind.length === 0) return;
-  warning(
-    `The submodule ${someOf(behind)} is still at another commit than this branch records. ` +
-      'To move it: git submodule update --recursive',
-  );
 }

@@ -1,4 +1,5 @@
 // Coming back to a branch whose operation is paused.
+import { namesOfBranch } from '../../git/branch-spelling.ts';
 import { HEADS, moveBranch } from '../../git/branches.ts';
 import { refreshIndex } from '../../git/index-entries.ts';
 import { refsToUpdate } from '../../git/operation-progress.ts';
@@ -29,16 +30,17 @@ import type { Plan } from './plan.ts';
 import type { Target } from './target.ts';
 
 /** Newest first. A pause outlives a branch that git deletes, and serves a new one at the same tip. */
-function pausesAmong(stashes: Stash[], name: string): Stash[] {
+async function pausesAmong(repo: Repo, stashes: Stash[], name: string): Promise<Stash[]> {
+  const isThatBranch = await namesOfBranch(repo, name);
   return stashes.filter(
-    (stash) => isPause(stash) && !stash.applied && (stash.branch ?? stash.madeOn) === name,
+    (stash) => isPause(stash) && !stash.applied && isThatBranch(stash.branch ?? stash.madeOn),
   );
 }
 
 /** Where HEAD must go to resume the branch's pause. Without one that can be, the target as it is. */
 export async function targetToResume(repo: Repo, target: Target): Promise<Target> {
   if (target.branch === null || target.creation || readPauses(repo).length === 0) return target;
-  for (const pause of pausesAmong(await listStashes(repo), target.branch)) {
+  for (const pause of await pausesAmong(repo, await listStashes(repo), target.branch)) {
     const saved = await loadOperation(repo, pause);
     if (await findMovedBranch(repo, saved)) continue;
     await reviveCommits(repo, pause, saved);
@@ -96,7 +98,7 @@ export async function explainPauses(
   branch: string | null,
 ): Promise<void> {
   if (branch === null) return;
-  for (const pause of pausesAmong(stashes, branch)) await explainPause(repo, pause);
+  for (const pause of await pausesAmong(repo, stashes, branch)) await explainPause(repo, pause);
 }
 
 async function explainPause(repo: Repo, pause: Stash): Promise<void> {

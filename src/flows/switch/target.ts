@@ -1,3 +1,4 @@
+import { findRespelledBranch } from '../../git/branch-spelling.ts';
 import { type Branch, HEADS, REMOTES, findBranch, isValidBranchName } from '../../git/branches.ts';
 import { type RemoteBranch, remoteName } from '../../git/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
@@ -64,6 +65,14 @@ export async function findTarget(
   const { name, form } = wanted;
   if (form === 'detach') return detachedAt(repo, name);
   const [branch, head] = await Promise.all([findBranch(repo, name), pendingHead]);
+  const respelled = branch ? undefined : await findRespelledBranch(repo, name);
+  if (respelled !== undefined) {
+    const isPlainSwitch = !(form ?? wanted.track ?? wanted.fetched ?? wanted.request);
+    if (isPlainSwitch) return findTarget(repo, { ...wanted, name: respelled }, pendingHead);
+    throw new Failure(
+      `On this disk, '${name}' is the branch '${respelled}', which already exists.`,
+    );
+  }
   if (branch && form === 'orphan') throw new Failure(`Branch '${name}' already exists.`);
   if (branch && !wanted.ignoreOtherWorktrees) requireNotElsewhere(branch, head);
   if (branch && wanted.request) return updatedRequest(repo, branch, wanted.request);

@@ -49,7 +49,7 @@ export function foldersToGiveBack(
 export function makeRoomFor(
   repo: Repo,
   file: RepoPath,
-  permissions: Map<RepoPath, number>,
+  permissions: Map<RepoPath, number> = new Map(),
   known: Set<RepoPath> = new Set(),
 ): void {
   makeFolders(repo, ancestorsOf(file), permissions, known);

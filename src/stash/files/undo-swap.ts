@@ -72,7 +72,7 @@ function returnOldFile(
   repo: Repo,
   file: RepoPath,
   aside: string,
-  folders: Map<RepoPath, number> = new Map(),
+  folders?: Map<RepoPath, number>,
 ): boolean {
   const place = onDisk(repo.top, file);
   try {

@@ -1,3 +1,4 @@
+import { namesOfBranch } from '../../git/branch-spelling.ts';
 import type { Repo } from '../../git/repo.ts';
 import { currentBranch } from '../../git/status.ts';
 import { DETACHED, type Stash, isPause } from '../../state/ownership.ts';
@@ -18,7 +19,8 @@ export async function findStash(
 ): Promise<Stash> {
   const wanted = name ?? (await currentBranch(repo)) ?? DETACHED;
   const stashes = await listStashes(repo);
-  const waiting = stashes.find(({ branch }) => branch === wanted);
+  const isThatBranch = await namesOfBranch(repo, wanted);
+  const waiting = stashes.find(({ branch }) => isThatBranch(branch));
   if (waiting) return isPause(waiting) ? reviveStash(repo, waiting) : waiting;
 
   const isWanted = (stash: Stash): boolean => goesBy(wanted, stash.id, stash.oid);
