@@ -1,4 +1,5 @@
-// Projects of made-up packages, each of which needs the next. All are installed at 1.0.0, and locked at `versionOf(name)`.
+// Projects of made-up packages, each of which needs the next. All are installed at 1.0.0, and
+// locked at `versionOf(name)`.
 import fs from 'node:fs';
 import path from 'node:path';
 

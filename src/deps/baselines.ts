@@ -34,6 +34,7 @@ interface StoredProject {
   installed?: StoredInstall;
   links?: string[];
   layout?: string;
+  production?: true;
   patches?: { file: string; text: string; base: string; appliesTo: string }[];
   sources?: Record<string, { installed: string; wanted: string; identity: string }>;
 }
@@ -77,12 +78,14 @@ function storeProject({ install, notes }: Baseline): StoredProject {
     },
     links: unlessEmpty(notes.links),
     layout: notes.layout,
+    production: notes.wasForProduction,
     patches: unlessEmpty(notes.patches),
     sources: unlessEmpty(notes.sources),
   };
 }
 
-function loadProject({ installed, links, layout, patches, sources }: StoredProject): Baseline {
+function loadProject(stored: StoredProject): Baseline {
+  const { installed, links, layout, production, patches, sources } = stored;
   return {
     install: installed && {
       lockHash: installed.hash,
@@ -90,7 +93,7 @@ function loadProject({ installed, links, layout, patches, sources }: StoredProje
       residue: installed.residue,
       variables: installed.variables ?? '',
     },
-    notes: { links, layout, patches, sources },
+    notes: { links, layout, wasForProduction: production, patches, sources },
   };
 }
 

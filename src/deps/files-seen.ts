@@ -75,6 +75,6 @@ function namesIn(folder: string): string[] {
 }
 
 /** `path.resolve` would cost more than the `stat` that follows. */
-function locate(folder: string, file: string): string {
+export function locate(folder: string, file: string): string {
   return path.isAbsolute(file) ? file : `${folder}/${file}`;
 }

@@ -14,7 +14,10 @@ export interface CheckedOut {
   changed: RepoPath[];
 }
 
-/** The tracked lock files. Given a `checkout` in which none has changed, they are its commit's, and so can be remembered. */
+/**
+ * The tracked lock files. Given a `checkout` in which none has changed, they are its commit's, and
+ * so can be remembered.
+ */
 export async function listLockFiles(repo: Repo, checkout?: CheckedOut): Promise<string[]> {
   if (!checkout || checkout.changed.some(isLockFile)) return askForLockFiles(repo);
   const sparseRules = identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'));

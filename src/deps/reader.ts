@@ -62,6 +62,8 @@ export interface Notes {
   links?: string[];
   /** The linker that a config file asked for. */
   layout?: string;
+  /** Whether a variable such as NODE_ENV, and not the user's command, left the dev group out. */
+  wasForProduction?: true;
   patches?: NotedPatch[];
   /** By "name@version". */
   sources?: Record<string, NotedSource>;

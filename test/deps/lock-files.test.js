@@ -1,8 +1,7 @@
-// States that are hard to reach with tarballs and a real manager: a range that resolves anew, and entries left over from a merge.
+// States that are hard to reach with tarballs and a real manager: a range that resolves anew, and
+// entries left over from a merge.
+import { reasonOf } from '../support/javascript-managers.js';
 import { assert, plainRepo, run, scenario } from '../support/scenario.js';
-
-const reasonOf = (repo) =>
-  JSON.parse(repo.attempt('gitsw deps --check --json').stdout)[0].reason ?? 'fresh';
 
 /** The project needs outer@1.0.0. `packages` gives each key the keys that it needs. */
 function pnpmLock(packages, integrity = {}) {
@@ -14,7 +13,12 @@ function pnpmLock(packages, integrity = {}) {
     ([key, needs]) =>
       `  ${key}:${needs.length > 0 ? `\n    dependencies:\n${needs.map(need).join('')}` : ' {}\n'}\n`,
   );
-  return `lockfileVersion: '9.0'\n\nimporters:\n\n  .:\n    dependencies:\n      outer:\n        specifier: ^1\n        version: 1.0.0\n\npackages:\n\n${sources.join('')}snapshots:\n\n${snapshots.join('')}`;
+  return [
+    "lockfileVersion: '9.0'\n\nimporters:\n\n",
+    '  .:\n    dependencies:\n      outer:\n        specifier: ^1\n        version: 1.0.0\n\n',
+    `packages:\n\n${sources.join('')}`,
+    `snapshots:\n\n${snapshots.join('')}`,
+  ].join('');
 }
 
 for (const [install, modules] of [
@@ -64,7 +68,8 @@ scenario(
     const source = (pattern, version) =>
       `https://example.com/${pattern.split('@')[0]}-${version}.tgz`;
     const entry = ([pattern, [version, ...needs]]) =>
-      `"${pattern}":\n  version "${version}"\n  resolved "${source(pattern, version)}"\n  dependencies:\n${needs.map((need) => `    ${need.replace('@', ' "')}"\n`).join('')}`;
+      `"${pattern}":\n  version "${version}"\n  resolved "${source(pattern, version)}"\n` +
+      `  dependencies:\n${needs.map((need) => `    ${need.replace('@', ' "')}"\n`).join('')}`;
     const installed = { 'inner.js@^1': ['1.0.0'], 'outer@^1': ['1.0.0', 'inner.js@^1'] };
     repo.write('package.json', { dependencies: { outer: '^1' } });
     repo.write('node_modules/.yarn-integrity', {

@@ -18,9 +18,14 @@ test('npm-shrinkwrap.json counts, and --package-lock-only is no install', (repo)
   shows(repo.exits(1, 'gitsw deps --check').stdout, 'npm-shrinkwrap.json: ');
 });
 
-test("an install runs without git's hook variables, cannot re-enter gitsw, and does not leave the hooks erased", (repo) => {
-  const prepare =
-    'env | grep -E "^GIT_(DIR|INDEX_FILE|PREFIX)=" > ../leaked; git checkout -q --detach; git checkout -q -; echo prepared; rm ../repo/.git/hooks/post-*';
+test("an install has none of git's hook variables, and neither fires nor erases the hooks", (repo) => {
+  const prepare = [
+    'env | grep -E "^GIT_(DIR|INDEX_FILE|PREFIX)=" > ../leaked',
+    'git checkout -q --detach',
+    'git checkout -q -',
+    'echo prepared',
+    'rm ../repo/.git/hooks/post-*',
+  ].join('; ');
   repo.run('git worktree add -q ../other -b topic; git config gitsw.install always');
   const other = repo.at('../other');
   other.run('GITSW=0 git switch -q feature');

@@ -89,7 +89,9 @@ scenario('changes are found anywhere in a large npm lock file, however many ther
 
 scenario("yarn berry's entries are read with long and with unquoted keys", (repo) => {
   const entry = (key, name) => `${key}:\n  version: 1.0.0\n  resolution: "${name}@npm:1.0.0"\n`;
-  const root = `${entry('"app@workspace:."', 'app').replace('npm:1.0.0', 'workspace:.')}  dependencies:\n    a: "npm:^1"\n    b: ^1\n    c: "npm:^1"\n`;
+  const root =
+    entry('"app@workspace:."', 'app').replace('npm:1.0.0', 'workspace:.') +
+    '  dependencies:\n    a: "npm:^1"\n    b: ^1\n    c: "npm:^1"\n';
   repo.commit({
     'yarn.lock': [
       '__metadata:\n  version: 8\n',

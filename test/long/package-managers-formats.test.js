@@ -38,6 +38,7 @@ function source(file) {
 const asText = (text) => parseYaml(text, { schema: 'failsafe' });
 const pairsOf = (list, value) => Object.fromEntries(list.map((item) => [item.name, item[value]]));
 const plain = (value) => JSON.parse(JSON.stringify(value));
+const withoutHashes = (text) => text.replace(/"sha512-.*?"/g, '""');
 
 const FORMATS = [
   {
@@ -128,14 +129,26 @@ const FORMATS = [
     future: (text) => text.replace(/"lockfileVersion": \d+/, '"lockfileVersion": 99'),
     async compare(text) {
       const { workspaces, packages } = await source('javascript/bun-lock').parseBunLock(text);
-      const full = plain(parseJsonc(text));
+      const full = plain(parseJsonc(withoutHashes(text)));
       const entries = [...packages].map(([key, entry]) => [key, JSON.parse(entry)]);
       assert.equal([workspaces, Object.fromEntries(entries)], [full.workspaces, full.packages]);
+    },
+  },
+  {
+    manager: MANAGERS.deno,
+    reformat: (text) => JSON.stringify(JSON.parse(text), null, 4),
+    future: (text) => text.replace(/"version": "\d+"/, '"version": "99"'),
+    compare(text) {
+      const { packages, ...rest } = source('javascript/deno-lock').parseDenoLock(text);
+      const entries = [...packages].map(([id, entry]) => [id, JSON.parse(entry)]);
+      assert.equal({ ...rest, npm: Object.fromEntries(entries) }, JSON.parse(withoutHashes(text)));
     },
   },
 ];
 
 for (const { manager, compare, reformat, future } of FORMATS) {
+  const isDeno = manager === MANAGERS.deno;
+  if (isDeno && !isInstalled('deno', "the test of Deno's lock file")) continue;
   withWorkspaces(
     manager,
     'its lock file is read as a full parser reads it, or not trusted',
@@ -148,7 +161,8 @@ for (const { manager, compare, reformat, future } of FORMATS) {
       editManifest(repo, {
         optionalDependencies: {
           '@scope/native': '1.0.0-beta.1',
-          local: tarball(repo, 'local', '1.0.0'),
+          // Deno installs no tarballs.
+          local: isDeno ? 'npm:leaf@3.0.0' : tarball(repo, 'local', '1.0.0'),
         },
       });
       repo.run(manager.add);

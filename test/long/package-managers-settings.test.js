@@ -9,10 +9,10 @@ import {
 } from '../support/javascript-managers.js';
 import { publish } from '../support/registry.js';
 import { adviceIn, assert, lacks, run, shows } from '../support/scenario.js';
-import { provide, tool } from '../support/tools.js';
+import { isInstalled, provide, tool } from '../support/tools.js';
 
-const { npm, npmLinked, pnpm, pnpmHoisted, yarn, berry, berryPnp, berryPnpm, bun, bunIsolated } =
-  MANAGERS;
+const { npm, npmLinked, pnpm, pnpmHoisted, bun, bunIsolated, deno } = MANAGERS;
+const { yarn, berry, berryPnp, berryPnpm } = MANAGERS;
 const exported = (repo) => repo.out(`node -p "require('dep')"`);
 
 /** Runs what `gitsw deps --check` advises, after which all must be well. */
@@ -53,12 +53,14 @@ for (const [manager, other, reason] of [
     manager,
     'a change of linker calls for an install, with no terminal too',
     (repo) => {
+      const clean = loaded(repo);
       other.setUp(repo);
       shows(reasonOf(repo), reason);
       lacks(repo.run('gitsw deps').stderr, 'not reported again');
       manager.setUp(repo);
       shows(reasonOf(repo), 'linker instead of');
       lacks(repo.run('gitsw deps').stderr, 'not reported again');
+      assert.is(loaded(repo), clean);
     },
   );
 }
@@ -83,13 +85,17 @@ for (const [manager, file, setting] of [
   });
 }
 
-for (const manager of [npm, yarn]) {
+for (const [manager, production] of [
+  [npm, { NODE_ENV: 'production' }],
+  [yarn, { NODE_ENV: 'production' }],
+  [pnpm, { npm_config_production: 'true' }],
+]) {
   withWorkspaces(manager, 'an install for production is fresh only for production', (repo) => {
-    const production = { NODE_ENV: 'production' };
     repo.run('rm -rf node_modules; gitsw deps', production);
     assert.is(reasonOf(repo, production), 'fresh');
     assert.is(reasonOf(repo), '1 added (@scope/tool 1.0.0)');
-    followAdvice(repo);
+    repo.run('gitsw deps');
+    assert.equal([repo.has('node_modules/@scope/tool'), reasonOf(repo)], [true, 'fresh']);
   });
 }
 
@@ -119,13 +125,60 @@ withWorkspaces(pnpm, 'overrides and catalogs are in step until they change', (re
   assert.is(reasonOf(repo), 'out of step with pnpm-workspace.yaml, which asks for dep ^2.0.0');
 });
 
-for (const manager of [yarn, berry]) {
-  withWorkspaces(manager, 'a version that resolutions choose is fresh', (repo) => {
-    editManifest(repo, { resolutions: { leaf: '2.0.0' } });
-    repo.run(`${manager.add}; touch node_modules/.cache`);
+withWorkspaces(bun, 'a catalog is in step until it changes', (repo) => {
+  const choose = (dep) =>
+    editManifest(repo, { workspaces: { packages: ['parts/*'], catalog: { dep } } });
+  choose('^1.0.0');
+  writeWorkspace(repo, 'two', { dep: 'catalog:' });
+  repo.run(bun.add);
+  assert.is(reasonOf(repo), 'fresh');
+  choose('^2.0.0');
+  assert.is(reasonOf(repo), 'out of step with package.json, which asks for dep ^2.0.0');
+  followAdvice(repo);
+});
+
+for (const [manager, field] of [
+  [npm, 'overrides'],
+  [pnpm, 'resolutions'],
+  [yarn, 'resolutions'],
+  [berry, 'resolutions'],
+  [bun, 'overrides'],
+]) {
+  withWorkspaces(manager, `a version that ${field} choose is fresh once it is locked`, (repo) => {
+    editManifest(repo, { [field]: { leaf: '3.0.0' } });
+    assert.is(reasonOf(repo), 'out of step with package.json, which overrides leaf with 3.0.0');
+    followAdvice(repo);
+    repo.run('touch node_modules/.cache');
     assert.is(reasonOf(repo), 'fresh');
+    shows(loaded(repo), 'app > dep > leaf 3.0.0');
   });
 }
+
+for (const manager of isInstalled('deno', "Deno's local packages") ? [bun, deno] : [bun]) {
+  withWorkspaces(manager, 'another folder for a local package is noticed', (repo) => {
+    for (const version of ['1.0.0', '2.0.0']) {
+      repo.write(`local/${version}/package.json`, { name: 'local', version });
+      editManifest(repo, { dependencies: { local: `file:local/${version}` } });
+      repo.run(`rm -r node_modules; ${manager.add}; gitsw deps --check`);
+      repo.commit();
+    }
+    repo.run('git checkout -q HEAD~');
+    shows(reasonOf(repo), '1 updated (local ');
+    repo.run('gitsw deps');
+    assert.is(JSON.parse(repo.read('node_modules/local/package.json')).version, '1.0.0');
+  });
+}
+
+withWorkspaces(npm, "a workspace's own patches count", (repo) => {
+  provide(repo, 'patch-package', tool('patch-package/index.js'));
+  editManifest(repo.at('parts/one'), { scripts: { postinstall: 'patch-package' } });
+  repo.run(npm.add);
+  const patch = patchTo('patched', 'node_modules/dep/index.js').replace('1.0.0', '2.0.0');
+  repo.write('parts/one/patches/dep+2.0.0.patch', patch);
+  assert.is(reasonOf(repo), 'parts/one/patches/dep+2.0.0.patch is not applied');
+  followAdvice(repo);
+  assert.is(exported(repo.at('parts/one')), 'patched');
+});
 
 for (const manager of [npm, yarn]) {
   withWorkspaces(manager, "patch-package's patches go with the branch", (repo) => {

@@ -1,4 +1,5 @@
-// The standard itself: stale if and only if Node would load something other than in a checkout that the manager has just installed.
+// The standard itself: stale if and only if Node would load something other than in a checkout
+// that the manager has just installed.
 import {
   MANAGERS,
   editManifest,
@@ -24,6 +25,11 @@ const STEPS = {
     publish(twin, 'native', '1.0.0', { os: [process.platform], cpu: [process.arch] });
     publish(twin, 'foreign', '1.0.0', { os: ['sunos'], dependencies: { helper: '1.0.0' } });
     editManifest(twin, { optionalDependencies: { foreign: '1.0.0', native: '1.0.0' } });
+  },
+  'an alias for another package of the same version': (twin) => {
+    publish(twin, 'fork', '2.0.0');
+    const { dependencies } = JSON.parse(twin.read('package.json'));
+    editManifest(twin, { dependencies: { ...dependencies, alias: 'npm:fork@2.0.0' } });
   },
 };
 

@@ -73,6 +73,7 @@ export function withWorkspaces(manager, sentence, body) {
       publish(repo, 'leaf', version);
       publish(repo, 'dep', version, { dependencies: { leaf: `^${version}` } });
     }
+    publish(repo, 'leaf', '3.0.0');
     publish(repo, '@scope/tool', '1.0.0');
     publish(repo, 'plugin', '1.0.0', { peerDependencies: { dep: '*' } });
     manager.setUp(repo);

@@ -17,8 +17,8 @@ function print(file, names, trail) {
     } catch {
       continue;
     }
-    const { version, dependencies } = read(found);
-    console.log(`${trail} > ${name} ${version}`);
+    const { name: ownName, version, dependencies } = read(found);
+    console.log(`${trail} > ${name} ${version}${ownName === name ? '' : ` is ${ownName}`}`);
     print(found, Object.keys(dependencies ?? {}), `${trail} > ${name}`);
   }
 }

@@ -102,7 +102,8 @@ export function testManager(manager) {
   test('nothing is asked or installed in mid-rebase or mid-bisect', async (repo) => {
     const terminal = inTerminal(
       repo,
-      'git config gitsw.install always; git bisect start feature main && git bisect reset && git commit -q --allow-empty -m own && git rebase feature',
+      'git config gitsw.install always; git bisect start feature main && git bisect reset && ' +
+        'git commit -q --allow-empty -m own && git rebase feature',
     );
     assert.is(await terminal.exitCode(), 0);
     lacks(terminal.text, 'Running');

@@ -1,9 +1,10 @@
 import type { ParseError } from 'jsonc-parser';
 import { isObject, parseJson } from '../../system/files.ts';
 import { UnknownFormat } from './lock.ts';
-import type { Manifest } from './manifest.ts';
+import type { Catalogs, Manifest } from './manifest.ts';
+import { withoutHashes } from './outline.ts';
 
-export interface BunLock {
+export interface BunLock extends Catalogs {
   configVersion?: number;
   /** By folder. The project itself is "". */
   workspaces: Record<string, Manifest | undefined>;
@@ -11,7 +12,7 @@ export interface BunLock {
   packages: Map<string, string>;
 }
 
-interface BunLockFile {
+interface BunLockFile extends Catalogs {
   lockfileVersion?: unknown;
   configVersion?: number;
   workspaces?: unknown;
@@ -22,14 +23,17 @@ const NEWEST_FORMAT = 2;
 const PACKAGES = '\n  "packages": {';
 const LINE = /\n+ {4}"([^"\\]+)": (\[".*\]),/y;
 
-export async function parseBunLock(text: string): Promise<BunLock> {
+export async function parseBunLock(whole: string): Promise<BunLock> {
+  const text = withoutHashes(whole);
   const { file, packages } = readByLines(text) ?? (await readWhole(text));
   if (file.lockfileVersion === undefined) throw new Error('it has no lockfileVersion');
-  if (!(Number(file.lockfileVersion) <= NEWEST_FORMAT))
+  if (!(Number(file.lockfileVersion) <= NEWEST_FORMAT)) {
     throw new UnknownFormat(file.lockfileVersion);
+  }
   if (!isObject(file.workspaces)) throw new Error('it lists no workspaces');
   const workspaces = file.workspaces as BunLock['workspaces'];
-  return { configVersion: file.configVersion, workspaces, packages };
+  const { configVersion, catalog, catalogs } = file;
+  return { configVersion, catalog, catalogs, workspaces, packages };
 }
 
 interface Parts {

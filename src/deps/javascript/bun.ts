@@ -1,14 +1,19 @@
 import path from 'node:path';
 import { isObject } from '../../system/files.ts';
 import { splitName } from '../changes.ts';
+import type { Files } from '../files-seen.ts';
 import type { Evidence } from '../reader.ts';
 import { readWorkspaces } from '../workspaces.ts';
 import { type BunLock, parseBunLock } from './bun-lock.ts';
 import { type Layout, type Lock, type Locked, type Need, linkTo } from './lock.ts';
-import { GROUPS, type Group, type Manifest } from './manifest.ts';
+import { type Catalogs, GROUPS, type Group, type Manifest, parseManifest } from './manifest.ts';
+import { holdsPackages } from './module-tree.ts';
 import { npmrcValue, npmrcValues } from './npmrc.ts';
+import { releasesIn } from './overrides.ts';
 import { type Platforms, fitsThisSystem } from './platform.ts';
 import { versionInTarball } from './tarball.ts';
+
+const RELEASE = /["/](NAME)": \["\1@(\d[^"]*)"/;
 
 interface Details extends Manifest, Platforms {
   optionalPeers?: string[];
@@ -21,16 +26,16 @@ interface Details extends Manifest, Platforms {
 export async function readBun(evidence: Evidence): Promise<Lock> {
   const text = evidence.lock().toString();
   const lock = await parseBunLock(text);
-  const graph = new BunGraph(lock, evidence.folder);
+  const graph = new BunGraph(lock, evidence);
   const config = evidence.read('bunfig.toml') ?? '';
   const layout = layoutOf(evidence, lock, config);
+  const linker = layout.installed ?? layout.configured ?? layout.standard;
 
   const needsOf = (folder: string): Need[] | undefined => {
     const manifest = lock.workspaces[folder === '.' ? '' : folder];
     if (!manifest) return undefined;
     const own = graph.needsOf(folder === '.' ? '' : (manifest.name ?? ''), manifest);
-    if (folder !== '.' || (layout.installed ?? layout.configured ?? layout.standard) !== 'hoisted')
-      return own;
+    if (folder !== '.' || linker !== 'hoisted') return own;
     // Every workspace is linked at the top, needed or not.
     const links = Object.entries(lock.workspaces)
       .filter(([place, other]) =>
@@ -39,14 +44,38 @@ export async function readBun(evidence: Evidence): Promise<Lock> {
       .map(([, other]) => graph.need('', other?.name ?? '', 'dependencies'));
     return [...links, ...own];
   };
+  const workspaces = await readWorkspaces(evidence);
+  const root = workspaces.get('.') ?? {};
   return {
-    workspaces: await readWorkspaces(evidence),
+    workspaces,
     needsOf,
     has: (name, version) => text.includes(`"${name}@${version}"`),
     wantsSameRanges: false,
+    outOfStep: changedBunCatalog(lock, root),
+    overrides: {
+      declared: root.overrides ?? root.resolutions,
+      releasesOf: (names) => releasesIn(text, RELEASE, names),
+    },
     omitted: omittedGroups(evidence, config),
     layout,
+    listing: { entries: lock.packages, nameOf: nameInKey, lockedAs: (key) => graph.lockedAt(key) },
   };
+}
+
+function changedBunCatalog(lock: BunLock, root: Manifest): string | undefined {
+  const byTitle = ({ catalog, catalogs }: Catalogs): Required<Catalogs>['catalogs'] => ({
+    '': catalog,
+    ...catalogs,
+  });
+  // They may stand at the top of package.json, or under `workspaces`.
+  const declared = byTitle({ ...root, ...(isObject(root.workspaces) ? root.workspaces : {}) });
+  for (const [title, ranges] of Object.entries(byTitle(lock))) {
+    for (const [name, locked] of Object.entries(ranges ?? {})) {
+      const range = declared[title]?.[name] ?? locked;
+      if (range !== locked) return `out of step with package.json, which asks for ${name} ${range}`;
+    }
+  }
+  return undefined;
 }
 
 class BunGraph {
@@ -54,7 +83,7 @@ class BunGraph {
 
   constructor(
     private readonly lock: BunLock,
-    private readonly folder: string,
+    private readonly files: Files,
   ) {}
 
   needsOf(key: string, details: Details): Need[] {
@@ -83,7 +112,7 @@ class BunGraph {
     return name;
   }
 
-  private lockedAt(key: string): Locked | undefined {
+  lockedAt(key: string): Locked | undefined {
     const known = this.packages.get(key);
     if (known) return known;
     const entry = this.lock.packages.get(key);
@@ -93,8 +122,10 @@ class BunGraph {
     const isRelease = /^\d/.test(reference);
     const isFolder = /^(file|link|root):/.test(reference) && !isTarball(reference);
     const locked: Locked = {
+      key,
+      name: isRelease ? name : undefined,
       version: isRelease ? reference : this.versionAt(reference),
-      source: isRelease || isFolder ? undefined : reference,
+      source: isRelease || /^(link|root):/.test(reference) ? undefined : reference,
       mayBeSkipped: () => !fitsThisSystem(name, detailsOf(key, entry)),
       // What a folder needs is the business of its own install.
       needs: () => (isFolder ? [] : this.needsOf(key, detailsOf(key, entry))),
@@ -104,13 +135,19 @@ class BunGraph {
   }
 
   private versionAt(reference: string): string | undefined {
-    if (!isTarball(reference)) return undefined;
-    return versionInTarball(path.resolve(this.folder, reference.replace(/^file:/, '')));
+    const file = path.resolve(this.files.folder, reference.replace(/^file:/, ''));
+    if (isTarball(reference)) return versionInTarball(file);
+    if (!reference.startsWith('file:')) return undefined;
+    return parseManifest(this.files.read(`${file}/package.json`))?.version;
   }
 }
 
 function isTarball(reference: string): boolean {
   return /\.t(ar\.)?gz$/.test(reference);
+}
+
+function nameInKey(key: string): string {
+  return key.slice(parentKey(key).length).replace(/^\//, '');
 }
 
 function parentKey(key: string): string {
@@ -126,15 +163,13 @@ function detailsOf(key: string, entry: string): Details {
 }
 
 function layoutOf(evidence: Evidence, lock: BunLock, config: string): Layout {
-  const names = evidence.list('node_modules');
   const hasWorkspaces = Object.keys(lock.workspaces).length > 1;
   const strategy = npmrcValue(evidence, 'install_strategy') ?? npmrcValue(evidence, 'node_linker');
   const fromNpmrc =
     strategy && (/^(linked|isolated|pnpm)$/.test(strategy) ? 'isolated' : 'hoisted');
-  const hasPackages = names.some((name) => !name.startsWith('.'));
-  const hoisted = hasPackages ? 'hoisted' : undefined;
+  const hoisted = holdsPackages(evidence, 'node_modules') ? 'hoisted' : undefined;
   return {
-    installed: names.includes('.bun') ? 'isolated' : hoisted,
+    installed: evidence.exists('node_modules/.bun') ? 'isolated' : hoisted,
     configured: /^\s*(?:install\.)?linker\s*=\s*["'](\w+)/m.exec(config)?.[1] ?? fromNpmrc,
     standard: hasWorkspaces && lock.configVersion === 1 ? 'isolated' : 'hoisted',
   };

@@ -43,19 +43,30 @@ async function compare(evidence: Evidence, lock: Lock): Promise<Comparison> {
   const walk = (depth: Depth): Walked => walkInstalled(evidence, lock, { depth, links, sources });
   const { changes, wrong, recordMisleads } = findDifferences(evidence, lock, walk);
   const records = lock.record?.files ?? [];
-  const manifest = lock.workspaces.get('.') ?? {};
-  const patches = checkPatches(evidence, manifest, lock.record ? records : ['node_modules']);
+  const patches = checkPatches(evidence, lock.workspaces, lock.record ? records : ['node_modules']);
   const layout = checkLayout(lock.layout, evidence.notes.layout);
   // A manager that trusts its record would neither fetch a package again nor run the scripts.
   const discardsRecord = (changes.length > 0 && recordMisleads) || patches.flaws.length > 0;
-  const packages = [...wrong, ...sources.discard, ...patches.discard];
-  const discard = discardsRecord && !lock.tree ? [...packages, ...records] : packages;
+  const leftovers = layout.flaws.length > 0 ? (lock.layout?.leftovers ?? []) : [];
+  const discard = [
+    ...wrong,
+    ...sources.discard,
+    ...patches.discard,
+    ...leftovers.filter(evidence.exists),
+    ...(discardsRecord && !lock.tree ? records : []),
+  ];
   return {
     kind: 'compared',
     changes: [...changes, ...sources.changes],
     flaws: [...layout.flaws, ...patches.flaws],
     remedy: { discard },
-    notes: { links, layout: layout.noted, patches: patches.noted, sources: sources.noted },
+    notes: {
+      links,
+      layout: layout.noted,
+      wasForProduction: lock.wasForProduction,
+      patches: patches.noted,
+      sources: sources.noted,
+    },
   };
 }
 

@@ -1,10 +1,12 @@
+import path from 'node:path';
 import { isObject, parseJson } from '../../system/files.ts';
 import { splitName } from '../changes.ts';
+import { once } from '../once.ts';
 import type { Evidence } from '../reader.ts';
 import { readWorkspaces } from '../workspaces.ts';
 import { parseJsonWithComments } from './bun-lock.ts';
-import { once } from '../once.ts';
-import { type Lock, type Locked, type Need, UnknownFormat, linkTo } from './lock.ts';
+import { type DenoLock, parseDenoLock } from './deno-lock.ts';
+import { type Listing, type Lock, type Locked, type Need, UnknownFormat, linkTo } from './lock.ts';
 import { type Declared, type Group, declaredBy } from './manifest.ts';
 import { type Platforms, fitsThisSystem } from './platform.ts';
 
@@ -13,28 +15,12 @@ interface DenoPackage extends Platforms {
   optionalDependencies?: string[];
 }
 
-/** The specifiers that a workspace's deno.json and package.json hold. */
-interface Member {
-  dependencies?: string[];
-  packageJson?: { dependencies?: string[] };
-}
-
-interface DenoLock {
-  version?: unknown;
-  /** From "npm:name@range" to a version, with the peers after an underscore. */
-  specifiers?: Record<string, string>;
-  npm?: Record<string, DenoPackage | undefined>;
-  workspace?: Member & { members?: Record<string, Member | undefined> };
-}
-
 /**
  * Deno fetches what its own cache lacks when a program runs, so only a node_modules can be stale. A
  * project has one if it has a package.json, or its config asks for it.
  */
 export async function readDeno(evidence: Evidence): Promise<Lock> {
-  const lock = parseJson<DenoLock>(evidence.lock().toString());
-  if (!lock) throw new Error('it is not valid JSON');
-  if (lock.version === undefined) throw new Error('it has no version');
+  const lock = parseDenoLock(evidence.lock().toString());
   const config = await readConfig(evidence, '.');
   const mode = config.nodeModulesDir ?? (evidence.exists('package.json') ? 'manual' : 'none');
   if (mode === 'none' || mode === false) {
@@ -50,10 +36,10 @@ export async function readDeno(evidence: Evidence): Promise<Lock> {
     if (folder !== '.') imports.set(folder, importsIn(await readConfig(evidence, folder)));
   }
 
-  const needOf = (
-    { name, range, group }: Declared,
-    member: Member | undefined,
-  ): Need | undefined => {
+  const needOf = ({ name, range, group }: Declared, importer: string): Need | undefined => {
+    const local = localFolder(evidence, importer, range);
+    if (local !== undefined) return { name, group, range, resolve: () => linkTo(local) };
+    const member = importer === '.' ? lock.workspace : lock.workspace?.members?.[importer];
     const [realName, realRange] = range.startsWith('npm:')
       ? splitName(range.slice(4))
       : [name, range];
@@ -62,19 +48,32 @@ export async function readDeno(evidence: Evidence): Promise<Lock> {
       .map((specifier) => lock.specifiers?.[specifier] ?? '');
     // Deno respells ranges, so the version decides which is meant.
     const id = locked.find((other) => satisfies(versionIn(other), realRange)) ?? locked[0];
-    if (id !== undefined)
+    if (id !== undefined) {
       return { name, group, resolve: () => graph.lockedAs(`${realName}@${id}`) };
+    }
     const folder = [...workspaces].find(([, manifest]) => manifest.name === name)?.[0];
     if (folder !== undefined) return { name, group, range, resolve: () => linkTo(folder) };
     const isKeptOut = group === 'optionalDependencies' || /[:/]/.test(realRange);
     return isKeptOut ? { name, group, range, resolve: () => undefined } : undefined;
   };
   const needsOf = (folder: string): Need[] => {
-    const member = folder === '.' ? lock.workspace : lock.workspace?.members?.[folder];
     const wishes = [...(imports.get(folder) ?? []), ...declaredBy(workspaces.get(folder))];
-    return wishes.flatMap((wish) => needOf(wish, member) ?? []);
+    return wishes.flatMap((wish) => needOf(wish, folder) ?? []);
   };
-  return { workspaces, needsOf, has: graph.has, wantsSameRanges: false };
+  const listing: Listing = {
+    entries: lock.packages,
+    nameOf: (id) => splitName(id)[0],
+    lockedAs: (id) => graph.lockedAs(id),
+  };
+  return { workspaces, needsOf, has: graph.has, wantsSameRanges: false, listing };
+}
+
+/** Deno links to the folder that a "file:" range names, and locks nothing for it. */
+function localFolder(evidence: Evidence, importer: string, range: string): string | undefined {
+  const relative = /^file:([^/].*)/.exec(range)?.[1];
+  if (relative === undefined) return undefined;
+  const folder = path.posix.join(importer, relative, '.');
+  return evidence.exists(`${folder}/package.json`) ? folder : undefined;
 }
 
 async function readConfig(evidence: Evidence, folder: string): Promise<Record<string, unknown>> {
@@ -103,14 +102,14 @@ class DenoGraph {
   /** A dependency of which only one version is locked goes by its name alone. */
   private readonly idsByName = once(() => {
     const ids = new Map<string, string>();
-    for (const id in this.lock.npm) ids.set(id.slice(0, id.indexOf('@', 1)), id);
+    for (const id of this.lock.packages.keys()) ids.set(id.slice(0, id.indexOf('@', 1)), id);
     return ids;
   });
 
   private readonly releases = once(
     () =>
       new Set(
-        Object.keys(this.lock.npm ?? {})
+        [...this.lock.packages.keys()]
           .map(splitName)
           .map(([name, reference]) => `${name}@${versionIn(reference)}`),
       ),
@@ -123,11 +122,13 @@ class DenoGraph {
     const known = this.packages.get(id);
     if (known) return known;
     const [name, reference] = splitName(id);
-    const entry = this.lock.npm?.[id];
+    const entry = parseJson<DenoPackage>(this.lock.packages.get(id) ?? '');
     if (!entry) throw new Error(`it has no entry for ${name}`);
     const needs = (group: Group & keyof DenoPackage): Need[] =>
       (entry[group] ?? []).map((spec) => this.need(spec, group));
     const locked: Locked = {
+      key: id,
+      name,
       version: versionIn(reference),
       // Version 4 does not say which dependencies are optional, nor for which systems.
       mayBeSkipped: () => this.lock.version === '4' || !fitsThisSystem(name, entry),

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Lock, Need } from './lock.ts';
 import { type Declared, declaredBy, pathIn } from './manifest.ts';
+import { unmetOverride } from './overrides.ts';
 
 /** Why the lock file cannot give what the manifests ask for. What it has beyond that does no harm. */
 export async function whyOutOfStep(lock: Lock, project: string): Promise<string | undefined> {
@@ -23,7 +24,7 @@ export async function whyOutOfStep(lock: Lock, project: string): Promise<string 
     const unmet = declared.find(({ name }) => !met.has(name));
     if (unmet) return `out of step with ${file}, which asks for ${unmet.name} ${unmet.range}`;
   }
-  return lock.outOfStep;
+  return lock.outOfStep ?? unmetOverride(lock.overrides);
 }
 
 function isSpelledAlike({ range }: Declared, need: Need, folder: string): boolean {

@@ -15,16 +15,28 @@ export interface Lock {
   wantsSameRanges: boolean;
   /** Why it is behind a file other than the manifests. */
   outOfStep?: string;
+  overrides?: Overrides;
   /** Groups that a clean install leaves out. */
   omitted?: Group[];
+  /** To be noted. */
+  wasForProduction?: true;
   /** Workspaces that were left out of the install on purpose. */
   skipped?: Set<string>;
   /** Where workspaces have their packages, if not in node_modules. */
   moved?: Map<string, string>;
   layout?: Layout;
   record?: ManagerRecord;
+  /** From a manager that keeps no record. */
+  listing?: Listing;
   /** Takes the place of node_modules. */
   tree?: Tree;
+}
+
+export interface Overrides {
+  /** The field of package.json that the manager reads. */
+  declared: unknown;
+  /** What is locked of these packages, from a registry and under their own names. */
+  releasesOf: (names: string[]) => [name: string, version: string][];
 }
 
 /** The manager's own account of its last install, which is quicker to read than the packages. */
@@ -37,6 +49,15 @@ export interface ManagerRecord {
   misleads?: boolean;
 }
 
+/** The packages of a lock file, in a form in which two large ones are quick to compare. */
+export interface Listing {
+  /** The text of each, by its key. */
+  entries: Map<string, string>;
+  /** The name by which others ask for it. */
+  nameOf: (key: string) => string;
+  lockedAs: (key: string) => Locked | undefined;
+}
+
 export type Depth = 'direct dependencies' | 'everything';
 
 /** The linker: how packages are laid out. */
@@ -45,6 +66,8 @@ export interface Layout {
   configured: string | undefined;
   /** What applies when nothing is configured. */
   standard: string;
+  /** Records that the manager would believe, though another linker has been at work since. */
+  leftovers?: string[];
 }
 
 export interface Need {
@@ -58,6 +81,10 @@ export interface Need {
 }
 
 export interface Locked {
+  /** Its key in the `Listing`. */
+  key?: string;
+  /** For a package from a registry: its name there, which an alias hides. */
+  name?: string;
   /** Undefined where the lock file does not give it. */
   version?: string;
   /** Tells it apart from other packages of its version, such as a git commit or a patch. */
@@ -85,6 +112,8 @@ export interface Found {
   /** Its entry in a node_modules, which may be a link. */
   file?: string;
   version: string;
+  /** Its own name, if it is installed under another. */
+  name?: string;
   /** Where the link leads, if it is one. */
   target?: string;
   /** Packages that came inside it, whatever the lock file says. */

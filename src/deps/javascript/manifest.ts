@@ -2,8 +2,14 @@ import { parseJson } from '../../system/files.ts';
 
 export type Ranges = Record<string, string>;
 
+/** Ranges that bun's workspaces refer to as "catalog:" or "catalog:title". */
+export interface Catalogs {
+  catalog?: Ranges;
+  catalogs?: Record<string, Ranges | undefined>;
+}
+
 /** A package.json, or a lock file's copy of one. */
-export interface Manifest {
+export interface Manifest extends Catalogs {
   name?: string;
   version?: string;
   packageManager?: string;
@@ -16,6 +22,8 @@ export interface Manifest {
   bundleDependencies?: unknown;
   bundledDependencies?: unknown;
   resolutions?: Ranges;
+  overrides?: unknown;
+  pnpm?: { overrides?: Ranges };
   patchedDependencies?: Ranges;
   installConfig?: { pnp?: boolean };
 }

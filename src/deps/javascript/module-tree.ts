@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { identityFrom } from '../../system/files.ts';
-import { type Files, unwatchedFiles } from '../files-seen.ts';
+import { type Files, locate, unwatchedFiles } from '../files-seen.ts';
 import type { Found, Tree } from './lock.ts';
 import { type Manifest, parseManifest } from './manifest.ts';
 
@@ -10,6 +10,7 @@ type Entry = string | Details | null;
 
 interface Details {
   version: string;
+  name?: string;
   target?: string;
   bundled?: string[];
   /** Whether it has a node_modules of its own. */
@@ -26,7 +27,7 @@ export interface Inventory {
 /** Where managers that link packages keep the real ones. */
 export const IN_STORE = /^(?:\.\.\/|(?:.*\/)?node_modules\/\.)/;
 
-export function isStillTrue(files: Files, { watched }: Inventory): boolean {
+export function isStillTrue(files: Files, { watched }: Pick<Inventory, 'watched'>): boolean {
   return Object.entries(watched).every(
     ([folder, identity]) => identityFrom(files.stat(folder)) === identity,
   );
@@ -34,7 +35,16 @@ export function isStillTrue(files: Files, { watched }: Inventory): boolean {
 
 /** Whether there is anything to look at besides the manager's own files. */
 export function holdsPackages(files: Files, modules: string): boolean {
-  return files.list(modules).some((name) => !name.startsWith('.'));
+  if (!files.stat(modules)?.isDirectory()) return false;
+  // Listing all of a large one would take longer than the rest of the verdict.
+  const folder = fs.opendirSync(locate(files.folder, modules));
+  try {
+    let entry = folder.readSync();
+    while (entry?.name.startsWith('.')) entry = folder.readSync();
+    return entry !== null;
+  } finally {
+    folder.closeSync();
+  }
 }
 
 /** Finds packages on the disk as Node would. */
@@ -76,7 +86,7 @@ export class ModuleTree implements Tree {
     for (let at: string | undefined = place; at !== undefined && !found; at = parentOf(at)) {
       const file = `${this.modulesOf(at)}/${name}`;
       this.watch(path.posix.dirname(file));
-      const entry = this.open(file);
+      const entry = this.open(file, name);
       if (entry !== null) found = foundAt(file, entry);
     }
     const remembered = this.find(place, name);
@@ -127,11 +137,11 @@ export class ModuleTree implements Tree {
       this.watch(path.posix.dirname(`${folder}/${name}`));
     }
     this.hasLearned = true;
-    return (packages[name] = this.open(`${folder}/${name}`));
+    return (packages[name] = this.open(`${folder}/${name}`, name));
   }
 
-  private open(file: string): Entry {
-    const absolute = path.resolve(this.files.folder, file);
+  private open(file: string, asked: string): Entry {
+    const absolute = locate(this.files.folder, file);
     let target: string | undefined;
     try {
       const stats = fs.lstatSync(absolute, { throwIfNoEntry: false });
@@ -145,19 +155,26 @@ export class ModuleTree implements Tree {
     if (!manifest && target === undefined) return null;
     const version = String(manifest?.version ?? '');
     const bundled = bundledIn(manifest);
-    if (target !== undefined || bundled) return { version, target, bundled };
+    const name = manifest?.name === asked ? undefined : manifest?.name;
+    const isPlain = target === undefined && !bundled && name === undefined;
+    if (!isPlain) return { version, name, target, bundled };
     return fs.existsSync(`${absolute}/node_modules`) ? { version, nests: true } : version;
   }
 
   private relative(real: string): string {
-    return path.relative(this.realFolder, real).replaceAll(path.sep, '/') || '.';
+    const isInside = real.startsWith(this.realFolder + path.sep);
+    // `path.relative` is slow, and every package may be a link.
+    const file = isInside
+      ? real.slice(this.realFolder.length + 1)
+      : path.relative(this.realFolder, real);
+    return file.replaceAll(path.sep, '/') || '.';
   }
 }
 
 function foundAt(file: string, entry: string | Details): Found {
   if (typeof entry === 'string') return { place: file, file, version: entry };
-  const { version, target, bundled } = entry;
-  return { place: target ?? file, file, version, target, bundled };
+  const { version, name, target, bundled } = entry;
+  return { place: target ?? file, file, version, name, target, bundled };
 }
 
 /** What lies above the project is no part of its install. */

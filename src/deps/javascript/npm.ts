@@ -1,13 +1,17 @@
 import { newestOf } from '../files-seen.ts';
+import { once } from '../once.ts';
 import type { Evidence } from '../reader.ts';
 import { readWorkspaces } from '../workspaces.ts';
-import { once } from '../once.ts';
-import { type Layout, type Lock, type Locked, type Need, linkTo } from './lock.ts';
+import { type Layout, type Lock, type Locked, type Need, type Overrides, linkTo } from './lock.ts';
 import { type Group, declaredBy } from './manifest.ts';
 import { MODULES, type NpmEntries, type NpmEntry, nameAt, parseNpmLock } from './npm-lock.ts';
 import { readNpmRecord } from './npm-record.ts';
 import { npmrcValue, npmrcValues } from './npmrc.ts';
+import { releasesIn } from './overrides.ts';
 import { fitsThisSystem } from './platform.ts';
+
+/** A bundled package, which no override reaches, has no source. */
+const RELEASE = /node_modules\/(NAME)": \{\s*"version": "(\d[^"]*)",\s*"(?:resolved|integrity)"/;
 
 export async function readNpm(evidence: Evidence): Promise<Lock> {
   const omitted = omittedGroups(evidence);
@@ -30,7 +34,12 @@ export async function readNpm(evidence: Evidence): Promise<Lock> {
     const links = Object.keys(wanted).filter((other) => isTopLevel(other) && wanted[other]?.link);
     return [...links.map((link) => graph.need('', nameAt(link), 'dependencies')), ...own];
   };
-  return { workspaces, needsOf, has: graph.has, wantsSameRanges: false, omitted, layout, record };
+  const overrides: Overrides = {
+    declared: workspaces.get('.')?.overrides,
+    releasesOf: (names) => releasesIn(evidence.lock().toString(), RELEASE, names),
+  };
+  const { has } = graph;
+  return { workspaces, needsOf, has, wantsSameRanges: false, overrides, omitted, layout, record };
 }
 
 class NpmGraph {
@@ -86,6 +95,8 @@ class NpmGraph {
     if (!entry) return undefined;
     if (entry.link) return linkTo(entry.resolved ?? '');
     const locked = this.packages.get(key) ?? {
+      // It is given for an alias.
+      name: entry.integrity && /^\d/.test(entry.version ?? '') ? entry.name : undefined,
       version: /^\d/.test(entry.version ?? '') ? entry.version : undefined,
       source: entry.resolved?.startsWith('git') ? entry.resolved : undefined,
       mayBeSkipped: () => this.isSkipped(key, entry),

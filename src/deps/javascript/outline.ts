@@ -44,11 +44,19 @@ export function byKey(entries: string[]): Map<string, string> {
   );
 }
 
-/** A quick way to pass over the entries that neither are one of these packages nor ask for one. It may let others through. */
+/** The hashes are most of a JSON lock file, and nothing on the disk could be compared with them. */
+export function withoutHashes(text: string): string {
+  return text.replace(/"sha512-[^"\\]{88}"/g, '""');
+}
+
+/**
+ * A quick way to pass over the entries that neither are one of these packages nor ask for one. It
+ * may let others through.
+ */
 export function mentionsAny(names: string[]): (entry: string) => boolean {
   if (names.length > MOST_NAMES) return () => true;
   const mention = new RegExp(
-    `(?:^|[\\n "])(?:${names.map((name) => name.replace(/[^\w@/-]/g, '\\$&')).join('|')})[@": ]`,
+    `(?:^|[\\n ":])(?:${names.map((name) => name.replace(/[^\w@/-]/g, '\\$&')).join('|')})[@": ]`,
   );
   return (entry) => mention.test(entry);
 }

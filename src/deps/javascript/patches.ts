@@ -4,6 +4,7 @@ import { splitName } from '../changes.ts';
 import { newestOf } from '../files-seen.ts';
 import type { Evidence, Flaw, NotedPatch } from '../reader.ts';
 import { type Hunk, isHunkApplied, parseHunks } from './hunks.ts';
+import type { Workspaces } from './lock.ts';
 import { type Manifest, parseManifest } from './manifest.ts';
 
 export interface PatchCheck {
@@ -24,10 +25,13 @@ const PACKAGE_FOLDER = /^(?:.*\/)?node_modules\/(?:@[^/]+\/)?[^/.][^/]*(?=\/)/;
  */
 export function checkPatches(
   evidence: Evidence,
-  manifest: Manifest,
+  workspaces: Workspaces,
   records: string[],
 ): PatchCheck {
-  const patches = [...scriptedPatches(evidence, manifest), ...bunPatches(evidence, manifest)];
+  const patches = [
+    ...[...workspaces].flatMap(([base, manifest]) => scriptedPatches(evidence, base, manifest)),
+    ...bunPatches(evidence, workspaces.get('.') ?? {}),
+  ];
   const earlier = evidence.notes.patches ?? [];
   const check: PatchCheck = { flaws: [], discard: [], noted: [] };
   if (patches.length === 0 && earlier.length === 0) return check;
@@ -68,18 +72,19 @@ export function checkPatches(
   return check;
 }
 
-function scriptedPatches(evidence: Evidence, manifest: Manifest): Patch[] {
+function scriptedPatches(evidence: Evidence, base: string, manifest: Manifest): Patch[] {
   const scripts = manifest.scripts ?? {};
   if (!INSTALL_SCRIPTS.some((name) => name in scripts)) return [];
   const commands = Object.values(scripts).join('\n');
-  const folder = /--patch-dir[ =]["']?([^\s"']+)/.exec(commands)?.[1] ?? 'patches';
+  const chosen = /--patch-dir[ =]["']?([^\s"']+)/.exec(commands)?.[1];
+  const folder = path.posix.join(base, chosen ?? 'patches');
   const appliesPatches = INSTALL_SCRIPTS.some((name) => String(scripts[name]).includes('patch'));
   return evidence
     .list(folder)
     .filter((name) => /\.(patch|diff)$/.test(name))
     .sort()
     .map((name) => path.posix.join(folder, name))
-    .map((file) => ({ file, text: evidence.read(file) ?? '', base: '.' }))
+    .map((file) => ({ file, text: evidence.read(file) ?? '', base }))
     .filter((patch) => {
       if (hunksOf(patch).length > 0) return true;
       // A sound patch to anything else is pnpm's, or has nothing to do with dependencies.

@@ -1,3 +1,4 @@
+import { splitName } from '../changes.ts';
 import type { Found, Tree } from './lock.ts';
 import { workspaceIn } from './yarn-berry-lock.ts';
 import { withoutVirtual } from './yarn-berry-record.ts';
@@ -41,7 +42,12 @@ export class PnpMap implements Tree {
     const locator = this.dependenciesOf(place).get(name);
     if (locator === undefined) return undefined;
     const real = withoutVirtual(locator);
-    return { place: locator, version: this.versionOf(real), target: workspaceIn(real) };
+    return {
+      place: locator,
+      name: splitName(real)[0],
+      version: this.versionOf(real),
+      target: workspaceIn(real),
+    };
   }
 
   private dependenciesOf(locator: string): Map<string, string> {

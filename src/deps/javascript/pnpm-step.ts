@@ -47,6 +47,30 @@ export function changedCatalog(sections: Entries, { workspace }: PnpmSettings): 
   return undefined;
 }
 
+/** `installer` is the pnpm that last installed: a newer one has no settings in package.json. */
+export function changedOverride(
+  sections: Entries,
+  { workspace }: PnpmSettings,
+  root: Manifest | undefined,
+  installer: string | undefined,
+): string | undefined {
+  const locked = new Map(outlineOf(sections, 'overrides'));
+  const inManifest = { ...root?.resolutions, ...root?.pnpm?.overrides };
+  const readsManifest = /^pnpm@(\d|10)\./.test(installer ?? '');
+  const usesManifest = readsManifest && Object.keys(inManifest).length > 0;
+  // Versions differ in which of the two wins.
+  if (usesManifest && workspace.overrides !== undefined) return undefined;
+  const file = usesManifest ? 'package.json' : 'pnpm-workspace.yaml';
+  const declared = usesManifest ? inManifest : workspace.overrides;
+  for (const [selector, range] of Object.entries(isObject(declared) ? declared : {})) {
+    // References and paths are locked as what they stand for.
+    if (typeof range !== 'string' || !/^[\d^~<>=]/.test(range)) continue;
+    if (locked.get(selector)?.value === range) continue;
+    return `out of step with ${file}, which overrides ${selector} with ${range}`;
+  }
+  return undefined;
+}
+
 export function changedPatch(evidence: Evidence, sections: Entries): string | undefined {
   for (const [, patch] of outlineOf(sections, 'patchedDependencies')) {
     const file = valueOf(patch, 'path');

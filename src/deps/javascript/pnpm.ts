@@ -1,15 +1,22 @@
 import path from 'node:path';
 import { parseJson } from '../../system/files.ts';
+import { once } from '../once.ts';
 import type { Evidence } from '../reader.ts';
 import { readWorkspaces } from '../workspaces.ts';
-import { once } from '../once.ts';
-import { type ManagerRecord, type Lock } from './lock.ts';
-import { GROUPS } from './manifest.ts';
+import type { Lock, ManagerRecord } from './lock.ts';
+import { GROUPS, type Group } from './manifest.ts';
+import { npmrcValue } from './npmrc.ts';
 import { pnpmGraph } from './pnpm-graph.ts';
 import { type Entries, directOf, importersOf, readSections } from './pnpm-lock.ts';
 import { type LeftOut, comparePnpmRecord } from './pnpm-record.ts';
 import { type PnpmSettings, fieldOfState, pnpmLayout, readPnpmSettings } from './pnpm-settings.ts';
-import { changedCatalog, changedPatch, respellingRule, unlockedNeeds } from './pnpm-step.ts';
+import {
+  changedCatalog,
+  changedOverride,
+  changedPatch,
+  respellingRule,
+  unlockedNeeds,
+} from './pnpm-step.ts';
 
 const WORKSPACE_STATES = ['.pnpm-workspace-state-v1.json', '.pnpm-workspace-state.json'].map(
   (name) => `node_modules/${name}`,
@@ -36,7 +43,7 @@ export async function readPnpm(evidence: Evidence): Promise<Lock> {
       !evidence.exists(modulesOf(folder)),
   );
   const mayBeFiltered = layout.installed !== 'hoisted' && state !== '' && !wasWhole(evidence);
-  const omitted = GROUPS.filter((group) => fieldOfState(state, group) === 'false');
+  const { omitted, wasForProduction } = omittedGroups(evidence, state);
   const recorded = await readRecord(evidence, settings, state);
   const known = once(() => (recorded?.sections ? importersOf(recorded.sections) : importers));
   const isFilteredOut = (folder: string): boolean =>
@@ -52,6 +59,7 @@ export async function readPnpm(evidence: Evidence): Promise<Lock> {
       : [],
     leavesOpen: hasLostFolder ? 'direct dependencies' : 'nothing',
   };
+  const installer = fieldOfState(state, 'packageManager');
   const isRespelled = respellingRule(evidence, sections);
   return {
     workspaces,
@@ -64,12 +72,33 @@ export async function readPnpm(evidence: Evidence): Promise<Lock> {
     ],
     has: graph.has,
     wantsSameRanges: true,
-    outOfStep: changedCatalog(sections, settings) ?? changedPatch(evidence, sections),
+    outOfStep:
+      changedCatalog(sections, settings) ??
+      changedOverride(sections, settings, workspaces.get('.'), installer) ??
+      changedPatch(evidence, sections),
     ...leftOut,
+    wasForProduction,
     moved: new Map([...workspaces.keys()].map((folder) => [folder, modulesOf(folder)])),
     layout,
     record,
   };
+}
+
+/** What `--prod` left out stays out. What a variable left out is due once the variable is gone. */
+function omittedGroups(
+  evidence: Evidence,
+  state: string,
+): { omitted: Group[]; wasForProduction?: true } {
+  const omitted = GROUPS.filter((group) => fieldOfState(state, group) === 'false');
+  if (!omitted.includes('devDependencies')) return { omitted };
+  const isProduction =
+    evidence.env('NODE_ENV') === 'production' ||
+    npmrcValue(evidence, 'production') === 'true' ||
+    npmrcValue(evidence, 'only')?.startsWith('prod');
+  if (isProduction) return { omitted, wasForProduction: true };
+  if (!evidence.notes.wasForProduction) return { omitted };
+  const others = omitted.filter((group) => group !== 'devDependencies');
+  return { omitted: others, wasForProduction: true };
 }
 
 interface PnpmRecord {

@@ -9,6 +9,16 @@ export interface Walk {
   isUserLink: (target: string) => boolean;
   /** Called for each package that is found at its locked version. */
   onMatch?: (name: string, locked: Locked, found: Found) => void;
+  /** Called once for each such package whose own dependencies are followed. */
+  onVisit?: (locked: Locked, found: Found) => void;
+  shortcut?: Shortcut;
+}
+
+/** What an earlier walk over the same install spares this one. */
+export interface Shortcut {
+  /** Whether what the package needs is either known to be right, or among the `importers`. */
+  isSettled: (locked: Locked, found: Found) => boolean;
+  importers: Importer[];
 }
 
 export interface Walked {
@@ -18,7 +28,7 @@ export interface Walked {
 }
 
 /** Some dependencies, and the place from which they are loaded. */
-interface Importer {
+export interface Importer {
   place: string;
   needs: Need[];
   bundled?: string[];
@@ -28,15 +38,17 @@ interface Importer {
  * Follows the lock file's dependencies and the installed ones side by side. It holds for every
  * layout, since it asks only what each package would load.
  */
-export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Walk): Walked {
+export function walkDependencies(walk: Walk): Walked {
+  const { lock, tree, depth, isUserLink, onMatch, onVisit, shortcut } = walk;
   const changes: Change[] = [];
   const wrong = new Set<string>();
-  const importers: Importer[] = [...lock.workspaces.keys()]
+  const workspaces: Importer[] = [...lock.workspaces.keys()]
     .filter((folder) => !lock.skipped?.has(folder))
     .map((folder) => ({
       place: tree.placeOf?.(folder) ?? folder,
       needs: lock.needsOf(folder) ?? [],
     }));
+  const importers = [...workspaces, ...(shortcut?.importers ?? [])];
   const followed = new Set<Locked | string>();
 
   const isAcceptable = (need: Need, locked: Locked, found: Found | undefined): boolean => {
@@ -52,10 +64,11 @@ export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Wal
       if (!locked) continue;
       let found = tree.find(place, need.name);
       if (found?.target !== undefined && isUserLink(found.target)) continue;
-      if (!isAsLocked(locked, found)) {
+      const isMatch = isAsLocked(need, locked, found);
+      if (!isMatch) {
         if (isAcceptable(need, locked, found)) continue;
         if (tree.findAgain) found = tree.findAgain(place, need.name);
-        if (!isAsLocked(locked, found)) {
+        if (!isAsLocked(need, locked, found)) {
           changes.push(changeOf(need, locked, found));
           if (found?.file !== undefined) wrong.add(found.file);
         }
@@ -66,7 +79,9 @@ export function walkDependencies({ lock, tree, depth, isUserLink, onMatch }: Wal
       // What a missing package needs in turn is counted too, as if it stood beside its importer.
       const visit = found?.place ?? locked;
       if (followed.has(visit)) continue;
+      if (found && shortcut?.isSettled(locked, found)) continue;
       followed.add(visit);
+      if (found && isMatch) onVisit?.(locked, found);
       importers.push({
         place: found?.place ?? place,
         needs: locked.needs(),
@@ -81,9 +96,11 @@ function isOptional({ group }: Need): boolean {
   return group === 'optionalDependencies';
 }
 
-function isAsLocked({ version, folder }: Locked, found: Found | undefined): boolean {
+function isAsLocked(need: Need, locked: Locked, found: Found | undefined): boolean {
+  const { name, version, folder } = locked;
   if (!found) return false;
   if (folder !== undefined) return found.target === folder;
+  if (name !== undefined && name !== (found.name ?? need.name)) return false;
   return version === undefined || sameVersion(version, found.version);
 }
 

@@ -98,6 +98,7 @@ export class BerryGraph {
     if (folder !== undefined) return linkTo(folder);
     if (/^(link|portal):/.test(splitName(entry.locator)[1])) return ANY_VERSION;
     const locked = this.packages.get(entry) ?? {
+      name: entry.locator.includes('@npm:') ? packageName(entry) : undefined,
       version: entryVersion(entry),
       source: this.sourceOf(entry),
       mayBeSkipped: () => !isForThisSystem(entry),

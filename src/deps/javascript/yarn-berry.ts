@@ -1,9 +1,10 @@
 import { foldersUpward, inHome, newestOf } from '../files-seen.ts';
 import type { Evidence } from '../reader.ts';
 import { readWorkspaces } from '../workspaces.ts';
-import type { ManagerRecord, Layout, Lock, Need, Tree } from './lock.ts';
+import type { Layout, Lock, ManagerRecord, Need, Overrides, Tree } from './lock.ts';
 import { resolvedNames } from './manifest.ts';
 import { holdsPackages } from './module-tree.ts';
+import { releasesIn } from './overrides.ts';
 import { PnpMap } from './pnp-map.ts';
 import { BerryGraph } from './yarn-berry-graph.ts';
 import { type BerryEntry, parseBerryLock } from './yarn-berry-lock.ts';
@@ -12,11 +13,13 @@ import { compareLocators, locatorsInState } from './yarn-berry-record.ts';
 const STATE = 'node_modules/.yarn-state.yml';
 const STORE = 'node_modules/.store';
 const MAPS = ['.pnp.data.json', '.pnp.cjs', '.pnp.js'];
+const RELEASE = /(?:\n(?:\? )?"|, )(NAME)@npm:.*\n(?::\n)? {2}version: (.*)/;
 /** Above this size of lock file, following every dependency would take too long. */
 const MOST_BYTES_FOLLOWED = 1_000_000;
 
 export async function readYarnBerry(evidence: Evidence): Promise<Lock> {
-  const entries = await parseBerryLock(evidence.lock().toString());
+  const text = evidence.lock().toString();
+  const entries = await parseBerryLock(text);
   const workspaces = await readWorkspaces(evidence);
   const graph = new BerryGraph(entries, resolvedNames(workspaces.get('.') ?? {}));
   const { linker, ...installed } = readInstall(evidence, entries, graph);
@@ -36,8 +39,14 @@ export async function readYarnBerry(evidence: Evidence): Promise<Lock> {
     installed: linker,
     configured: configuredLinker(evidence) ?? 'pnp',
     standard: 'pnp',
+    leftovers: [STATE],
   };
-  return { workspaces, needsOf, has: graph.has, wantsSameRanges: true, layout, ...installed };
+  const overrides: Overrides = {
+    declared: workspaces.get('.')?.resolutions,
+    releasesOf: (names) => releasesIn(text, RELEASE, names),
+  };
+  const { has } = graph;
+  return { workspaces, needsOf, has, wantsSameRanges: true, overrides, layout, ...installed };
 }
 
 function readInstall(
@@ -55,8 +64,9 @@ function readInstall(
     const changes = compareLocators(entries, tree.locators());
     return { linker: 'pnp', tree, record: { files: [map], changes, leavesOpen: depth } };
   }
-  // On a change of linker, the old one's record is emptied and not removed.
-  const state = evidence.read(STATE) ?? '';
+  // On a change of linker, the old one's record is emptied or left as it was.
+  const isSuperseded = newestOf(evidence, [STORE]) > newestOf(evidence, [STATE]);
+  const state = isSuperseded ? '' : (evidence.read(STATE) ?? '');
   const locators = locatorsInState(state);
   if (locators.size === 0) return { linker: evidence.exists(STORE) ? 'pnpm' : undefined };
   const record: ManagerRecord = {

@@ -4,8 +4,12 @@ import type { Evidence } from '../reader.ts';
 import { readWorkspaces } from '../workspaces.ts';
 import { type ManagerRecord, type Lock, UnknownFormat } from './lock.ts';
 import { holdsPackages } from './module-tree.ts';
+import { npmrcValue } from './npmrc.ts';
+import { releasesIn } from './overrides.ts';
 import { ClassicGraph } from './yarn-classic-graph.ts';
 import { compareIntegrity } from './yarn-classic-record.ts';
+
+const RELEASE = /(?:\n|, )"?(NAME)@(?!npm:).*\n(?: {2}name .*\n)? {2}version "(.*)"/;
 
 interface Integrity {
   flags?: string[];
@@ -21,9 +25,9 @@ export async function readYarnClassic(evidence: Evidence): Promise<Lock> {
   }
   const graph = new ClassicGraph(text, workspaces, evidence.folder);
   const modules = modulesFolder(evidence);
+  const production = evidence.env('YARN_PRODUCTION') ?? npmrcValue(evidence, 'production');
   const isProduction =
-    (evidence.env('YARN_PRODUCTION') ?? String(evidence.env('NODE_ENV') === 'production')) ===
-    'true';
+    production === undefined ? evidence.env('NODE_ENV') === 'production' : production === 'true';
 
   const file = `${modules}/.yarn-integrity`;
   const integrity = parseJson<Integrity>(evidence.read(file) ?? '');
@@ -49,6 +53,10 @@ export async function readYarnClassic(evidence: Evidence): Promise<Lock> {
     needsOf: (folder) => graph.needsOf(folder),
     has: graph.has,
     wantsSameRanges: true,
+    overrides: {
+      declared: workspaces.get('.')?.resolutions,
+      releasesOf: (names) => releasesIn(text, RELEASE, names),
+    },
     omitted: [
       ...(isProduction ? (['devDependencies'] as const) : []),
       ...(skipsOptional ? (['optionalDependencies'] as const) : []),

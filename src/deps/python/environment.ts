@@ -72,6 +72,7 @@ function minorIn(library: string): string | undefined {
 
 function isSameRelease(locked: string | undefined, installed: string | undefined): boolean {
   if (locked === undefined || installed === undefined) return true;
+  if (locked === installed) return true;
   // An index may serve a build with a local version, such as 2.1.0+cpu, for a plain one.
   return (
     canonical(locked) ===

@@ -58,7 +58,8 @@ export async function requestFromPoetryLock(
   if (!project || !/^[12]\./.test(lock?.metadata?.['lock-version'] ?? '')) return undefined;
   const reach = reachIn(lock?.package ?? [], environment);
   const { standard, optionalGroups } = edgesOfProject(project);
-  const required = new Set(reach(standard).map(({ name }) => name));
+  const pins = reach(standard);
+  const required = new Set(pins.map(({ name }) => name));
 
   const extras = Object.entries(lock?.extras ?? {}).map(([name, requirements]) => ({
     argument: `--extras=${name}`,
@@ -69,6 +70,7 @@ export async function requestFromPoetryLock(
     const own = edges.filter((edge) => applies(edge, environment) && !required.has(edge.name));
     return own.length > 0 && own.every(({ name }) => environment.installed.has(name));
   });
+  if (inUse.length === 0) return { wanted: pins, arguments: [] };
   return {
     wanted: reach([...standard, ...inUse.flatMap(({ edges }) => edges)]),
     arguments: inUse.map(({ argument }) => argument),

@@ -1,5 +1,5 @@
 /** The lists of files and their hashes, which are nearly all of a lock file and tell nothing here. */
-const FILE_LISTS = /^(?:wheels|files) = \[\n(?:(?: {4}\{.*)\n)*\]$|^sdist = .*/gm;
+const FILE_LISTS = /\n(?:(?:wheels|files) = \[(?:\n {4}\{.*)*\n\]|sdist = .*)/g;
 
 /** Undefined for what is not TOML. */
 export async function parseToml<T extends object>(

@@ -4,9 +4,13 @@ import { type GemFolders, bundlerSetting, findGemFolders } from './gem-folders.t
 import { type LockedGem, gemNamesIn, parseGemfileLock } from './gemfile-lock.ts';
 import { gemsLeftOut } from './gemfile.ts';
 
+/** What follows "http-" in "http-2-1.0.gemspec" is another gem's name, and no release. */
+const RELEASE = /^(\d[\w.]*(?:-[a-z].*)?)\.gemspec$/;
+
 interface InstalledGems {
-  /** The versions of each, by name. */
-  versions: Map<string, string[]>;
+  /** The names of their files. */
+  specifications: Set<string>;
+  releasesOf: (name: string) => string[];
   /** The folders of gems from git. */
   checkouts: Set<string>;
 }
@@ -28,17 +32,14 @@ export function compareBundler(evidence: Evidence): Comparison {
   const direct = lock.direct.filter((name) => !leftOut.has(name));
   const reached = new Set(direct);
   for (const name of reached) {
-    const builds = lock.gems.get(name) ?? [];
-    const gem = builds.find((build) => isVeryBuild(build, installed)) ?? builds[0];
+    const builds = lock.buildsOf(name);
+    const inUse = builds.find((build) => isVeryBuild(build, installed));
+    const gem = inUse ?? builds[0];
     if (!gem) continue;
-    if (!isInstalled(gem, installed)) {
-      const from = installed.versions.get(name)?.at(-1)?.split('-')[0];
-      changes.push({ name, from, to: gem.version });
-    }
-    const isSure = builds.length === 1 || isVeryBuild(gem, installed);
-    const needs = gemNamesIn(gem.needs).filter(
-      (need) => isSure || builds.every((build) => gemNamesIn(build.needs).includes(need)),
-    );
+    const isSettled = inUse !== undefined && gem.source.kind === 'GEM';
+    const change = isSettled ? undefined : changeOf(gem, installed);
+    if (change) changes.push(change);
+    const needs = inUse ? gemNamesIn(inUse.needs) : neededByAll(builds);
     for (const need of needs) reached.add(need);
   }
 
@@ -57,40 +58,47 @@ export function keepsGemVersions(before: string, after: string): boolean {
   const old = parseGemfileLock(before);
   const now = parseGemfileLock(after);
   if (!old || !now || old.direct.join() !== now.direct.join()) return false;
-  const releaseOf = ({ version, checkout }: LockedGem): string => `${version} ${checkout}`;
-  return [...old.gems].every(([name, builds]) => {
-    const releases = builds.map(releaseOf);
-    return now.gems.get(name)?.every((build) => releases.includes(releaseOf(build))) ?? false;
+  const releaseOf = ({ version, source }: LockedGem): string => `${version} ${source.checkout}`;
+  return old.names().every((name) => {
+    const releases = old.buildsOf(name).map(releaseOf);
+    const builds = now.buildsOf(name);
+    return builds.length > 0 && builds.every((build) => releases.includes(releaseOf(build)));
   });
 }
 
 function installedGems(evidence: Evidence, { folders, ofRuby }: GemFolders): InstalledGems {
-  const specifications = [
+  const places = [
     ...folders.map((folder) => `${folder}/specifications`),
     ...ofRuby.map((folder) => `${folder}/specifications/default`),
   ];
-  const versions: InstalledGems['versions'] = new Map();
-  for (const file of specifications.flatMap(evidence.list)) {
-    const [, name, version] = /^(.+?)-(\d[\w.]*(?:-[a-z].*)?)\.gemspec$/.exec(file) ?? [];
-    if (name && version) versions.set(name, [...(versions.get(name) ?? []), version]);
-  }
+  const files = ([] as string[]).concat(...[...new Set(places)].map(evidence.list));
+  const releasesOf = (name: string): string[] => {
+    const start = `${name}-`;
+    return files
+      .filter((file) => file.startsWith(start))
+      .flatMap((file) => RELEASE.exec(file.slice(start.length))?.[1] ?? []);
+  };
   const checkouts = folders.flatMap((folder) => evidence.list(`${folder}/bundler/gems`));
-  return { versions, checkouts: new Set(checkouts) };
+  return { specifications: new Set(files), releasesOf, checkouts: new Set(checkouts) };
 }
 
-function isInstalled(gem: LockedGem, { versions, checkouts }: InstalledGems): boolean {
-  if (gem.source === 'PATH') return true;
-  if (gem.checkout !== undefined) return checkouts.has(gem.checkout);
-  const present = versions.get(gem.name) ?? [];
+/** Undefined if the gem is installed in some build, or needs no install. */
+function changeOf(gem: LockedGem, installed: InstalledGems): Change | undefined {
+  const { name, version, source } = gem;
+  if (source.kind === 'PATH') return undefined;
+  if (source.checkout !== undefined && installed.checkouts.has(source.checkout)) return undefined;
+  const versions = installed.releasesOf(name).map((release) => release.split('-')[0]);
   // A lock file made on another system has no entry for this one's build.
-  return present.some(
-    (version) => version === gem.version || version.startsWith(`${gem.version}-`),
-  );
+  if (source.kind === 'GEM' && versions.includes(version)) return undefined;
+  return { name, from: versions.at(-1), to: version };
+}
+
+function isVeryBuild({ name, release }: LockedGem, { specifications }: InstalledGems): boolean {
+  return specifications.has(`${name}-${release}.gemspec`);
 }
 
 /** Builds differ in what they depend on: one from source may need tools to compile it. */
-function isVeryBuild({ name, version, platform }: LockedGem, { versions }: InstalledGems): boolean {
-  return (
-    versions.get(name)?.includes(platform === '' ? version : `${version}-${platform}`) ?? false
-  );
+function neededByAll(builds: LockedGem[]): string[] {
+  const [first = [], ...others] = builds.map(({ needs }) => gemNamesIn(needs));
+  return first.filter((name) => others.every((needs) => needs.includes(name)));
 }

@@ -1,52 +1,70 @@
+/** One build of a gem. */
 export interface LockedGem {
   name: string;
   version: string;
-  /** Empty for a gem that is the same everywhere. */
-  platform: string;
-  source: 'GEM' | 'GIT' | 'PATH';
-  /** For a gem from git: the folder that Bundler checks it out in. */
-  checkout?: string;
+  /** The version, and after it the platform if the gem is built for one. */
+  release: string;
+  source: Source;
   /** The lines that name the gems it depends on. */
   needs: string;
 }
 
+interface Source {
+  kind: string;
+  /** For a gem from git: the folder that Bundler checks it out in. */
+  checkout?: string;
+  /** Where its section ends in the lock file. */
+  end: number;
+}
+
 export interface GemfileLock {
-  /** By name. A gem has an entry for each platform that it is built for. */
-  gems: Map<string, LockedGem[]>;
+  names: () => string[];
+  /** A gem has an entry for each platform that it is built for. */
+  buildsOf: (name: string) => LockedGem[];
   /** The gems that the Gemfile names. */
   direct: string[];
 }
 
-const SPEC = /\n {4}(\S+) \(([^-)]+)-?([^)]*)\)((?:\n {6}.*)*)/g;
+const SECTION = /^(GEM|GIT|PATH|DEPENDENCIES)$(?:\n .*)*/gm;
+const NAME = /\n {4}([^\s(]+) \(/g;
+const SPEC = /\n {4}(\S+) \((([^-)]+)[^)]*)\)((?:\n {6}.*)*)/y;
 
-/** Undefined if the text is no Gemfile.lock. */
+/** Undefined if the text is no Gemfile.lock. An entry is read only when it is asked for. */
 export function parseGemfileLock(text: string): GemfileLock | undefined {
-  const gems: GemfileLock['gems'] = new Map();
+  const starts = new Map<string, number>();
+  const sources: Source[] = [];
   let direct: string[] | undefined;
-  for (const section of text.split(/\n(?=\S)/)) {
-    const title = /^.*/.exec(section)?.[0];
-    if (title === 'DEPENDENCIES') direct = gemNamesIn(section);
-    if (title !== 'GEM' && title !== 'GIT' && title !== 'PATH') continue;
-    const checkout = title === 'GIT' ? checkoutOf(section) : undefined;
-    for (const match of section.matchAll(SPEC)) {
+  for (const { 0: section, 1: kind = '', index } of text.matchAll(SECTION)) {
+    if (kind === 'DEPENDENCIES') {
+      direct = gemNamesIn(section);
+      continue;
+    }
+    const checkout = kind === 'GIT' ? checkoutOf(section) : undefined;
+    sources.push({ kind, checkout, end: index + section.length });
+    for (let match = NAME.exec(section); match; match = NAME.exec(section)) {
       const name = match[1] ?? '';
-      const version = match[2] ?? '';
-      const gem = {
-        name,
-        version,
-        platform: match[3] ?? '',
-        source: title,
-        checkout,
-        needs: match[4] ?? '',
-      } as const;
-      gems.set(name, [...(gems.get(name) ?? []), gem]);
+      if (!starts.has(name)) starts.set(name, index + match.index);
     }
   }
-  return direct && { gems, direct };
+
+  const buildsOf = (name: string): LockedGem[] => {
+    const start = starts.get(name) ?? text.length;
+    const source = sources.find(({ end }) => start < end);
+    if (!source) return [];
+    const builds: LockedGem[] = [];
+    // Bundler sorts its entries, so a gem's builds follow each other.
+    SPEC.lastIndex = start;
+    for (let match = SPEC.exec(text); match?.[1] === name; match = SPEC.exec(text)) {
+      const release = match[2] ?? '';
+      builds.push({ name, release, version: match[3] ?? '', source, needs: match[4] ?? '' });
+    }
+    return builds;
+  };
+  return direct && { names: () => [...starts.keys()], buildsOf, direct };
 }
 
 export function gemNamesIn(lines: string): string[] {
-  return [...lines.matchAll(/\n +([^\s!]+)/g)].map((match) => match[1] ?? '');
+  return lines.match(/(?<=\n +)[^\s!]+/g) ?? [];
 }
 
 function checkoutOf(section: string): string {
