@@ -180,7 +180,11 @@ function addComposerProject(project, count) {
   const lock = (versionOf) => ({
     packages: chainOf(count).map(([name, next]) => entry(name, next, versionOf(name))),
   });
-  project.write('vendor/composer/installed.json', lock(asInstalled));
+  const packages = lock(asInstalled).packages.map((item) => {
+    project.write(`vendor/made-up/${item.name}/composer.json`, '');
+    return { ...item, 'install-path': `../made-up/${item.name}` };
+  });
+  project.write('vendor/composer/installed.json', { packages });
   return lock;
 }
 

@@ -28,10 +28,8 @@ for (const manager of [COMPOSER, BUNDLER, UV, POETRY, PIPENV]) {
 
     // gitsw has never seen this project before.
     repo.run('git switch -q feature');
-    assert.is(
-      reasonOf(repo),
-      '1 updated (thing 1.0 → 2.0)'.replace('thing', manager === COMPOSER ? 'test/thing' : 'thing'),
-    );
+    const name = manager === COMPOSER ? 'test/thing' : 'thing';
+    assert.is(reasonOf(repo), `1 updated (${name} 1.0 → 2.0)`);
     repo.run('git switch -q main');
     assert.is(reasonOf(repo), 'fresh');
     repo.run('git switch -q feature');
@@ -54,6 +52,42 @@ test(COMPOSER, 'vendor-dir is followed', (repo) => {
   assert.is(reasonOf(repo), 'fresh');
   repo.run('rm -r libraries');
   assert.is(reasonOf(repo), '1 added (test/thing 1.0)');
+});
+
+test(COMPOSER, 'a removed package and an autoloader that is behind are noticed', (repo) => {
+  const mend = (reason) => {
+    assert.is(reasonOf(repo), reason);
+    lacks(repo.run('gitsw deps').stderr, 'not reported again');
+  };
+  COMPOSER.lock(repo, '1.0');
+  repo.commit({ 'lib/helpers.php': '' });
+  assert.is(reasonOf(repo), 'fresh');
+  repo.run('rm vendor/test/thing');
+  mend('1 added (test/thing 1.0)');
+  repo.run('rm vendor/autoload.php');
+  mend('the autoloader is missing');
+  repo.write('composer.json', {
+    ...JSON.parse(repo.read('composer.json')),
+    autoload: { 'psr-4': { 'App\\Web\\': ['./lib/', ''] } },
+    'autoload-dev': { files: ['lib/helpers.php'] },
+  });
+  mend('the autoloader lacks App\\Web\\; the autoloader lacks lib/helpers.php');
+});
+
+test(BUNDLER, 'a gem from git goes by its commit, and a name may hold digits', (repo) => {
+  const source = repo.at('../tool.git');
+  const spec = "Gem::Specification.new('tool', '1.0') { |s| s.summary = 'x'; s.authors = ['x'] }";
+  repo.run('git init -q ../tool.git');
+  source.commit({ 'tool.gemspec': spec });
+  gem(repo, 'thing-2fa-rails', '1.0.rc1');
+  repo.write('Gemfile', `gem 'tool', git: '${source.path}'\ngem 'thing-2fa-rails', '1.0.rc1'\n`);
+  repo.run('bundle install');
+  repo.commit();
+  assert.is(reasonOf(repo), 'fresh');
+  source.commit();
+  const [before, after] = source.out('git rev-parse HEAD~ HEAD').split('\n');
+  repo.write('Gemfile.lock', repo.read('Gemfile.lock').replace(before, after));
+  assert.is(reasonOf(repo), '1 added (tool 1.0)');
 });
 
 test(BUNDLER, "a Mac's lock file is installed, and left as it was", (repo) => {
@@ -116,6 +150,23 @@ test(UV, 'extras and tools that the user installed are kept, and kept up to date
   );
   const versions = repo.out('for name in thing charts mine; do .venv/bin/python -m $name; done');
   assert.is(versions, '2.0\n2.0\n1.0');
+});
+
+test(UV, 'a member that moves, and what a member in use needs, are noticed', (repo) => {
+  const project = (name, more) => `[project]\nname = "${name}"\nversion = "1"\n${more}\n`;
+  const backend = '[build-system]\nrequires = ["uv_build"]\nbuild-backend = "uv_build"';
+  wheel(repo, 'charts', '1.0');
+  repo.write('parts/old/pyproject.toml', project('library', backend));
+  repo.write('parts/old/src/library/__init__.py', '');
+  repo.write('parts/script/pyproject.toml', project('script', 'dependencies = ["charts"]'));
+  UV.lock(repo, '1.0', '[tool.uv.workspace]\nmembers = ["parts/*"]\n');
+  repo.run('uv sync --all-packages');
+  repo.commit();
+  assert.is(reasonOf(repo), 'fresh');
+  wheel(repo, 'charts', '2.0');
+  repo.run('git mv parts/old parts/new; uv lock --upgrade');
+  shows(repo.run('gitsw deps').stderr, '2 updated (library 1, charts 1.0 → 2.0)', '--all-packages');
+  assert.is(repo.out('.venv/bin/python -c "import library, charts"'), '2.0');
 });
 
 test(UV, 'UV_PROJECT_ENVIRONMENT is followed', (repo) => {

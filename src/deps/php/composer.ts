@@ -1,13 +1,23 @@
-import { parseJson } from '../../system/files.ts';
+import path from 'node:path';
+import { isObject, parseJson } from '../../system/files.ts';
 import { type Change, pairUp } from '../changes.ts';
-import { expandHome } from '../files-seen.ts';
+import { expandHome, unwatchedFiles } from '../files-seen.ts';
 import type { Comparison, Evidence } from '../reader.ts';
+import { type Autoload, autoloaderFlaws } from './autoloader.ts';
 
 interface ComposerPackage {
   name: string;
   version?: string;
   source?: { reference?: string };
   dist?: { reference?: string };
+  /** From the record's folder. A metapackage has none. */
+  'install-path'?: string | null;
+}
+
+interface ComposerManifest {
+  config?: Record<string, unknown>;
+  autoload?: Autoload;
+  'autoload-dev'?: Autoload;
 }
 
 interface PackageLists {
@@ -17,7 +27,8 @@ interface PackageLists {
 
 /** Compares composer.lock with Composer's record, vendor/composer/installed.json. */
 export function compareComposer(evidence: Evidence): Comparison {
-  const vendor = vendorFolder(evidence);
+  const manifest = parseJson<ComposerManifest>(evidence.read('composer.json') ?? '') ?? {};
+  const vendor = vendorFolder(evidence, manifest);
   const record = evidence.read(`${vendor}/composer/installed.json`);
   if (record === undefined && evidence.mayBeUnused) return { kind: 'never installed' };
   const lock = parseJson<PackageLists>(evidence.lock().toString());
@@ -27,26 +38,51 @@ export function compareComposer(evidence: Evidence): Comparison {
   const recorded = text === undefined ? [] : parseJson<PackageLists>(text)?.packages;
   if (!Array.isArray(recorded)) return { kind: 'not installed' };
 
-  const installed = new Map(recorded.map((item) => [item.name, item]));
+  const present = stillThere(evidence, `${vendor}/composer`, recorded);
+  const installed = new Map(present.map((item) => [item.name, item]));
   const forDevelopment = lock['packages-dev'] ?? [];
   const skipsDevelopment = (evidence.env('COMPOSER_NO_DEV') ?? '0') !== '0';
   const changes: Change[] = [];
   for (const wanted of [...lock.packages, ...forDevelopment]) {
-    const present = installed.get(wanted.name);
+    const found = installed.get(wanted.name);
     installed.delete(wanted.name);
-    if (present ? isSame(wanted, present) : skipsDevelopment && forDevelopment.includes(wanted))
-      continue;
-    changes.push({ name: wanted.name, from: present?.version, to: wanted.version ?? '' });
+    const mayBeAbsent = skipsDevelopment && forDevelopment.includes(wanted);
+    if (found ? isSame(wanted, found) : mayBeAbsent) continue;
+    changes.push({ name: wanted.name, from: found?.version, to: wanted.version ?? '' });
   }
   for (const { name, version } of installed.values()) changes.push({ name, from: version ?? '' });
-  return { kind: 'compared', changes: pairUp(changes) };
+
+  const sections = [manifest.autoload, skipsDevelopment ? undefined : manifest['autoload-dev']];
+  // Composer 1 has no such file, and its autoloader is left alone.
+  const checksAutoloader =
+    changes.length === 0 && evidence.exists(`${vendor}/composer/installed.php`);
+  const flaws = checksAutoloader
+    ? autoloaderFlaws(evidence, vendor, sections.filter(isObject))
+    : [];
+  return { kind: 'compared', changes: pairUp(changes), flaws };
 }
 
-function vendorFolder(evidence: Evidence): string {
-  const manifest = parseJson<{ config?: Record<string, unknown> }>(
-    evidence.read('composer.json') ?? '',
-  );
-  const configured = evidence.env('COMPOSER_VENDOR_DIR') ?? manifest?.config?.['vendor-dir'];
+/** The record goes on listing a package whose folder has been removed. */
+function stillThere(
+  evidence: Evidence,
+  base: string,
+  recorded: ComposerPackage[],
+): ComposerPackage[] {
+  const disk = unwatchedFiles(evidence.folder);
+  const parents = new Set<string>();
+  const present = recorded.filter(({ 'install-path': folder }) => {
+    if (!folder) return true;
+    const place = path.isAbsolute(folder) ? folder : `${base}/${folder}`;
+    parents.add(path.dirname(place));
+    return disk.exists(place);
+  });
+  // A package that comes or goes shows as a change in one of these.
+  for (const parent of parents) evidence.stat(parent);
+  return present;
+}
+
+function vendorFolder(evidence: Evidence, manifest: ComposerManifest): string {
+  const configured = evidence.env('COMPOSER_VENDOR_DIR') ?? manifest.config?.['vendor-dir'];
   return typeof configured === 'string' ? expandHome(evidence, configured) : 'vendor';
 }
 

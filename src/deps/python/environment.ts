@@ -1,3 +1,6 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseJson } from '../../system/files.ts';
 import { type Change, pairUp } from '../changes.ts';
 import type { Files } from '../files-seen.ts';
@@ -21,6 +24,14 @@ export interface Pin {
   /** Undefined for a folder that is installed in place. */
   version?: string;
   commit?: string;
+  /** The folder or file that it is installed from, as the lock file spells it. */
+  origin?: string;
+}
+
+/** A distribution's direct_url.json. */
+interface DirectUrl {
+  url?: string;
+  vcs_info?: { commit_id?: string };
 }
 
 export function normalizeName(name: string): string {
@@ -55,10 +66,11 @@ export function readEnvironment(files: Files, folder: string): Environment | und
 
 /** Packages beyond the wanted ones do not count: the user may have put them there. */
 export function changesIn(files: Files, { installed }: Environment, wanted: Pin[]): Change[] {
-  const changes = wanted.flatMap(({ name, version, commit }): Change[] => {
+  const changes = wanted.flatMap((pin): Change[] => {
+    const { name, version } = pin;
     const present = installed.get(name);
     if (!present) return [{ name, to: version ?? '' }];
-    const isSame = isSameRelease(version, present.version) && isAtCommit(files, present, commit);
+    const isSame = isSameRelease(version, present.version) && isFromSource(files, present, pin);
     return isSame
       ? []
       : [{ name, from: present.version ?? '', to: version ?? present.version ?? '' }];
@@ -89,9 +101,14 @@ function canonical(version: string): string {
     .replace(/(?<!\d)0+(?=\d)/g, '');
 }
 
-function isAtCommit(files: Files, { metadata }: Distribution, commit: string | undefined): boolean {
-  if (commit === undefined) return true;
-  const origin = files.read(`${metadata}/direct_url.json`) ?? '';
-  const installed = parseJson<{ vcs_info?: { commit_id?: string } }>(origin)?.vcs_info?.commit_id;
-  return installed === undefined || installed === commit;
+function isFromSource(files: Files, { metadata }: Distribution, { commit, origin }: Pin): boolean {
+  if (commit === undefined && origin === undefined) return true;
+  const direct = parseJson<DirectUrl>(files.read(`${metadata}/direct_url.json`) ?? '');
+  if (origin === undefined) return (direct?.vcs_info?.commit_id ?? commit) === commit;
+  if (!direct?.url?.startsWith('file:///')) return true;
+  return realPath(fileURLToPath(direct.url)) === realPath(path.resolve(files.folder, origin));
+}
+
+function realPath(file: string): string {
+  return fs.existsSync(file) ? fs.realpathSync.native(file) : file;
 }

@@ -18,7 +18,7 @@ interface PoetryPackage {
   name: string;
   version: string;
   develop?: boolean;
-  source?: { resolved_reference?: string };
+  source?: { type?: string; url?: string; resolved_reference?: string };
   dependencies?: Dependencies;
   /** Lists of requirements such as "name (>=1)". */
   extras?: Record<string, string[]>;
@@ -126,6 +126,15 @@ function applies(
   return markerHolds(markers, environment, extras);
 }
 
+function pinOf(name: string, { version, develop, source }: PoetryPackage): Pin {
+  return {
+    name,
+    version: develop ? undefined : version,
+    commit: source?.resolved_reference,
+    origin: source?.type === 'directory' ? source.url : undefined,
+  };
+}
+
 function reachIn(packages: PoetryPackage[], environment: Environment): (start: Edge[]) => Pin[] {
   const byName = new Map<string, PoetryPackage[]>();
   for (const item of packages) {
@@ -154,8 +163,7 @@ function reachIn(packages: PoetryPackage[], environment: Environment): (start: E
       const visit = `${name} ${extras.join()}`;
       if (!item || followed.has(visit)) continue;
       followed.add(visit);
-      const version = item.develop ? undefined : item.version;
-      wanted.set(name, { name, version, commit: item.source?.resolved_reference });
+      wanted.set(name, pinOf(name, item));
       const chosen = extras
         .flatMap((extra) => item.extras?.[extra] ?? [])
         .map((text) => edgeOf(text).name);

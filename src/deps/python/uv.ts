@@ -20,7 +20,7 @@ interface Edge {
 interface UvPackage {
   name: string;
   version?: string;
-  source?: { virtual?: string; editable?: string; directory?: string; git?: string };
+  source?: { virtual?: string; editable?: string; directory?: string; path?: string; git?: string };
   dependencies?: Edge[];
   'optional-dependencies'?: Record<string, Edge[]>;
   'dev-dependencies'?: Record<string, Edge[]>;
@@ -51,6 +51,7 @@ export async function compareUv(evidence: Evidence): Promise<Comparison> {
   if (!environment) return { kind: 'not installed' };
 
   const packages = lock.package ?? [];
+  if (packages.length === 0) return { kind: 'unknown' };
   const root = packages.find(({ source }) => (source?.virtual ?? source?.editable) === '.');
   const members = (lock.manifest?.members ?? []).map((name): Edge => ({ name }));
   const groups = Object.entries(
@@ -68,7 +69,7 @@ export async function compareUv(evidence: Evidence): Promise<Comparison> {
       argument: `--extra=${name}`,
       edges,
     })),
-    { argument: '--all-packages', edges: members },
+    { argument: '--all-packages', edges: [...members, ...neededByVirtual(packages)] },
   ];
 
   const reach = reachIn(packages, environment);
@@ -86,6 +87,13 @@ export async function compareUv(evidence: Evidence): Promise<Comparison> {
     changes: changesIn(evidence, environment, wanted),
     remedy: { arguments: behind.map(({ argument }) => argument) },
   };
+}
+
+/** A member without a build system is not installed itself, so these tell whether it is in use. */
+function neededByVirtual(packages: UvPackage[]): Edge[] {
+  return packages
+    .filter(({ source }) => source?.virtual !== undefined)
+    .flatMap(({ dependencies = [] }) => dependencies);
 }
 
 async function defaultGroupRule(evidence: Evidence): Promise<(group: string) => boolean> {
@@ -125,5 +133,10 @@ function reachIn(packages: UvPackage[], environment: Environment): (start: Edge[
 
 function wantedOf({ name, version, source }: UvPackage): Pin {
   const isInPlace = source?.editable !== undefined;
-  return { name, version: isInPlace ? undefined : version, commit: source?.git?.split('#')[1] };
+  return {
+    name,
+    version: isInPlace ? undefined : version,
+    commit: source?.git?.split('#')[1],
+    origin: source?.editable ?? source?.directory ?? source?.path,
+  };
 }
