@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { REF_FORMAT } from '../support/sandbox.js';
 import { assert, run, scenario, shows } from '../support/scenario.js';
 
 const SPY = fileURLToPath(new URL('../support/spy.cjs', import.meta.url));
@@ -34,7 +35,7 @@ function spyOn(repo, command) {
 }
 
 scenario(
-  'a switch with nothing to do starts one git, loads no library and reads no lock file, and -r starts none',
+  'a switch with nothing to do starts one git, loads no library and reads no lock file, and -r starts none where refs are files',
   (repo) => {
     withProject(repo);
     repo.run(`${SETTLE}; git switch other; git switch main`);
@@ -43,7 +44,9 @@ scenario(
       programs: [],
       heavy: [],
     });
-    assert.equal(spyOn(repo, 'git sw -r'), { gits: [], programs: [], heavy: [] });
+    const gits = REF_FORMAT === 'files' ? [] : ['log', 'for-each-ref'];
+    const programs = gits.map((name) => `git ${name}`);
+    assert.equal(spyOn(repo, 'git sw -r'), { gits, programs, heavy: [] });
     shows(
       spyOn(
         repo,

@@ -20,7 +20,8 @@ scenario('a switch says what the contract says, on stderr', (repo) => {
   );
   assert.is(
     repo.run('git sw -').stderr,
-    "done: Switched to 'main'\ninfo: Found stashed changes for this branch\ndone: Restored stashed changes.\n",
+    "done: Switched to 'main'\ninfo: Found stashed changes for this branch\ndone: Restored stashed changes.\n" +
+      'info: Brought back 1 file: app.js\n',
   );
   assert.is(repo.run('git sw main').stderr, "info: Already on 'main'\n");
   assert.is(
