@@ -1,8 +1,5 @@
-import assert from 'node:assert';
-import fs from 'node:fs';
 import { BIN } from '../../test/support/sandbox.js';
 import { KEYS, inTerminal } from '../../test/support/terminal.js';
-import { LARGE_PROJECTS } from './lock-files.js';
 import { FIVE_CHANGES, STASH_THERE_AND_BACK, SW_THERE_AND_BACK, THERE_AND_BACK } from './peers.js';
 import { addHistory, addVisitedBranches, buildRepository } from './repositories.js';
 import { median, ms, printHeading, printRow, race, time } from './timing.js';
@@ -44,35 +41,6 @@ export async function measureLimits(rounds) {
   ]);
   printRow('the picker opens, 10,000 branches', ms(opening));
   printRow('its first key, which matches them all', ms(median(typing)));
-}
-
-/** The time that a verdict takes, beyond that of a run that finds it remembered. */
-export async function measureLockFiles(rounds) {
-  printHeading('Judging a lock file', 'Manager', 'Size', 'As installed', 'Three packages updated');
-  for (const [manager, lockFile, install] of LARGE_PROJECTS) {
-    const repo = buildRepository({ files: 10, lockFiles: 0 });
-    const lockOf = install(repo);
-    repo.run('gitsw install');
-    const measure = async (updated, expected) => {
-      repo.write(
-        lockFile,
-        lockOf((name) => (updated.includes(name) ? '1.1.0' : '1.0.0')),
-      );
-      repo.commit();
-      assert.match(repo.run('git sw deps --check --json || true').stdout, expected);
-      const check = () => time(repo, ['{ git sw deps --check || true; }']);
-      const [changed, unchanged] = await race(rounds, [
-        () => (repo.run(`touch ${lockFile}`), check()),
-        check,
-      ]);
-      return ms(changed - unchanged);
-    };
-    const times = [
-      await measure([], /"fresh"/),
-      await measure(['package-100', 'package-8000', 'package-15000'], /"3 updated/),
-    ];
-    printRow(manager, `${(fs.statSync(repo.file(lockFile)).size / 1e6).toFixed(1)} MB`, ...times);
-  }
 }
 
 /** The same work in a repository, and in one of ten times its size. */

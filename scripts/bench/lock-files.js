@@ -272,11 +272,3 @@ export const PROJECTS = [
   install: (project, count, workspaces = 0) =>
     add(project, count, addWorkspaces(project, workspaces)),
 }));
-
-export const LARGE_PROJECTS = PROJECTS.slice(0, 5).map(
-  ({ manager, lockFile, install, largeCount }) => [
-    manager,
-    lockFile,
-    (project) => install(project, largeCount),
-  ],
-);

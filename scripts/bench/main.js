@@ -1,14 +1,15 @@
 // npm run bench [-- peers | limits | locks | growth | prune]. ROUNDS sets how many times each command is timed.
 import { execFileSync } from 'node:child_process';
 import os from 'node:os';
-import { measureGrowth, measureLimits, measureLockFiles } from './limits.js';
+import { measureGrowth, measureLimits } from './limits.js';
 import { comparePeers } from './peers.js';
 import { measurePrune } from './prune.js';
+import { measureVerdicts } from './verdicts.js';
 
 const PARTS = {
   peers: [comparePeers, 41],
   limits: [measureLimits, 11],
-  locks: [measureLockFiles, 11],
+  locks: [measureVerdicts, 11],
   growth: [measureGrowth, 5],
   prune: [measurePrune, 5],
 };

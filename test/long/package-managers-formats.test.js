@@ -158,10 +158,10 @@ for (const { manager, compare, reformat, future } of FORMATS) {
       publish(repo, '@scope/native', '1.0.0-beta.1', {
         optionalDependencies: { foreign: '1.0.0' },
       });
+      // Deno passes over a project's optional dependencies, and installs no tarballs.
       editManifest(repo, {
-        optionalDependencies: {
+        [isDeno ? 'devDependencies' : 'optionalDependencies']: {
           '@scope/native': '1.0.0-beta.1',
-          // Deno installs no tarballs.
           local: isDeno ? 'npm:leaf@3.0.0' : tarball(repo, 'local', '1.0.0'),
         },
       });

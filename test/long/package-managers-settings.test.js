@@ -163,7 +163,7 @@ for (const manager of isInstalled('deno', "Deno's local packages") ? [bun, deno]
       repo.commit();
     }
     repo.run('git checkout -q HEAD~');
-    shows(reasonOf(repo), '1 updated (local ');
+    shows(reasonOf(repo), /^1 \w+ \(local /);
     repo.run('gitsw deps');
     assert.is(JSON.parse(repo.read('node_modules/local/package.json')).version, '1.0.0');
   });

@@ -29,7 +29,8 @@ export async function readDeno(evidence: Evidence): Promise<Lock> {
   if (lock.version !== '4' && lock.version !== '5') throw new UnknownFormat(lock.version);
 
   const workspaces = await readWorkspaces(evidence, config.workspace);
-  const { satisfies } = await import('semver');
+  const { satisfies, validRange } = await import('semver');
+  const options = { includePrerelease: true };
   const graph = new DenoGraph(lock);
   const imports = new Map([['.', importsIn(config)]]);
   for (const folder of workspaces.keys()) {
@@ -47,7 +48,8 @@ export async function readDeno(evidence: Evidence): Promise<Lock> {
       .filter((specifier) => specifier.startsWith(`npm:${realName}@`))
       .map((specifier) => lock.specifiers?.[specifier] ?? '');
     // Deno respells ranges, so the version decides which is meant.
-    const id = locked.find((other) => satisfies(versionIn(other), realRange)) ?? locked[0];
+    const isTag = validRange(realRange) === null;
+    const id = locked.find((other) => isTag || satisfies(versionIn(other), realRange, options));
     if (id !== undefined) {
       return { name, group, resolve: () => graph.lockedAs(`${realName}@${id}`) };
     }
