@@ -98,7 +98,16 @@ function planWithoutMerge(
 async function withMerge(repo: Repo, plan: RestorePlan, stashed: Snapshot): Promise<RestorePlan> {
   const { changed } = await readStatus(repo, { untracked: false });
   const merged = await mergeWork(repo, await widen(repo, plan.current, changed), stashed);
-  const plain = new Map(plan.target.paths);
+  // A file that looks new may be a renamed one, which the merge has given the branch's changes.
+  const isRenamedAndMerged = (file: RepoPath, theirs: PathState): boolean => {
+    const { base, index, work } = merged.current.paths.get(file) ?? ABSENT;
+    const result = merged.paths.get(file) ?? ABSENT;
+    if (base ?? index ?? work) return false;
+    return (
+      !sameEntry(result.work, theirs.work) || !sameEntry(stagedEntry(result), stagedEntry(theirs))
+    );
+  };
+  const plain = new Map([...plan.target.paths].filter((entry) => !isRenamedAndMerged(...entry)));
   for (const file of merged.conflicts) plain.delete(file);
   const paths = new Map([...merged.paths, ...plain]);
   return {

@@ -54,6 +54,15 @@ scenario('work follows a file that the branch renamed', (repo) => {
   assert.is(repo.status, ' M main.js');
 });
 
+scenario("a file that the work renamed gets the branch's changes to it", (repo) => {
+  repo.run('git mv app.js main.js');
+  repo.write('main.js', edited([12, 'mine']));
+  moveMain(repo, { 'app.js': edited([1, 'moved']) });
+  repo.run('git sw main');
+  assert.is(repo.read('main.js'), edited([1, 'moved'], [12, 'mine']));
+  assert.is(`${repo.out('git show :main.js')}\n`, edited([1, 'moved']));
+});
+
 scenario('without a terminal a conflict is skipped, and the advice applies it', (repo) => {
   conflict(repo);
   const { stderr } = repo.run('git sw main');

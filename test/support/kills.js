@@ -4,6 +4,14 @@ import { assert } from './scenario.js';
 
 const FAULTS = fileURLToPath(new URL('faults.cjs', import.meta.url));
 
+const KILLER = fileURLToPath(new URL('kill-at.cjs', import.meta.url));
+
+/** Kills a command just before the first call to the file system that matches. */
+export function killAt(repo, words, call) {
+  const command = `exec node --require '${KILLER}' '${BIN}' ${words}`;
+  assert.is(repo.attempt(command, { KILL_AT: call.source }).code, 'SIGKILL', `no call was ${call}`);
+}
+
 /** Kills a command at each of its steps, or at every `stride`th, each time in a new copy. */
 export function killAtEachStep(original, words, check, { stride = 1, env = {} } = {}) {
   const command = `exec node --require '${FAULTS}' '${BIN}' ${words}`;
