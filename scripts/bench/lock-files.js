@@ -16,8 +16,9 @@ const sourceOf = (name, version) => `https://example.com/${name}/-/${name}-${ver
 const MANIFEST = { name: 'project', dependencies: { 'package-0': '^1' } };
 
 function addPackages(project, chain) {
-  for (const [name] of chain)
+  for (const [name] of chain) {
     project.write(`node_modules/${name}/package.json`, { version: '1.0.0' });
+  }
 }
 
 export function addNpmProject(project, count, workspaces = []) {
@@ -193,8 +194,9 @@ function addBundlerProject(project, count) {
   const ruby = project.at('..');
   const chain = chainOf(count).map((names) => names.map((name) => name.replace('-', '_')));
   ruby.write('bin/ruby', '', 0o755);
-  for (const [name] of chain)
+  for (const [name] of chain) {
     ruby.write(`lib/ruby/gems/3.1.0/specifications/${name}-1.0.0.gemspec`, '');
+  }
   return (versionOf) => {
     const release = (name) => `${name} (${versionOf(name.replace('_', '-'))})`;
     return [
@@ -211,8 +213,9 @@ function addPythonProject(project, count, entry) {
   const chain = chainOf(count);
   const packages = '.venv/lib/python3.12/site-packages';
   project.write('.venv/pyvenv.cfg', 'version = 3.12.0\n');
-  for (const [name] of chain)
+  for (const [name] of chain) {
     project.write(`${packages}/${name.replace('-', '_')}-1.0.0.dist-info/METADATA`, '');
+  }
   project.write('pyproject.toml', '[project]\ndependencies = ["package-0"]\n');
   return (versionOf) => chain.map(([name, next]) => entry(name, next, versionOf(name)));
 }

@@ -19,7 +19,7 @@ export interface Finding {
   residue?: string;
 }
 
-export interface Subject {
+interface Subject {
   manager: Manager;
   evidence: Evidence;
   baseline: Baseline;
@@ -122,8 +122,9 @@ async function judgeUnseen(subject: Subject): Promise<Result> {
   const { baseline, justInstalled } = subject;
   const install = await knownInstall(subject, [OUT_OF_SIGHT]);
   if (justInstalled) return { finding: FRESH, baseline: { ...baseline, install } };
-  if (!baseline.install?.residue.includes(OUT_OF_SIGHT))
+  if (!baseline.install?.residue.includes(OUT_OF_SIGHT)) {
     return { finding: NOT_INSTALLED, baseline };
+  }
   const isSame = baseline.install.lockHash === install.lockHash;
   return { finding: isSame ? FRESH : { state: 'stale', reason: CHANGED }, baseline };
 }
@@ -138,8 +139,9 @@ async function judgeByHash(subject: Subject, doubt: string | undefined): Promise
   const last = baseline.install;
   if (now.marker === '') {
     const isInUse = manager.installsElsewhere && evidence.wasInstalled;
-    if (evidence.mayBeUnused && !isInUse)
+    if (evidence.mayBeUnused && !isInUse) {
       return { finding: { state: 'never installed' }, baseline };
+    }
     const leavesMarker = !manager.installsElsewhere && last?.marker !== '';
     if (leavesMarker) return { finding: NOT_INSTALLED, baseline };
   }

@@ -15,7 +15,7 @@ import { variablesOfVerdict } from './variables.ts';
 
 export type Verdict = Project & Finding;
 
-export interface Occasion {
+interface Occasion {
   /** The manager has just succeeded, so whatever mismatch is left is accepted. */
   justInstalled?: boolean;
 }

@@ -42,7 +42,7 @@ export async function findProjects(
   );
 }
 
-export function markerOf(folder: string, { markers }: Manager): string | undefined {
+function markerOf(folder: string, { markers }: Manager): string | undefined {
   return markers.map((marker) => path.join(folder, marker)).find((file) => fs.existsSync(file));
 }
 

@@ -1,4 +1,4 @@
-import { projectWith, testManager } from '../support/projects.js';
+import { projectWith, testManager, testOccasions } from '../support/projects.js';
 import { assert, run, scenario, shows } from '../support/scenario.js';
 
 const NPM = {
@@ -10,6 +10,7 @@ const NPM = {
 const test = (name, body) => scenario(name, body, () => projectWith(NPM));
 
 testManager(NPM);
+testOccasions(NPM);
 
 test('npm-shrinkwrap.json counts, and --package-lock-only is no install', (repo) => {
   repo.run(

@@ -39,13 +39,19 @@ export function projectWith(manager) {
   return Object.assign(template.at('.'), { destroy: () => undefined });
 }
 
-/** What must hold for every JavaScript package manager, run for real. */
-export function testManager(manager) {
-  const { name, lockFile, install } = manager;
+function testsOf(manager) {
+  const { name, lockFile } = manager;
   const test = (sentence, body) =>
     scenario(`${name}: ${sentence}`, body, () => projectWith(manager));
   const notices = (text) =>
     text.split('\n').filter((line) => line.includes(`${lockFile}: `)).length;
+  return { test, notices };
+}
+
+/** What must hold for every JavaScript package manager, run for real. */
+export function testManager(manager) {
+  const { lockFile, install } = manager;
+  const { test, notices } = testsOf(manager);
 
   test('after an install, going back asks again; after a no, going back is silent', async (repo) => {
     const answer = async (command, key) => {
@@ -70,43 +76,6 @@ export function testManager(manager) {
     shows(repo.run('git switch feature').stderr, `Run: ${install}`);
     assert.is(repo.out(`${install} >&2; gitsw deps --check`), '');
     assert.is(notices(repo.run('git switch -c topic; git switch feature').stderr), 0);
-  });
-
-  test('a failed install stays stale, and exits 1 from git sw and 0 from a hook', (repo) => {
-    repo.write('../other/broken/' + install.split(' ')[0], '#!/bin/sh\nexit 7\n', 0o755);
-    const env = { PATH: `${repo.file('../other/broken')}:${repo.sandbox.env.PATH}` };
-    shows(repo.exits(1, 'git sw -y feature', env).stderr, 'failed with exit code 7');
-    shows(
-      repo.run('git switch main; git -c gitsw.install=always switch feature', env).stderr,
-      'failed with exit code 7',
-    );
-    repo.exits(1, 'gitsw deps --check');
-  });
-
-  test('a pull, a merge and both kinds of rebase each give one notice', (repo) => {
-    const diverge =
-      'git commit -q --allow-empty -m own; echo own > own.txt; git add own.txt; git commit -qm own;';
-    for (const command of [
-      'git pull . feature',
-      `${diverge} git merge --no-edit feature`,
-      `${diverge} git rebase feature`,
-      'git rebase feature',
-      `${diverge} git pull --rebase . feature`,
-    ]) {
-      const start = repo.out('git rev-parse HEAD');
-      assert.is(notices(repo.run(command).stderr), 1, command);
-      repo.run(`git reset -q --hard ${start}`);
-    }
-  });
-
-  test('nothing is asked or installed in mid-rebase or mid-bisect', async (repo) => {
-    const terminal = inTerminal(
-      repo,
-      'git config gitsw.install always; git bisect start feature main && git bisect reset && ' +
-        'git commit -q --allow-empty -m own && git rebase feature',
-    );
-    assert.is(await terminal.exitCode(), 0);
-    lacks(terminal.text, 'Running');
   });
 
   test('a new worktree is stale until it has its own install', (repo) => {
@@ -161,6 +130,49 @@ export function testManager(manager) {
     const { stderr } = repo.exits(1, 'gitsw deps');
     shows(stderr, 'conflict markers');
     lacks(stderr, 'Running');
+  });
+}
+
+/** What is the same whichever manager it is, so that one is enough. */
+export function testOccasions(manager) {
+  const { install } = manager;
+  const { test, notices } = testsOf(manager);
+
+  test('a failed install stays stale, and exits 1 from git sw and 0 from a hook', (repo) => {
+    repo.write('../other/broken/' + install.split(' ')[0], '#!/bin/sh\nexit 7\n', 0o755);
+    const env = { PATH: `${repo.file('../other/broken')}:${repo.sandbox.env.PATH}` };
+    shows(repo.exits(1, 'git sw -y feature', env).stderr, 'failed with exit code 7');
+    shows(
+      repo.run('git switch main; git -c gitsw.install=always switch feature', env).stderr,
+      'failed with exit code 7',
+    );
+    repo.exits(1, 'gitsw deps --check');
+  });
+
+  test('a pull, a merge and both kinds of rebase each give one notice', (repo) => {
+    const diverge =
+      'git commit -q --allow-empty -m own; echo own > own.txt; git add own.txt; git commit -qm own;';
+    for (const command of [
+      'git pull . feature',
+      `${diverge} git merge --no-edit feature`,
+      `${diverge} git rebase feature`,
+      'git rebase feature',
+      `${diverge} git pull --rebase . feature`,
+    ]) {
+      const start = repo.out('git rev-parse HEAD');
+      assert.is(notices(repo.run(command).stderr), 1, command);
+      repo.run(`git reset -q --hard ${start}`);
+    }
+  });
+
+  test('nothing is asked or installed in mid-rebase or mid-bisect', async (repo) => {
+    const terminal = inTerminal(
+      repo,
+      'git config gitsw.install always; git bisect start feature main && git bisect reset && ' +
+        'git commit -q --allow-empty -m own && git rebase feature',
+    );
+    assert.is(await terminal.exitCode(), 0);
+    lacks(terminal.text, 'Running');
   });
 
   test('a manager that is not on PATH is named, and not offered', async (repo) => {

@@ -6,7 +6,7 @@ import type { Lock } from './lock.ts';
 import { declaredBy, pathIn } from './manifest.ts';
 
 /** A package that the user has linked in, with `npm link` or its like. */
-export interface UserLink {
+interface UserLink {
   name: string;
   file: string;
   /** As the link spells it. */

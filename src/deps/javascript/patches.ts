@@ -7,7 +7,7 @@ import { type Hunk, isHunkApplied, parseHunks } from './hunks.ts';
 import type { Workspaces } from './lock.ts';
 import { type Manifest, parseManifest } from './manifest.ts';
 
-export interface PatchCheck {
+interface PatchCheck {
   flaws: Flaw[];
   /** Packages that must be installed anew: no manager takes a patch off by itself. */
   discard: string[];

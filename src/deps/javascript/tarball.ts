@@ -19,8 +19,9 @@ export function versionInTarball(file: string): string | undefined {
     const name = archive.toString('latin1', at, at + 100).split('\0')[0] ?? '';
     const size = Math.max(0, parseInt(archive.toString('latin1', at + 124, at + 136), 8) || 0);
     at += BLOCK;
-    if (/^[^/]+\/package\.json$/.test(name))
+    if (/^[^/]+\/package\.json$/.test(name)) {
       return parseManifest(archive.toString('utf8', at, at + size))?.version;
+    }
     at += Math.ceil(size / BLOCK) * BLOCK;
   }
   return undefined;

@@ -1,7 +1,7 @@
 import { type Change, pairUp } from '../changes.ts';
 import type { Comparison, Evidence } from '../reader.ts';
 import { type GemFolders, bundlerSetting, findGemFolders } from './gem-folders.ts';
-import { type LockedGem, gemNamesIn, parseGemfileLock } from './gemfile-lock.ts';
+import { type GemfileLock, type LockedGem, gemNamesIn, parseGemfileLock } from './gemfile-lock.ts';
 import { gemsLeftOut } from './gemfile.ts';
 
 /** What follows "http-" in "http-2-1.0.gemspec" is another gem's name, and no release. */
@@ -28,20 +28,8 @@ export function compareBundler(evidence: Evidence): Comparison {
     without: groups('WITHOUT'),
   });
 
-  const changes: Change[] = [];
   const direct = lock.direct.filter((name) => !leftOut.has(name));
-  const reached = new Set(direct);
-  for (const name of reached) {
-    const builds = lock.buildsOf(name);
-    const inUse = builds.find((build) => isVeryBuild(build, installed));
-    const gem = inUse ?? builds[0];
-    if (!gem) continue;
-    const isSettled = inUse !== undefined && gem.source.kind === 'GEM';
-    const change = isSettled ? undefined : changeOf(gem, installed);
-    if (change) changes.push(change);
-    const needs = inUse ? gemNamesIn(inUse.needs) : neededByAll(builds);
-    for (const need of needs) reached.add(need);
-  }
+  const changes = missingGems(lock, direct, installed);
 
   const isStranger = ({ name, from }: Change): boolean =>
     from === undefined && direct.includes(name);
@@ -64,6 +52,24 @@ export function keepsGemVersions(before: string, after: string): boolean {
     const builds = now.buildsOf(name);
     return builds.length > 0 && builds.every((build) => releases.includes(releaseOf(build)));
   });
+}
+
+/** Among the `direct` gems and all that they need. */
+function missingGems(lock: GemfileLock, direct: string[], installed: InstalledGems): Change[] {
+  const changes: Change[] = [];
+  const reached = new Set(direct);
+  for (const name of reached) {
+    const builds = lock.buildsOf(name);
+    const inUse = builds.find((build) => isVeryBuild(build, installed));
+    const gem = inUse ?? builds[0];
+    if (!gem) continue;
+    const isSettled = inUse !== undefined && gem.source.kind === 'GEM';
+    const change = isSettled ? undefined : changeOf(gem, installed);
+    if (change) changes.push(change);
+    const needs = inUse ? gemNamesIn(inUse.needs) : neededByAll(builds);
+    for (const need of needs) reached.add(need);
+  }
+  return changes;
 }
 
 function installedGems(evidence: Evidence, { folders, ofRuby }: GemFolders): InstalledGems {

@@ -1,5 +1,5 @@
 /** Which groups Bundler's settings turn off and on. */
-export interface GroupSettings {
+interface GroupSettings {
   without: string[];
   with: string[];
 }
