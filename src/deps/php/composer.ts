@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isObject, parseJson } from '../../system/files.ts';
 import { type Change, pairUp } from '../changes.ts';
-import { expandHome, unwatchedFiles } from '../files-seen.ts';
+import { expandHome } from '../files-seen.ts';
 import type { Comparison, Evidence } from '../reader.ts';
 import { type Autoload, autoloaderFlaws } from './autoloader.ts';
 
@@ -68,17 +68,17 @@ function stillThere(
   base: string,
   recorded: ComposerPackage[],
 ): ComposerPackage[] {
-  const disk = unwatchedFiles(evidence.folder);
-  const parents = new Set<string>();
-  const present = recorded.filter(({ 'install-path': folder }) => {
+  const listings = new Map<string, Set<string>>();
+  return recorded.filter(({ 'install-path': folder }) => {
     if (!folder) return true;
-    const place = path.isAbsolute(folder) ? folder : `${base}/${folder}`;
-    parents.add(path.dirname(place));
-    return disk.exists(place);
+    const parent = folder.slice(0, folder.lastIndexOf('/') + 1);
+    const name = folder.slice(parent.length);
+    const place = path.isAbsolute(parent) ? parent : `${base}/${parent}`;
+    const names = listings.get(parent) ?? new Set(evidence.list(place));
+    listings.set(parent, names);
+    // On a disk that ignores case, the folder may be spelled otherwise.
+    return names.has(name) || evidence.exists(place + name);
   });
-  // A package that comes or goes shows as a change in one of these.
-  for (const parent of parents) evidence.stat(parent);
-  return present;
 }
 
 function vendorFolder(evidence: Evidence, manifest: ComposerManifest): string {
