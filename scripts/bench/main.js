@@ -1,6 +1,8 @@
-// npm run bench [-- peers | limits | locks | growth | prune]. ROUNDS sets how many times each command is timed.
+// npm run bench [-- peers | limits | locks | growth | prune | installs].
+// ROUNDS sets how many times each command is timed.
 import { execFileSync } from 'node:child_process';
 import os from 'node:os';
+import { measureKeptInstalls } from './kept-installs.js';
 import { measureGrowth, measureLimits } from './limits.js';
 import { comparePeers } from './peers.js';
 import { measurePrune } from './prune.js';
@@ -12,6 +14,7 @@ const PARTS = {
   locks: [measureVerdicts, 11],
   growth: [measureGrowth, 5],
   prune: [measurePrune, 5],
+  installs: [measureKeptInstalls, 5],
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 

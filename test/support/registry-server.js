@@ -10,7 +10,7 @@ const folder = process.argv[2];
 function releasesOf(name, origin) {
   return fs
     .readdirSync(folder)
-    .filter((file) => file.endsWith('.json'))
+    .filter((file) => file.startsWith(`${path.basename(name)}-`) && file.endsWith('.json'))
     .map((file) => [file, JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8'))])
     .filter(([, manifest]) => manifest.name === name)
     .map(([file, manifest]) => {

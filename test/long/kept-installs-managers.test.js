@@ -1,0 +1,71 @@
+// The standard itself: a tree that comes off a shelf equals a clean install by the real manager.
+import { describeTree, shelvesOf, withoutManagers } from '../support/installed-trees.js';
+import {
+  MANAGERS,
+  editManifest,
+  loaded,
+  withWorkspaces,
+  writeWorkspace,
+} from '../support/javascript-managers.js';
+import { publish } from '../support/registry.js';
+import { assert, lacks, run, shows } from '../support/scenario.js';
+
+const REMOVE_TREE = 'rm -rf node_modules parts/*/node_modules';
+
+for (const manager of [MANAGERS.npm, MANAGERS.pnpm, MANAGERS.yarn, MANAGERS.berry]) {
+  withWorkspaces(manager, 'a tree off a shelf equals a clean install', (repo) => {
+    const look = () => ({ tree: describeTree(repo), loaded: loaded(repo) });
+    const clean = { main: look() };
+    repo.run('git switch -qC feature');
+    publish(repo, 'runner', '1.0.0', { bin: 'index.js' });
+    editManifest(repo, { devDependencies: { runner: '1.0.0' } });
+    writeWorkspace(repo, 'one', { dep: '^1.0.0', three: manager.link ?? 'workspace:*' });
+    writeWorkspace(repo, 'two', { dep: '^2.0.0' });
+    writeWorkspace(repo, 'three', { leaf: '^2.0.0' });
+    repo.run(`${manager.add}; ${REMOVE_TREE}; ${manager.add}`);
+    repo.commit();
+    clean.feature = look();
+    assert.not.equal(clean.feature, clean.main);
+
+    repo.run('gitsw install; git config gitsw.keepInstalls 2');
+    shows(repo.run('git sw main --yes').stderr, 'Keeping a copy of node_modules', 'Installed');
+    const installed = look();
+    // pnpm's own install leaves packages and links that nothing needs any more, and a shelf keeps them.
+    const main = manager === MANAGERS.pnpm ? installed : clean.main;
+    assert.fixture(main.loaded, clean.main.loaded);
+    const lines = main.tree.split('\n');
+    for (const line of clean.main.tree.split('\n')) assert.ok(lines.includes(line), line);
+    const arrive = (command, expected) => {
+      shows(repo.run(command, withoutManagers(repo)).stderr, 'Put back the kept install');
+      assert.fixture(describeTree(repo), expected.tree);
+      assert.fixture(loaded(repo), expected.loaded);
+      assert.equal([repo.out('gitsw deps --check'), repo.status], ['', '']);
+    };
+    arrive('git sw feature', clean.feature);
+    arrive('git switch main', main);
+    arrive('gitsw undo', clean.feature);
+
+    // The manager takes the tree for its own.
+    repo.run(manager.add);
+    assert.equal([look(), repo.status], [clean.feature, '']);
+    arrive('git sw main', main);
+  });
+}
+
+for (const [manager, reason] of [
+  [MANAGERS.bun, 'bun installs about as quickly'],
+  [MANAGERS.berryPnp, "Plug'n'Play has no tree"],
+]) {
+  withWorkspaces(manager, 'nothing is kept, and doctor says why', (repo) => {
+    repo.run('git switch -qC feature');
+    writeWorkspace(repo, 'one', { dep: '^1.0.0' });
+    repo.run(`${manager.add}; git commit -qam other; gitsw install`);
+    const { stderr } = repo.run('git config gitsw.keepInstalls 2; git sw main --yes');
+    shows(stderr, 'Installed');
+    lacks(stderr, 'Keeping');
+    assert.equal(shelvesOf(repo), []);
+    shows(repo.attempt('gitsw doctor').all, `not kept, because ${reason}`);
+  });
+}
+
+run();
