@@ -43,33 +43,34 @@ export async function measureKeptInstalls(rounds) {
   }
 }
 
-/** Each package needs up to three later ones, at any version. */
+/** Most packages form a tree under the first. The others come with a framework, whose version says how many differ. */
 function publishAll(sandbox) {
   for (let file = 2; file < FILES_IN_EACH; file++) {
     const line = `// ${randomBytes(38).toString('hex')}\n`;
     const text = line.repeat(FILE_BYTES / line.length);
     sandbox.write(`../packages/package/lib/${file % 3}/${file}.js`, text);
   }
-  for (let number = 0; number < PACKAGES; number++) {
-    const needed = [1, 2, 3].map((step) => number * 3 + step).filter((next) => next < PACKAGES);
-    const dependencies = Object.fromEntries(needed.map((next) => [nameOf(next), '*']));
-    publish(sandbox, nameOf(number), '1.0.0', { dependencies });
-    if (isUpdated(number, BRANCHES.many))
-      publish(sandbox, nameOf(number), '0.9.0', { dependencies });
+  const steady = PACKAGES - BRANCHES.many;
+  for (let number = 0; number < steady; number++) {
+    const needed = [1, 2, 3].map((step) => number * 3 + step).filter((next) => next < steady);
+    publish(sandbox, nameOf(number), '1.0.0', { dependencies: pinsOf(needed, () => '1.0.0') });
+  }
+  const changing = Array.from({ length: BRANCHES.many - 1 }, (_, at) => steady + at);
+  for (const number of changing) {
+    for (const version of ['1.0.0', '2.0.0']) publish(sandbox, nameOf(number), version);
+  }
+  for (const count of [0, ...Object.values(BRANCHES)]) {
+    const dependencies = pinsOf(changing, (at) => (at < count - 1 ? '2.0.0' : '1.0.0'));
+    publish(sandbox, 'framework', `${count}.0.0`, { dependencies });
   }
 }
 
-function isUpdated(number, count) {
-  return number >= PACKAGES - count;
+function pinsOf(numbers, versionAt) {
+  return Object.fromEntries(numbers.map((number, at) => [nameOf(number), versionAt(at)]));
 }
 
-/** The project names those that can differ, and the others come with the first. */
 function lock(project, manager, count) {
-  const pinned = Array.from({ length: BRANCHES.many }, (_, at) => PACKAGES - 1 - at).map(
-    (number) => [nameOf(number), isUpdated(number, count) ? '0.9.0' : '1.0.0'],
-  );
-  const versions = Object.fromEntries(pinned);
-  const dependencies = { [nameOf(0)]: '1.0.0', ...versions };
+  const dependencies = { [nameOf(0)]: '1.0.0', framework: `${count}.0.0` };
   project.write('package.json', { name: 'app', private: true, dependencies });
   project.run(manager.add);
   project.commit();

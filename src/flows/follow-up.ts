@@ -59,11 +59,16 @@ async function followLockFiles(repo: Repo, config: Config, event: FollowUp): Pro
   if (config.install === 'never') return NOTHING_RAN;
   const { before, after, changed, noticeOnly, isUndo } = event;
   const checkout = after && changed ? { commit: after, changed } : undefined;
+  const exchanges = !noticeOnly || isUndo === true;
+  if (exchanges && config.keepInstalls > 0) {
+    const { takeAheadOfVerdict } = await import('./kept-installs.ts');
+    await takeAheadOfVerdict(repo, config, { before, after }, checkout);
+  }
   return settleDependencies(repo, config, await checkDependencies(repo, config, checkout), {
     before,
     after,
     mode: modeOf(config.install, event),
-    exchanges: !noticeOnly || isUndo === true,
+    exchanges,
   });
 }
 

@@ -3,15 +3,18 @@
 import type { Config } from '../config/config.ts';
 import { installProject } from '../deps/install.ts';
 import type { Verdict } from '../deps/judge.ts';
+import { type CheckedOut, listLockFiles } from '../deps/lock-files.ts';
+import { type Project, findProjects } from '../deps/projects.ts';
 import { labelFreshTree, labelNewTree, labelStaleTree } from '../environment/installs/identify.ts';
 import { whyNotKept } from '../environment/installs/limits.ts';
 import { type Revision, revisionOf } from '../environment/installs/mirror.ts';
 import { type Shelving, freeBytes, shelveCopy } from '../environment/installs/shelve.ts';
 import { listShelves, removeAllShelves } from '../environment/installs/shelves.ts';
 import { modulesIn } from '../environment/installs/tree.ts';
-import { unshelve } from '../environment/installs/unshelve.ts';
+import { hasBetterShelf, unshelve } from '../environment/installs/unshelve.ts';
 import type { Repo } from '../git/repo.ts';
 import { branchLeft } from '../state/journal.ts';
+import { actsForPerson } from '../system/caller/present.ts';
 import { hasCode, isCancellation, messageOf } from '../system/errors.ts';
 import { debug, warning } from '../ui/output.ts';
 import { exclusively } from './exclusive.ts';
@@ -36,6 +39,33 @@ export async function labelTrees(repo: Repo, verdicts: Verdict[], passage: Passa
       if (isCancellation(error)) throw error;
       debug(`labelling the tree of ${verdict.lockFile}: ${messageOf(error)}`);
     }
+  }
+}
+
+/**
+ * Exchanges each tree whose label shows that a shelf fits better. That saves judging it first, and
+ * also serves where only the patches or Node's ABI differ, which no verdict sees.
+ */
+export async function takeAheadOfVerdict(
+  repo: Repo,
+  config: Config,
+  passage: Passage,
+  checkout?: CheckedOut,
+): Promise<void> {
+  if (listShelves(repo).length === 0) return;
+  const projects = await findProjects(
+    repo,
+    await listLockFiles(repo, checkout),
+    config.ignoreLockfiles,
+  );
+  for (const project of projects) {
+    // What cannot be read is for the verdict to report.
+    const isOutdone = await hasBetterShelf(repo, project).catch(() => false);
+    if (!isOutdone || !actsForPerson()) continue;
+    await orWarn(repo, `The kept install of ${project.lockFile} was not used`, async () => {
+      await labelStaleTree(repo, project.folder, whatWasLeft(repo, passage).revision);
+      await unshelve(repo, project, shelvingOf(repo, config, project, passage));
+    });
   }
 }
 
@@ -112,7 +142,7 @@ function isKept(repo: Repo, verdict: Verdict): boolean {
   return verdict.state !== 'never installed' && whyNotKept(repo, verdict) === undefined;
 }
 
-function shelvingOf(repo: Repo, config: Config, { folder }: Verdict, passage: Passage): Shelving {
+function shelvingOf(repo: Repo, config: Config, { folder }: Project, passage: Passage): Shelving {
   return { folder, branch: whatWasLeft(repo, passage).branch, most: config.keepInstalls };
 }
 

@@ -85,6 +85,17 @@ test('other settings, another patch, another path or a changed shelf lead to the
   assert.ok(repo.has('node_modules/beta'));
 });
 
+test('branches that differ only in a patch each get their own tree', (repo) => {
+  const commitPatched =
+    'git add -A; git commit -qm patch; npm ci; echo > node_modules/alpha/patched';
+  repo.run('git sw feature --yes; GITSW=0 git switch -qc patched main; mkdir patches');
+  repo.run(`echo x > patches/alpha+1.0.0.patch; ${commitPatched}; git sw feature --yes`);
+  for (const branch of ['main', 'patched', 'main']) {
+    shows(repo.run(`git sw ${branch}`).stderr, PUT_BACK);
+    assert.is(repo.has('node_modules/alpha/patched'), branch === 'patched');
+  }
+});
+
 test('a shelf shares no file with the tree, and an edited tree is not kept', (repo) => {
   repo.run('git sw feature --yes');
   assert.is(repo.out('find .git/gitsw-worktree/shelves -type f -links +1'), '');

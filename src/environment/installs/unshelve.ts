@@ -7,8 +7,8 @@ import { Failure } from '../../system/errors.ts';
 import { done, info } from '../../ui/output.ts';
 import { shellWord } from '../../ui/text.ts';
 import { exchangeTrees } from './exchange.ts';
-import { type Label, readLabel } from './labels.ts';
-import { whyNotMovable } from './limits.ts';
+import { type Label, fits, readLabel } from './labels.ts';
+import { whyNotKept, whyNotMovable } from './limits.ts';
 import { type Recipe, installScriptsIn, readRecipe } from './recipe.ts';
 import type { Shelving } from './shelve.ts';
 import {
@@ -22,6 +22,14 @@ import {
   trimShelves,
 } from './shelves.ts';
 import { presentParts } from './tree.ts';
+
+/** A tree of which little is known, or that was edited by hand, stays until it is found stale. */
+export async function hasBetterShelf(repo: Repo, project: Project): Promise<boolean> {
+  const label = readLabel(repo, project.folder);
+  if (!label || label.sources.length === 0 || whyNotKept(repo, project) !== undefined) return false;
+  const recipe = await readRecipe(repo, project, repo.top);
+  return !fits(label, recipe) && findShelf(repo, project.folder, recipe) !== undefined;
+}
 
 /** Returns whether the project is fresh now. The caller has the worktree's lock. */
 export async function unshelve(repo: Repo, project: Project, shelving: Shelving): Promise<boolean> {
