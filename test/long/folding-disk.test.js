@@ -79,6 +79,14 @@ onApfs('a rename is merged, and a stashed file is not written over its tracked t
   assert.equal([repo.read('Notes.md'), repo.stashes.length], ['theirs\n', 1]);
 });
 
+onApfs('a merge that renames by case is paused and resumed', (repo) => {
+  repo.run('git mv Foo.ts foo.ts; echo main > Differs.txt; git commit -qam renamed');
+  repo.exits(1, 'git switch -q feature; git merge main');
+  const before = fingerprint(repo);
+  repo.run('git branch start main~; gitsw start --pause; gitsw feature');
+  assert.fixture(fingerprint(repo), before);
+});
+
 onApfs('a commit with two spellings of one name blocks nothing', (repo) => {
   repo.run('git branch other');
   const blob = '$(echo twin | git hash-object -w --stdin)';

@@ -1,6 +1,6 @@
 // Groups and second users, which only root can set up.
 import fs from 'node:fs';
-import { assert, lacks, run, scenario, skip } from '../support/scenario.js';
+import { assert, lacks, run, scenario, shows, skip } from '../support/scenario.js';
 
 const GROUP = 4242;
 const asRoot = process.getuid?.() === 0 ? scenario : (name) => skip(name, 'it needs root');
@@ -39,6 +39,16 @@ asRoot('in a shared clone, a second user takes up what the first has left', (rep
   assert.is(repo.status, ' M app.js\n?? notes');
   lacks(as(2001, 'gitsw undo; git switch main; gitsw stash list --all').stderr, 'warning');
   assert.is(repo.read('notes'), 'first\n');
+});
+
+asRoot('in a shared clone, a second user recovers from a kill of the first', (repo) => {
+  repo.run("git config --global safe.directory '*'");
+  fs.copyFileSync(new URL('../support/kill-at.cjs', import.meta.url), repo.file('../kill-at.cjs'));
+  const as = share(repo);
+  const killed = "KILL_AT='linkSync .*swap' setsid -w node -r ../kill-at.cjs ../dist/gitsw.cjs";
+  as(2001, `echo first >> app.js; echo first > notes; ${killed} feature || test ! -e notes`);
+  shows(as(2002, 'gitsw -s').stderr, 'Rolled back');
+  assert.equal([repo.status, repo.stashes], [' M app.js\n?? notes', []]);
 });
 
 run();

@@ -68,8 +68,11 @@ export async function requireRoomToResume(repo: Repo, plan: Plan, putAway: Work)
   const isGoing = isOneOf(repo, [...filesOf(putAway), ...changes.map((change) => change.path)]);
   const isChanged = new Set(status.changed);
   const look = lookInto(repo.top);
+  const committed = [...paths].filter(([, { base }]) => base).map(([file]) => file);
+  const isCommitted = isOneOf(repo, committed);
+  const isNew = (file: RepoPath): boolean => paths.has(file) && !isCommitted(file);
   const isInTheWay = (file: RepoPath): boolean =>
-    isChanged.has(file) || (paths.get(file)?.base === null && look(file)?.isDirectory() === false);
+    isChanged.has(file) || (isNew(file) && look(file)?.isDirectory() === false);
   const inTheWay = [...paths.keys(), ...status.staged].filter(
     (file) => !isGoing(file) && isInTheWay(file),
   );
