@@ -19,6 +19,8 @@ export interface FollowUp {
   noticeOnly?: boolean;
   /** A switch was taken back, so its exchange of installed trees is too, even with `noticeOnly`. */
   isUndo?: boolean;
+  /** The branch that an undo has left, for its tree's shelf to be known by. */
+  leftBranch?: string | null;
   /** Every tracked path that may differ from `after`, where that is known. It saves looking for lock files. */
   changed?: RepoPath[];
 }
@@ -57,16 +59,17 @@ async function followUpAsSet(repo: Repo, config: Config, event: FollowUp): Promi
 
 async function followLockFiles(repo: Repo, config: Config, event: FollowUp): Promise<Outcome> {
   if (config.install === 'never') return NOTHING_RAN;
-  const { before, after, changed, noticeOnly, isUndo } = event;
+  const { before, after, changed, noticeOnly, isUndo, leftBranch } = event;
   const checkout = after && changed ? { commit: after, changed } : undefined;
   const exchanges = !noticeOnly || isUndo === true;
   if (exchanges && config.keepInstalls > 0) {
     const { takeAheadOfVerdict } = await import('./kept-installs.ts');
-    await takeAheadOfVerdict(repo, config, { before, after }, checkout);
+    await takeAheadOfVerdict(repo, config, { before, after, leftBranch }, checkout);
   }
   return settleDependencies(repo, config, await checkDependencies(repo, config, checkout), {
     before,
     after,
+    leftBranch,
     mode: modeOf(config.install, event),
     exchanges,
   });

@@ -27,6 +27,8 @@ const LOW_DISK_BYTES = 2 ** 29;
 export interface Passage {
   before?: string | null;
   after?: string | null;
+  /** The branch that was left, where no record of a switch says it. */
+  leftBranch?: string | null;
 }
 
 /** Notes what each tree is, while the lock file that it was installed from is still known. */
@@ -153,10 +155,13 @@ function commitOf({ after }: Passage): string | undefined {
 /** A lock file that was edited and not committed has gone into the stash of the switch. */
 function whatWasLeft(
   repo: Repo,
-  { before }: Passage,
+  { before, leftBranch = null }: Passage,
 ): { revision?: Revision; branch: string | null } {
-  if (!before) return { branch: null };
+  if (!before) return { branch: leftBranch };
   const action = lastAction(repo)?.action;
   const move = action?.kind === 'switch' && action.from.commit === before ? action : undefined;
-  return { revision: revisionOf(before, move?.putAway), branch: move ? branchLeft(move) : null };
+  return {
+    revision: revisionOf(before, move?.putAway),
+    branch: move ? branchLeft(move) : leftBranch,
+  };
 }

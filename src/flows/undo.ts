@@ -20,7 +20,7 @@ import { stampVisit } from './visit.ts';
 
 /** Takes back the last switch, discard, drop, delete or prune in this worktree. */
 export async function undo(repo: Repo): Promise<void> {
-  const kind = await exclusively(repo, async () => {
+  const undone = await exclusively(repo, async () => {
     const last = lastAction(repo);
     if (!last) throw new Failure('There is nothing to undo.');
     const { action } = last;
@@ -31,10 +31,11 @@ export async function undo(repo: Repo): Promise<void> {
       done(`The dropped stash of '${action.stash.branch ?? action.stash.madeOn}' is back.`);
     }
     last.forget();
-    return action.kind;
+    return action;
   });
-  if (kind === 'switch')
-    await followUp(repo, await loadConfig(repo), { noticeOnly: true, isUndo: true });
+  if (undone.kind !== 'switch') return;
+  const event = { noticeOnly: true, isUndo: true, leftBranch: branchReached(undone) };
+  await followUp(repo, await loadConfig(repo), event);
 }
 
 async function undoMove(repo: Repo, move: Move): Promise<void> {

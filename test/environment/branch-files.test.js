@@ -7,6 +7,7 @@ import {
   withPerBranch,
 } from '../support/branch-files.js';
 import { UNDECLARED } from '../support/callers.js';
+import { BIN } from '../support/sandbox.js';
 import { adviceIn, assert, lacks, run, scenario, shows } from '../support/scenario.js';
 
 const test = (name, body, globs) => scenario(name, body, withPerBranch(globs));
@@ -121,7 +122,9 @@ test("a new worktree gets its branch's files or the present ones, and those of .
   giveEachItsOwn(repo);
   repo.write('.worktreeinclude', '*.log\n!private.log\nloose.txt\napp.js\n');
   repo.run('echo x | tee a.log private.log loose.txt; chmod 600 a.log; echo edit >> app.js');
-  shows(repo.run('git worktree add ../one main').stderr, 'new worktree: .env, a.log\n');
+  repo.run('mkdir -m 700 keys; echo x > keys/b.log');
+  shows(repo.run('git worktree add ../one main').stderr, 'worktree: .env, a.log, keys/b.log\n');
+  assert.is(modeOf(repo, '../one/keys'), 0o700);
   const one = repo.at('../one');
   assert.equal([one.read('.env'), modeOf(one, 'a.log'), one.status], ['main', 0o600, '']);
   assert.is(repo.out('git worktree add -qb new ../two; cat ../two/.env'), 'feature');
@@ -139,7 +142,20 @@ test('after an uninstall and a switch without gitsw, the files are still known f
   assert.is(repo.out('gitsw env show feature'), 'feature');
 });
 
-// The long tests try every step.
+test("past versions expire after 30 days, and a branch's latest never does", (repo) => {
+  giveEachItsOwn(repo);
+  repo.run('git sw main; printf newer > .env; git sw feature');
+  const afterDays = (days) => {
+    const clock = `const now = Date.now; Date.now = () => now() + ${days} * 86400000;`;
+    repo.write('../clock.cjs', clock);
+    return repo.out(`node --require ../clock.cjs '${BIN}' feature; gitsw stash list --all`);
+  };
+  shows(afterDays(2), 'main: .env');
+  lacks(afterDays(33), 'main: .env');
+  assert.is(repo.out('git sw main; cat .env'), 'newer');
+});
+
+// The long tests try more steps, and other commands.
 testKills(['main'], 11);
 
 run();

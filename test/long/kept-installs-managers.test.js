@@ -44,6 +44,7 @@ for (const manager of [MANAGERS.npm, MANAGERS.pnpm, MANAGERS.yarn, MANAGERS.berr
     arrive('git sw feature', clean.feature);
     arrive('git switch main', main);
     arrive('gitsw undo', clean.feature);
+    assert.is(shelvesOf(repo)[0].branch, 'main');
 
     // The manager takes the tree for its own.
     repo.run(manager.add);

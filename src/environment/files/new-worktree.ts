@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../../config/config.ts';
 import { ignoredNow } from '../../git/ignore.ts';
-import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
+import { type RepoPath, ancestorsOf, onDisk, shownPath } from '../../git/paths.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
 import type { HeadAtCommit } from '../../git/status.ts';
 import { listUntrackedMatching } from '../../git/untracked.ts';
 import { capture } from '../../stash/files/capture.ts';
-import { placeFile, statsOf } from '../../stash/files/disk.ts';
+import { permissionsOf, placeFile, statsOf } from '../../stash/files/disk.ts';
 import { makeRoomFor } from '../../stash/files/folders.ts';
 import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
 import { addIgnoredElsewhere, within } from '../../stash/ignored-elsewhere.ts';
@@ -123,9 +123,19 @@ async function copyFrom(source: Repo, repo: Repo, files: RepoPath[]): Promise<Re
       const isLink = statsOf(original)?.isSymbolicLink() ?? false;
       const draft = path.join(scratch, String(position));
       if (!isLink) fs.copyFileSync(original, draft, fs.constants.COPYFILE_FICLONE);
-      makeRoomFor(repo, file);
+      makeRoomFor(repo, file, foldersAbove(source, file));
       placeFile(isLink ? original : draft, onDisk(repo.top, file));
     }
     return Promise.resolve(free);
   });
+}
+
+/** With their permissions, which may be all that keeps a secret private. */
+function foldersAbove({ top }: Repo, file: RepoPath): Map<RepoPath, number> {
+  const folders = new Map<RepoPath, number>();
+  for (const folder of ancestorsOf(file)) {
+    const stats = statsOf(onDisk(top, folder));
+    if (stats) folders.set(folder, permissionsOf(stats));
+  }
+  return folders;
 }

@@ -17,6 +17,7 @@ import { remember } from '../history.ts';
 import { stampVisit } from '../visit.ts';
 import { type Arrival, arrive } from './arrive.ts';
 import { settleCarried } from './carried.ts';
+import { mentionSubmodulesBehind } from './submodules.ts';
 
 export interface Checkout {
   from: Head;
@@ -38,6 +39,7 @@ export async function afterCheckout(repo: Repo, config: Config, checkout: Checko
 
   const status = await checkout.awaitStatus();
   if (status.branch !== to.branch || status.commit !== to.commit) return;
+  await mentionSubmodulesBehind(repo, from, status);
   const changed = [...status.changed, ...status.unmerged];
   const isClean = changed.length + status.untracked.length === 0;
   const isQuiet = isClean && !hasStashes && !hasBranchFiles;
