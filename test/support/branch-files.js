@@ -43,7 +43,7 @@ export function testKills(commands, stride) {
       .join(' ');
   const check = (repo, isHook) => {
     const wasUnderWay = repo.has('.git/gitsw-worktree/journal.json');
-    const status = repo.out('rm -f .git/*.lock; gitsw -s');
+    const status = repo.out('rm -f .git/index.lock .git/config.lock .git/HEAD.lock; gitsw -s');
     const here = repo.branch;
     // A hook that is killed before it has begun leaves what a script's switch would.
     if (isHook && !wasUnderWay && status.includes("(of '")) repo.run(`git sw ${here}`);
