@@ -15,7 +15,7 @@ const FROM_NODE = `require('child_process').execSync('${SWITCH}', { stdio: 'inhe
 function withPrograms(repo) {
   leaveWorkOnMain(repo);
   for (const name of ['s.sh', 'code', 'vim-release']) {
-    repo.write(`../${name}`, `#!/bin/sh\n${SWITCH}\n`, 0o755);
+    repo.write(`../${name}`, `#!/bin/sh\n${SWITCH}\necho switched\n`, 0o755);
   }
   repo.write('../tool.py', `import subprocess\nsubprocess.run('${SWITCH}'.split())\n`);
   repo.write('../tool.cjs', FROM_NODE);

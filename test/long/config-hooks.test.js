@@ -1,6 +1,7 @@
 // Git 2.54 runs hooks that config defines. One clone may be used by such a git and an older one.
 import { filesUnder } from '../support/fingerprint.js';
 import { NEW_GIT, OLD_GIT, useGit } from '../support/gits.js';
+import { runsOfGitsw } from '../support/hook-runs.js';
 import { PACKAGE } from '../support/sandbox.js';
 import {
   adviceIn,
@@ -30,15 +31,6 @@ const setup = (repo) =>
   [...filesUnder(repo.path), ...filesUnder(repo.file('.git/hooks')), repo.read('.git/config')].join(
     '\n',
   );
-
-/** How often a command starts gitsw's hook, as each Node notes it. */
-function runsOfGitsw(repo, command, env) {
-  repo.write('../starts', '');
-  const note = `echo "$GITSW_ENTRANCE" >> '${repo.file('../starts')}'`;
-  repo.write('../spy/node', `#!/bin/sh\n${note}\nexec '${process.execPath}' "$@"\n`, 0o755);
-  repo.run(`PATH='${repo.file('../spy')}':$PATH; ${command}`, env);
-  return repo.read('../starts').match(/^hook$/gm)?.length ?? 0;
-}
 
 /** A switch, a merge and a rebase's last hook, each under the new git and under the old. */
 function runsUnderEach(repo) {

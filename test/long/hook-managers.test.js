@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { filesUnder, fingerprint } from '../support/fingerprint.js';
 import { PACKAGE } from '../support/sandbox.js';
+import { runsOfGitsw } from '../support/hook-runs.js';
 import { adviceIn, assert, plainRepo, run, scenario, shows } from '../support/scenario.js';
 import { provide, tool } from '../support/tools.js';
 
@@ -73,7 +74,6 @@ const hookFiles = (repo) =>
     ...filesUnder(repo.path),
     ...filesUnder(repo.file('.git')).filter((line) => /^(hooks|config|info\/exclude)/.test(line)),
   ].join('\n');
-const runsOfGitsw = (stderr) => stderr.match(/^debug: git status/gm)?.length ?? 0;
 
 function configure(repo, owner) {
   owner.configure(repo);
@@ -83,9 +83,9 @@ function configure(repo, owner) {
 function bothRunOnce(repo) {
   const head = repo.out('git rev-parse HEAD');
   repo.run('echo wip > notes; git sw feature; : > ../calls');
-  const { stderr } = repo.exits(1, 'git switch main', { EXIT: '1', GITSW_DEBUG: '1' });
+  const runs = runsOfGitsw(repo, 'git switch main && exit 9; test $? = 1', { EXIT: '1' });
   assert.equal(
-    [runsOfGitsw(stderr), repo.read('notes'), repo.read('../calls')],
+    [runs, repo.read('notes'), repo.read('../calls')],
     [1, 'wip\n', `${head} ${head} 1\n`],
   );
   repo.run('rm notes; gitsw doctor');
@@ -134,12 +134,7 @@ test('husky 9: gitsw works on branches older than both, in a new worktree, and n
     '.husky/post-checkout .husky/post-merge',
   );
   repo.run('git add -A; git commit -qm lines; git sw old; echo wip > notes; git sw main; husky');
-  assert.is(
-    runsOfGitsw(
-      repo.run('git switch feature; git switch main', { HUSKY: '0', GITSW_DEBUG: '1' }).stderr,
-    ),
-    0,
-  );
+  assert.is(runsOfGitsw(repo, 'git switch feature; git switch main', { HUSKY: '0' }), 0);
   shows(repo.run('git switch old').stderr, 'Restored stashed changes.');
   repo.run('git worktree add -q ../other -b topic main');
   shows(
@@ -195,8 +190,8 @@ function lfsRoundTrip(repo) {
   );
   const before = fingerprint(repo);
   assert.is(repo.out('git sw feature; cat big.bin; git status -s'), 'one');
-  const { stderr } = repo.run('git switch main', { GIT_TRACE: '1', GITSW_DEBUG: '1' });
-  assert.equal([runsOfGitsw(stderr), stderr.match(/exec: git-lfs post-checkout/g).length], [1, 1]);
+  const runs = runsOfGitsw(repo, 'git switch main', { GIT_TRACE: repo.file('../trace') });
+  assert.equal([runs, repo.read('../trace').match(/exec: git-lfs post-checkout/g).length], [1, 1]);
   assert.fixture(fingerprint(repo), before);
 }
 

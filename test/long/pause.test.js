@@ -34,6 +34,9 @@ for (const [name, { start, endings }] of Object.entries(OPERATIONS)) {
   );
 }
 
+/** A rollback makes git note the open conflict's sides for `git checkout -m`, as resolving it will. */
+const withoutOpenRecord = (print) => print.replace(/^\d+ \w+ [123]\ttwo\n/gm, '');
+
 for (const [what, setUp, words] of [
   ['pausing', ':', '--pause feature'],
   ['resuming', 'git sw --pause feature', 'topic'],
@@ -42,11 +45,11 @@ for (const [what, setUp, words] of [
     `a kill at any step of ${what} a rebase loses nothing`,
     (original) => {
       original.run(OPERATIONS.rebase.start);
-      const before = operationPrint(original);
+      const before = withoutOpenRecord(operationPrint(original));
       original.run(setUp);
       killAtEachStep(original, words, (repo) => {
         repo.run('git sw --pause topic');
-        assert.fixture(operationPrint(repo), before);
+        assert.fixture(withoutOpenRecord(operationPrint(repo)), before);
         assert.is(repo.out('gitsw stash list'), 'No stashes.');
       });
     },

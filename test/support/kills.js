@@ -31,7 +31,8 @@ export function killAtEachStep(original, words, check, { stride = 1, env = {} } 
     try {
       check(repo);
     } catch (error) {
-      throw new Error(`At step ${at} of ${steps}: ${error.message}`, { cause: error });
+      error.message = `At step ${at} of ${steps}: ${error.message}`;
+      throw error;
     }
   }
 }
