@@ -40,11 +40,17 @@ export function notice(verdict: Verdict): string {
   return `${lockFile}: ${reason}. ${verdict.isOutOfStep ? 'To update it, run' : 'Run'}: ${command}`;
 }
 
+export interface Offer {
+  mode: Exclude<Settings['install'], 'never'>;
+  /** The branch is a stranger's code, so Enter alone declines. */
+  isWary?: boolean;
+}
+
 /** Installs what is stale, asks first, or only says so, as `mode` has it. One question covers all projects. */
 export async function offerInstall(
   repo: Repo,
   verdicts: Verdict[],
-  mode: Exclude<Settings['install'], 'never'>,
+  { mode, isWary }: Offer,
   install: (repo: Repo, verdict: Verdict) => Promise<boolean> = installProject,
 ): Promise<Outcome> {
   // An install would fail or go beyond a lock file that is out of step, and to change one is up to the user.
@@ -59,7 +65,8 @@ export async function offerInstall(
   }
   if (offered.length === 0) return { ran: false, failed: false };
   const question = `Run ${offered.map(installCommand).join(' and ')}?`;
-  if (asks && !(await confirm(question, { byDefault: true }))) return { ran: false, failed: false };
+  if (asks && !(await confirm(question, { byDefault: !isWary })))
+    return { ran: false, failed: false };
 
   let failed = false;
   for (const project of offered) if (!(await install(repo, project))) failed = true;

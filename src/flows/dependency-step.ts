@@ -1,13 +1,12 @@
 import type { Config } from '../config/config.ts';
 import { installProject } from '../deps/install.ts';
 import type { Verdict } from '../deps/judge.ts';
-import { type Outcome, offerInstall } from '../deps/offer.ts';
+import { type Offer, type Outcome, offerInstall } from '../deps/offer.ts';
 import type { Repo } from '../git/repo.ts';
 import { actsForPerson } from '../system/caller/present.ts';
 import type { Passage } from './kept-installs.ts';
 
-export interface DependencyStep extends Passage {
-  mode: Exclude<Config['install'], 'never'>;
+export interface DependencyStep extends Passage, Offer {
   /** Whether a kept tree may take the place of a stale one. */
   exchanges: boolean;
 }
@@ -22,16 +21,16 @@ export async function settleDependencies(
   step: DependencyStep,
 ): Promise<Outcome> {
   if (config.keepInstalls === 0) {
-    return offerInstall(repo, verdicts, step.mode, (_, verdict) => install(repo, config, verdict));
+    return offerInstall(repo, verdicts, step, (_, verdict) => install(repo, config, verdict));
   }
   const { labelTrees, takeFromShelves, shelveAndInstall } = await import('./kept-installs.ts');
   await labelTrees(repo, verdicts, step);
   const isStale = verdicts.some(({ state }) => state === 'stale');
   const usesShelves = isStale && step.exchanges && actsForPerson();
-  if (!usesShelves) return offerInstall(repo, verdicts, step.mode);
+  if (!usesShelves) return offerInstall(repo, verdicts, step);
 
   const others = await takeFromShelves(repo, config, verdicts, step);
-  return offerInstall(repo, others, step.mode, (_, verdict) =>
+  return offerInstall(repo, others, step, (_, verdict) =>
     shelveAndInstall(repo, config, verdict, step),
   );
 }

@@ -25,6 +25,8 @@ export interface FollowUp {
   changed?: RepoPath[];
 }
 
+type Occasion = FollowUp & Pick<DependencyStep, 'isWary'>;
+
 const NOTHING_RAN: Outcome = { ran: false, failed: false };
 
 /** The dependency step and the `watch` rules. Returns false if something was run and failed. */
@@ -32,10 +34,11 @@ export async function followUp(repo: Repo, config: Config, event: FollowUp): Pro
   if (!(await isOnStrangersBranch(repo))) return followUpAsSet(repo, config, event);
   // Nothing that was approved or answered ahead covers a stranger's code.
   const install = config.install === 'always' ? 'ask' : config.install;
-  return followUpAsSet(repo, { ...config, install, trusted: false }, { ...event, yes: false });
+  const wary: Occasion = { ...event, yes: false, isWary: true };
+  return followUpAsSet(repo, { ...config, install, trusted: false }, wary);
 }
 
-async function followUpAsSet(repo: Repo, config: Config, event: FollowUp): Promise<boolean> {
+async function followUpAsSet(repo: Repo, config: Config, event: Occasion): Promise<boolean> {
   const { before, after, noticeOnly } = event;
   let mayHaveRun = true;
   try {
@@ -57,7 +60,7 @@ async function followUpAsSet(repo: Repo, config: Config, event: FollowUp): Promi
   }
 }
 
-async function followLockFiles(repo: Repo, config: Config, event: FollowUp): Promise<Outcome> {
+async function followLockFiles(repo: Repo, config: Config, event: Occasion): Promise<Outcome> {
   if (config.install === 'never') return NOTHING_RAN;
   const { before, after, changed, noticeOnly, isUndo, leftBranch } = event;
   const checkout = after && changed ? { commit: after, changed } : undefined;
@@ -71,6 +74,7 @@ async function followLockFiles(repo: Repo, config: Config, event: FollowUp): Pro
     after,
     leftBranch,
     mode: modeOf(config.install, event),
+    isWary: event.isWary,
     exchanges,
   });
 }

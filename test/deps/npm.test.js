@@ -1,5 +1,6 @@
 import { projectWith, testManager, testOccasions } from '../support/projects.js';
-import { assert, run, scenario, shows } from '../support/scenario.js';
+import { assert, lacks, run, scenario, shows } from '../support/scenario.js';
+import { KEYS, inTerminal } from '../support/terminal.js';
 
 const NPM = {
   name: 'npm',
@@ -37,6 +38,15 @@ test("an install has none of git's hook variables, and neither fires nor erases 
   shows(stderr, 'Running npm install', /^prepared$/m, 'done: Installed');
   assert.equal([stderr.match(/Running/g).length, repo.read('../leaked')], [1, '']);
   repo.run('gitsw doctor');
+});
+
+test('on a pull request, Enter declines the install, whatever is configured', async (repo) => {
+  repo.run('git config gitsw.install always; git config branch.feature.merge refs/pull/7/head');
+  const terminal = inTerminal(repo, 'git sw feature');
+  await terminal.answer(`Run ${NPM.install}?`, KEYS.enter);
+  assert.is(await terminal.exitCode(), 0);
+  lacks(terminal.text, 'Running');
+  repo.exits(1, 'gitsw deps --check');
 });
 
 run();
