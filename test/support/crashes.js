@@ -11,7 +11,7 @@ const EDIT = 'saved by the editor';
 export function testFaults(stride) {
   const faults = {
     kill: checkRecovery,
-    interrupt: checkRecovery,
+    interrupt: checkInterrupt,
     'full disk': checkRecovery,
     append: checkSave,
     replace: checkSave,
@@ -53,9 +53,20 @@ function atEachStep(original, stride, offset, fault, check) {
   }
 }
 
-/** A git that is killed beside gitsw leaves its own locks, as it would without gitsw. */
+/** Git makes a lock before it sets up its clean-up, so even Ctrl-C can leave one, as without gitsw. */
+function clearRefLocks(repo) {
+  repo.run('rm -f .git/packed-refs.lock .git/refs/stash.lock');
+}
+
+/** A git that is killed beside gitsw leaves any of its locks. */
 function clearGitLocks(repo) {
-  repo.run('rm -f .git/index.lock .git/config.lock .git/packed-refs.lock .git/refs/stash.lock');
+  clearRefLocks(repo);
+  repo.run('rm -f .git/index.lock .git/config.lock');
+}
+
+function checkInterrupt(repo, work, result) {
+  clearRefLocks(repo);
+  checkRecovery(repo, work, result);
 }
 
 function checkRecovery(repo, work, { code }) {
