@@ -34,6 +34,8 @@ export function createSandbox() {
   const env = {
     PATH: [bin, path.dirname(process.execPath), ...inherited].join(path.delimiter),
     HOME: home,
+    // Run by root, yarn classic would otherwise share one cache among all the tests.
+    XDG_CACHE_HOME: path.join(home, '.cache'),
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_CEILING_DIRECTORIES: root,
     // Node is a program, and most tests play a person.
