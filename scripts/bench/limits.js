@@ -44,6 +44,14 @@ export async function measureLimits(rounds) {
 }
 
 /** The same work in a repository, and in one of ten times its size. */
+/** By git's own trace, which also sees the git that the sh hook starts. A typed `git switch` is not counted. */
+function countGits(repo, commands) {
+  repo.write('../trace', '');
+  repo.run(commands.join(';'), { GIT_TRACE: repo.file('../trace') });
+  const started = repo.read('../trace').match(/trace: built-in: git /g)?.length ?? 0;
+  return started - commands.filter((command) => command.startsWith('git switch')).length;
+}
+
 export async function measureGrowth(rounds) {
   const results = [];
   for (const size of [1, 10]) {
@@ -60,13 +68,7 @@ export async function measureGrowth(rounds) {
             bare.map((command) => command.replace('git', 'git -c core.hooksPath=/dev/null')),
           ),
       ]);
-      return {
-        own,
-        peer,
-        processes:
-          repo.run(ours.join(';'), { GITSW_DEBUG: '1' }).stderr.match(/^debug: git /gm)?.length ??
-          0,
-      };
+      return { own, peer, processes: countGits(repo, ours) };
     };
     const plain = await measure(THERE_AND_BACK, THERE_AND_BACK);
     const recent = await measure(
