@@ -22,9 +22,9 @@ scenario('with no work waiting, the refs and a mirror are as without gitsw', (re
 });
 
 scenario("the store is its owner's, or the group's in a shared repository", (repo) => {
-  repo.run(`${WORK}; cp -Rp . ../shared; git sw feature`);
+  repo.run(`${WORK}; cp -Rp . ../group; git sw feature`);
   assert.is(repo.out('find .git/gitsw-store -perm -040 -o -perm -004'), '');
-  const shared = repo.at('../shared');
+  const shared = repo.at('../group');
   shared.run('git config core.sharedRepository group; git sw feature');
   assert.is(shared.out('find .git/gitsw-store ! -perm -040 -o -perm -004'), '');
 });
