@@ -4,7 +4,7 @@ import type { Writable } from 'node:stream';
 import { findProgram } from '../system/commands.ts';
 import { Failure, Interrupted, hasCode } from '../system/errors.ts';
 import { openNameless } from '../system/files.ts';
-import { clearInterrupt } from '../system/interrupt.ts';
+import { clearInterrupt, watchInterrupts } from '../system/interrupt.ts';
 
 export type Input = Buffer | string | Iterable<Buffer> | AsyncIterable<Buffer>;
 
@@ -22,6 +22,8 @@ export interface Launch {
 }
 
 export class NoGit extends Failure {}
+
+const GRACE_MS = 3000;
 
 let foundGit: string | undefined;
 
@@ -78,7 +80,7 @@ export async function runStreaming(
   });
   if (child.stdin && input !== undefined) feed(child.stdin, input).catch(giveUp);
 
-  const code = await exitOf(child);
+  const code = await exitOrStop(child);
   if (ownFault) throw ownFault;
   return { code, stdout: Buffer.concat(stdout), stderr, pid: child.pid };
 }
@@ -133,6 +135,24 @@ function exitOf(child: ChildProcess): Promise<number> {
     child.on('error', (error) => reject(explained(error)));
     child.on('close', (code, signal) => resolve(exitCode(code, signal)));
   });
+}
+
+/** Git spins for ever on a Ctrl-C that comes while it sets up its own handler. */
+async function exitOrStop(child: ChildProcess): Promise<number> {
+  let timer: NodeJS.Timeout | undefined;
+  let wasStopped = false;
+  const stopWatching = watchInterrupts(() => {
+    timer ??= setTimeout(() => (wasStopped = child.kill()), GRACE_MS);
+  });
+  try {
+    const code = await exitOf(child);
+    if (!wasStopped) return code;
+    clearInterrupt();
+    throw new Interrupted();
+  } finally {
+    stopWatching();
+    clearTimeout(timer);
+  }
 }
 
 async function exitCode(code: number | null, signal: NodeJS.Signals | null): Promise<number> {

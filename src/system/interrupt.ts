@@ -2,6 +2,7 @@ import { Interrupted } from './errors.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 let pending = false;
+const watchers = new Set<() => void>();
 
 /** Runs `work` with signals noted instead of fatal, so that it can stop at a safe point. */
 export async function deferInterrupts<T>(
@@ -11,6 +12,7 @@ export async function deferInterrupts<T>(
   const note = (): void => {
     pending = true;
     onSignal?.();
+    for (const watcher of watchers) watcher();
   };
   for (const signal of SIGNALS) process.on(signal, note);
   try {
@@ -18,6 +20,12 @@ export async function deferInterrupts<T>(
   } finally {
     for (const signal of SIGNALS) process.off(signal, note);
   }
+}
+
+/** Calls `watcher` at each signal that is noted, without making any less fatal. Returns how to stop. */
+export function watchInterrupts(watcher: () => void): () => void {
+  watchers.add(watcher);
+  return () => void watchers.delete(watcher);
 }
 
 /** A safe point. Each signal is thrown once, which leaves the clean-up free to run. */

@@ -27,6 +27,20 @@ scenario('a stash that git cannot write removes nothing', (repo) => {
   assert.fixture(fingerprint(repo), before);
 });
 
+scenario('a git that hangs on a Ctrl-C is stopped, and the work stays', (repo) => {
+  repo.run('echo x >> app.js; echo u > untracked');
+  const before = fingerprint(repo);
+  const outlive = "setTimeout(() => fs.writeFileSync('../outlived', ''), 60000)";
+  const hanging = `#!/bin/sh
+case "$*" in *fast-import*) kill -INT $PPID; exec node -e "${outlive}" ;; esac
+exec '${repo.out('command -v git')}' "$@"
+`;
+  repo.write('../bin/git', hanging, 0o755);
+  repo.exits(130, 'gitsw feature');
+  assert.equal([repo.branch, repo.has('../outlived')], ['main', false]);
+  assert.fixture(fingerprint(repo), before);
+});
+
 scenario(
   "a switch that git refuses puts the work back, and someone's failing hook does not",
   (repo) => {
