@@ -110,8 +110,10 @@ test('a link out of the repository makes it step aside', (repo) => {
   assert.equal(shelvesOf(repo), []);
 });
 
-const OTHER_DISK = '/dev/shm';
-if (fs.existsSync(OTHER_DISK) && fs.statSync(OTHER_DISK).dev !== fs.statSync(os.tmpdir()).dev) {
+const OTHER_DISK = ['/dev/shm', '/tmp'].find(
+  (folder) => fs.existsSync(folder) && fs.statSync(folder).dev !== fs.statSync(os.tmpdir()).dev,
+);
+if (OTHER_DISK) {
   test('a git directory on another file system makes it step aside', (repo) => {
     const elsewhere = fs.mkdtempSync(`${OTHER_DISK}/gitsw-`);
     try {
@@ -123,7 +125,7 @@ if (fs.existsSync(OTHER_DISK) && fs.statSync(OTHER_DISK).dev !== fs.statSync(os.
       fs.rmSync(elsewhere, { recursive: true });
     }
   });
-} else skip('a git directory on another file system', `${OTHER_DISK} is not one`);
+} else skip('a git directory on another file system', 'there is only one');
 
 test('a full disk costs the shelf, and not the install', (repo) => {
   repo.write(

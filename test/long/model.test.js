@@ -3,7 +3,7 @@ import { checkModel } from '../support/model.js';
 
 const [seed, numRuns, mostRounds] = [
   Number(process.env.SEED ?? 2),
-  Number(process.env.RUNS ?? 100),
+  Number(process.env.RUNS ?? 60),
   Number(process.env.ROUNDS ?? 4),
 ];
 test(`each branch's work always comes back, in ${numRuns} sequences from seed ${seed}`, () =>

@@ -18,7 +18,8 @@ function fill(repo, folder, count, text) {
 scenario('four worktrees switch at once for 25 rounds', (repo) => switchConcurrently(repo, 25));
 
 scenario("a 1 GiB file is stashed and restored in under 200 MB of Node's memory", (repo) => {
-  repo.run('head -c 1073741824 /dev/urandom > big.bin');
+  // Noise is slow to deflate. With this much, even the deflated file is over the limit.
+  repo.run('head -c 268435456 /dev/urandom > big.bin; head -c 805306368 /dev/zero >> big.bin');
   repo.write(
     '../peak.cjs',
     'process.on("exit", () => console.log(process.resourceUsage().maxRSS))',

@@ -8,7 +8,7 @@ const FAULTY_SWITCH = `exec node --require '${fileURLToPath(new URL('faults.cjs'
 const EDIT = 'saved by the editor';
 
 /** Has `git sw feature` stash main's work and restore feature's, with a fault at every `stride`th step in turn. */
-export function testFaults(stride) {
+export function testFaults(stride, saveStride = stride) {
   const faults = {
     kill: checkRecovery,
     interrupt: checkInterrupt,
@@ -18,7 +18,7 @@ export function testFaults(stride) {
   };
   Object.entries(faults).forEach(([fault, check], offset) => {
     scenario(`no work is lost to the fault "${fault}", at any step of a switch`, (repo) =>
-      atEachStep(repo, stride, offset, fault, check),
+      atEachStep(repo, check === checkSave ? saveStride : stride, offset, fault, check),
     );
   });
   scenario('recovery from a kill keeps what was edited since', (repo) =>
