@@ -43,7 +43,6 @@ export async function measureLimits(rounds) {
   printRow('its first key, which matches them all', ms(median(typing)));
 }
 
-/** The same work in a repository, and in one of ten times its size. */
 /** By git's own trace, which also sees the git that the sh hook starts. A typed `git switch` is not counted. */
 function countGits(repo, commands) {
   repo.write('../trace', '');
@@ -52,6 +51,7 @@ function countGits(repo, commands) {
   return started - commands.filter((command) => command.startsWith('git switch')).length;
 }
 
+/** The same work in a repository, and in one of ten times its size. */
 export async function measureGrowth(rounds) {
   const results = [];
   for (const size of [1, 10]) {
