@@ -10,15 +10,15 @@ const EDIT = 'saved by the editor';
 /** Has `git sw feature` stash main's work and restore feature's, with a fault at every `stride`th step in turn. */
 export function testFaults(stride, saveStride = stride) {
   const faults = {
-    kill: checkRecovery,
-    interrupt: checkInterrupt,
-    'full disk': checkRecovery,
-    append: checkSave,
-    replace: checkSave,
+    kill: { check: checkRecovery, every: stride },
+    interrupt: { check: checkInterrupt, every: stride },
+    'full disk': { check: checkRecovery, every: stride },
+    append: { check: checkSave, every: saveStride },
+    replace: { check: checkSave, every: saveStride },
   };
-  Object.entries(faults).forEach(([fault, check], offset) => {
+  Object.entries(faults).forEach(([fault, { check, every }], offset) => {
     scenario(`no work is lost to the fault "${fault}", at any step of a switch`, (repo) =>
-      atEachStep(repo, check === checkSave ? saveStride : stride, offset, fault, check),
+      atEachStep(repo, every, offset, fault, check),
     );
   });
   scenario('recovery from a kill keeps what was edited since', (repo) =>
