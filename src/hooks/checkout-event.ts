@@ -1,12 +1,20 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isAncestor } from '../git/objects/trees.ts';
 import { namesOfBranch } from '../git/refs/branch-spelling.ts';
-import { HEADS, findBranch } from '../git/refs/branches.ts';
-import { type ReflogEntry, headLogFile, parseMove, readReflog } from '../git/refs/reflog.ts';
+import { findBranch, HEADS } from '../git/refs/branches.ts';
+import {
+  branchAtEnd,
+  headLogFile,
+  isFullId,
+  parseMove,
+  parseStartPoint,
+  readReflog,
+  type ReflogEntry,
+} from '../git/refs/reflog.ts';
 import { keepsRefsInFiles, type Repo } from '../git/repo.ts';
 import { readStashList } from '../git/stashes/list.ts';
 import type { Head } from '../git/work-tree/status.ts';
-import { isAncestor } from '../git/objects/trees.ts';
 import { readLastMove } from '../state/last-move.ts';
 import { callingGitOptions } from '../system/caller/calling-git.ts';
 import { statOf } from '../system/files.ts';
@@ -21,7 +29,6 @@ export type CheckoutEvent =
   | { kind: 'other' };
 
 const FRESH_MS = 30_000;
-const OID = /^[\da-f]{40,}$/;
 const NO_COMMIT = /^0+$/;
 const CREATES_BRANCH = /^(-\w*[bBcCt]|--(create|force-create|track))/;
 const SAME_COMMAND_MS = 2000;
@@ -51,7 +58,7 @@ export async function classifyCheckout(
 /** Where a switch in the reflog came from. `old` is the commit that post-checkout is told. */
 export function headLeftBy({ from }: { from: string }, old: string): Head {
   if (NO_COMMIT.test(old)) return { branch: null, commit: null };
-  return { branch: OID.test(from) ? null : from, commit: old };
+  return { branch: branchAtEnd(from), commit: old };
 }
 
 /** The branch that was left is the last one seen, if it is at the old commit. */
@@ -85,9 +92,9 @@ export async function isMadeForTheChanges(
 ): Promise<boolean> {
   const [entry] = await readReflog(repo, HEADS + branch, 1);
   if (!entry || Math.abs(switchedAt - entry.time) > SAME_COMMAND_MS) return false;
-  const origin = /^branch: (?:Created from|Reset to) (.*)/.exec(entry.subject)?.[1];
+  const origin = parseStartPoint(entry.subject);
   if (origin === undefined) return false;
-  if (OID.test(origin) && (await isBaseOfStash(repo, origin))) return true;
+  if (isFullId(origin) && (await isBaseOfStash(repo, origin))) return true;
   if (old !== commit) return false;
   if (origin.startsWith('refs/remotes/')) return true;
   // In a script, `git branch x` may come just before `git switch x`.

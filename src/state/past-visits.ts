@@ -1,4 +1,4 @@
-import { parseMove, readReflog } from '../git/refs/reflog.ts';
+import { isFullId, parseMove, readReflog } from '../git/refs/reflog.ts';
 import type { Repo } from '../git/repo.ts';
 
 const ENTRIES_READ = 2000;
@@ -10,7 +10,7 @@ export async function readPastVisits(repo: Repo): Promise<Map<string, number>> {
     const move = parseMove(subject);
     for (const name of move ? [move.to, move.from] : []) {
       // Git records whole seconds, so the order within one is kept in the milliseconds.
-      if (!visits.has(name) && !/^[\da-f]{40,}$/.test(name)) visits.set(name, time - visits.size);
+      if (!visits.has(name) && !isFullId(name)) visits.set(name, time - visits.size);
     }
   }
   return visits;

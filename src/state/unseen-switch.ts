@@ -1,6 +1,12 @@
 import path from 'node:path';
 import { HEADS } from '../git/refs/branches.ts';
-import { parseMove, readReflog, type ReflogEntry } from '../git/refs/reflog.ts';
+import {
+  branchAtEnd,
+  parseMove,
+  parseStartPoint,
+  readReflog,
+  type ReflogEntry,
+} from '../git/refs/reflog.ts';
 import { keepsRefsInFiles, type Repo, worktreeData } from '../git/repo.ts';
 import type { Head, HeadAtCommit } from '../git/work-tree/status.ts';
 import { statOf, writeIfPossible } from '../system/files.ts';
@@ -58,8 +64,8 @@ function findLeaving(entries: ReflogEntry[], last: { to: string | null; time: nu
 
 /** Null for a detached HEAD, and undefined for an entry that is no switch. */
 function branchLeftIn({ subject }: ReflogEntry): string | null | undefined {
-  const from = parseMove(subject)?.from;
-  return /^[\da-f]{40,}$/.test(from ?? '') ? null : from;
+  const move = parseMove(subject);
+  return move && branchAtEnd(move.from);
 }
 
 /** Whether one of the switches created the branch. A branch that is made where HEAD stood takes the changes. */
@@ -69,7 +75,7 @@ async function wasMadeBySwitch(
   switches: ReflogEntry[],
 ): Promise<boolean> {
   const [birth] = branch === null ? [] : await readReflog(repo, HEADS + branch, 1);
-  const origin = /^branch: (?:Created from|Reset to) (.*)/.exec(birth?.subject ?? '')?.[1];
+  const origin = birth && parseStartPoint(birth.subject);
   // `git branch` names the branch that it started from, where `git switch -c` says HEAD.
   const isByBranchCommand = switches.some(({ subject }) => parseMove(subject)?.from === origin);
   if (!birth || origin === undefined || isByBranchCommand) return false;

@@ -1,7 +1,13 @@
 // Where a branch gets its per-branch files from on its first visit.
 import { HEADS } from '../../git/refs/branches.ts';
 import { findDefaultBranch } from '../../git/refs/default-branch.ts';
-import { parseMove, readBranchReflogs, readReflog } from '../../git/refs/reflog.ts';
+import {
+  parseMove,
+  parseOldName,
+  parseStartPoint,
+  readBranchReflogs,
+  readReflog,
+} from '../../git/refs/reflog.ts';
 import { listRefs } from '../../git/refs/refs.ts';
 import { listRemotes, readingsOf } from '../../git/refs/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
@@ -69,10 +75,13 @@ export async function firstVersion(
 }
 
 async function readStartPoint(repo: Repo, branch: string): Promise<StartPoint | undefined> {
-  const birthLine = /^(?:branch: Created from|branch: Reset to|Branch: copied) (\S+)/;
+  const startIn = (subject: string): string | undefined => {
+    const original = parseOldName(subject, 'copied');
+    return original === undefined ? parseStartPoint(subject) : HEADS + original;
+  };
   const reflog = (await readBranchReflogs(repo, [branch])).get(branch);
-  const birth = reflog?.find(({ subject }) => birthLine.test(subject));
-  const name = birthLine.exec(birth?.subject ?? '')?.[1];
+  const birth = reflog?.find(({ subject }) => startIn(subject));
+  const name = birth && startIn(birth.subject);
   if (!birth || name === undefined) return undefined;
   if (!/^HEAD($|[~^])/.test(name)) return { name, commit: birth.commit };
 

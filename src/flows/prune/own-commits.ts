@@ -1,13 +1,12 @@
 // A new branch and a merged one both point into the default branch. Their reflogs tell them apart.
 import type { Branch } from '../../git/refs/branches.ts';
-import type { ReflogEntry } from '../../git/refs/reflog.ts';
+import { parseStartPoint, type ReflogEntry } from '../../git/refs/reflog.ts';
 
 /** Starts the reflog of a pruned branch that undo brings back, since its own went with it. */
 export const BACK_FROM_PRUNE = 'gitsw: undo of prune';
 
 const COMMITTING = /^(commit|cherry-pick|revert|am)\b(?!: fast-forward$)|: Merge made by /;
 const REBASE_END = /(?:\(finish\)|finished): \S+ onto (\w+)$/;
-const CREATION = /^branch: (?:Created from|Reset to) (.*)$/;
 
 /** The commits that were made on the branch, as opposed to those that it was moved to. */
 export function commitsMadeOn(reflog: ReflogEntry[]): string[] {
@@ -16,9 +15,9 @@ export function commitsMadeOn(reflog: ReflogEntry[]): string[] {
 
 /** Whether the branch was started from another one, and has not moved since. */
 export function isUntouchedCopy({ name, commit }: Branch, reflog: ReflogEntry[]): boolean {
-  const start = reflog.find(({ subject }) => CREATION.test(subject));
+  const start = reflog.find(({ subject }) => parseStartPoint(subject) !== undefined);
   if (start?.commit !== commit || commitsMadeOn(reflog).includes(commit)) return false;
-  const source = CREATION.exec(start.subject)?.[1] ?? '';
+  const source = parseStartPoint(start.subject) ?? '';
   // The commits of a remote's branch are the own commits of its local namesake.
   return !source.endsWith(`/${name}`) && !/^([\da-f]{7,}|FETCH_HEAD)$/.test(source);
 }

@@ -1,13 +1,18 @@
 // A pull or merge request, fetched by the ref that its host publishes. It is a stranger's code.
 import { commitsBeyond, typesOf } from '../../git/objects/packs.ts';
+import { resolveRevision } from '../../git/objects/trees.ts';
 import { type Branch, findBranch } from '../../git/refs/branches.ts';
-import { readBranchReflogs, type ReflogEntry } from '../../git/refs/reflog.ts';
-import { addConfig, configEntry, configSection, setConfig } from '../../git/settings/config.ts';
+import {
+  isFullId,
+  parseStartPoint,
+  readBranchReflogs,
+  type ReflogEntry,
+} from '../../git/refs/reflog.ts';
 import { deleteRefs } from '../../git/refs/refs.ts';
 import { fetchRef, listRemotes } from '../../git/refs/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
+import { addConfig, configEntry, configSection, setConfig } from '../../git/settings/config.ts';
 import { currentBranch } from '../../git/work-tree/status.ts';
-import { resolveRevision } from '../../git/objects/trees.ts';
 import { Failure } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
 import { commitsMadeOn } from '../prune/own-commits.ts';
@@ -91,8 +96,9 @@ export async function markAsRequest(repo: Repo, request: PullRequest): Promise<v
 
 /** gitsw 0.2.0 noted no tips. It set the branch by a commit's full id, which the reflog shows. */
 function tipsSetByOlderGitsw(reflog: ReflogEntry[]): string[] {
-  const setById = /^branch: (Created from|Reset to) [\da-f]{40,}$/;
-  return reflog.filter(({ subject }) => setById.test(subject)).map(({ commit }) => commit);
+  return reflog
+    .filter(({ subject }) => isFullId(parseStartPoint(subject) ?? ''))
+    .map(({ commit }) => commit);
 }
 
 async function noteFetchedTip(repo: Repo, { branch, commit }: PullRequest): Promise<void> {

@@ -68,10 +68,35 @@ export function headLogFile(repo: Repo): string {
   return path.join(repo.gitDir, 'logs', 'HEAD');
 }
 
-/** The two ends of a switch. Git never translates this subject. */
+/** The two ends of a switch. Git never translates the subjects that are parsed here. */
 export function parseMove(subject: string): { from: string; to: string } | undefined {
   const [, from, to] = /^checkout: moving from ([^ ]+) to (.+)$/.exec(subject) ?? [];
   return from && to ? { from, to } : undefined;
+}
+
+/** The branch that an end of a switch names. Null for a detached HEAD, which git writes as its commit. */
+export function branchAtEnd(end: string): string | null {
+  return isFullId(end) ? null : end;
+}
+
+export function isFullId(text: string): boolean {
+  return /^[\da-f]{40,}$/.test(text);
+}
+
+/** The start point of a branch that was created, or reset as by `git switch -C`. */
+export function parseStartPoint(subject: string): string | undefined {
+  return /^branch: (?:Created from|Reset to) (.*)/.exec(subject)?.[1];
+}
+
+/** The branch that `git branch -m` renamed, or `git branch -c` copied. */
+export function parseOldName(subject: string, verb: 'renamed' | 'copied'): string | undefined {
+  const [, done, name] = /^Branch: (\w+) refs\/heads\/([^ ]+) to /.exec(subject) ?? [];
+  return done === verb ? name : undefined;
+}
+
+/** Whether the entry is a branch's first under any name: the branch was created, or copied from another. */
+export function isBirth(subject: string): boolean {
+  return /^(Branch: copied |branch: Created from )/.test(subject);
 }
 
 /** Newest first. Undefined where the end of the file does not plainly hold that many entries. */

@@ -1,5 +1,5 @@
-import { readBranchReflogs } from './reflog.ts';
 import type { Repo } from '../repo.ts';
+import { isBirth, parseOldName, readBranchReflogs } from './reflog.ts';
 
 // Follows a branch through `git branch -m`, which runs no hook but leaves a line in the reflog.
 
@@ -69,14 +69,13 @@ function eventsSince(mark: BranchMark, events: NameEvent[] = []): NameEvent[] {
   return events.filter(({ time }) => time >= second);
 }
 
-/** Each branch's events, oldest first. Git never translates these subjects. */
+/** Each branch's events, oldest first. */
 async function readHistories(repo: Repo, branches: string[]): Promise<Histories> {
   const histories: Histories = new Map();
   for (const [branch, entries] of await readBranchReflogs(repo, branches)) {
     const events = entries.toReversed().flatMap(({ subject, time }): NameEvent[] => {
-      const from = /^Branch: renamed refs\/heads\/(\S+) to /.exec(subject)?.[1];
-      const isBirth = /^(Branch: copied |branch: Created from )/.test(subject);
-      return from !== undefined || isBirth ? [{ time, from }] : [];
+      const from = parseOldName(subject, 'renamed');
+      return from !== undefined || isBirth(subject) ? [{ time, from }] : [];
     });
     histories.set(branch, events);
   }
