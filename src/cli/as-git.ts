@@ -6,8 +6,8 @@ import {
   isBranchSomewhere,
   resolveStartPoint,
   spellOut,
-} from '../flows/switch/names.ts';
-import type { SwitchRequest } from '../flows/switch/plan.ts';
+} from '../flows/switch/target/names.ts';
+import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
 import { resolveRevision } from '../git/objects/trees.ts';
 import { operationInProgress } from '../git/operations/operations.ts';
 import { type OptionSpec, parseOptions } from '../git/parse-options.ts';

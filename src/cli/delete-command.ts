@@ -13,7 +13,7 @@ export async function runDelete(invocation: Invocation): Promise<void> {
   const repo = await open({ recover: !dryRun });
   const [{ deleteWithStashes }, { spellOut }] = await Promise.all([
     import('../flows/delete/command.ts'),
-    import('../flows/switch/names.ts'),
+    import('../flows/switch/target/names.ts'),
   ]);
   const names = await Promise.all(typed.map((name) => spellOut(repo, name)));
   await deleteWithStashes(repo, {

@@ -1,7 +1,7 @@
 import { findBranch } from '../git/refs/branches.ts';
 import { listRemoteBranches } from '../git/refs/remotes.ts';
 import { NoRepository, openRepo, type Repo } from '../git/repo.ts';
-import { hasJournal } from '../state/worktree-files.ts';
+import { hasJournal } from '../state/journal-file.ts';
 import { Failure, Interrupted, messageOf, UsageError } from '../system/errors.ts';
 import { debug, enterDialog, error, info, print } from '../ui/output.ts';
 import { parseArguments } from './arguments.ts';

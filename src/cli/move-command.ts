@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import type { SwitchRequest } from '../flows/switch/plan.ts';
+import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
 import { switchBranch } from '../flows/switch/switch.ts';
-import { CheckedOutElsewhere } from '../flows/switch/target.ts';
+import { CheckedOutElsewhere } from '../flows/switch/target/target.ts';
 import { type Repo, withSettings } from '../git/repo.ts';
 import { beQuiet, done } from '../ui/output.ts';
 import { allowOnly } from './arguments.ts';
@@ -18,7 +18,7 @@ export async function runMove(invocation: Invocation): Promise<boolean | void> {
   const repo = withSettings(await open({ recover: !flags.has('dry-run') }), typed.settings);
   const request = await resolveTyped(repo, typed);
   if (flags.has('dry-run'))
-    return (await import('../flows/switch/dry-run.ts')).printPlan(repo, request);
+    return (await import('../flows/switch/plan/dry-run.ts')).printPlan(repo, request);
   return switchOrGoThere(repo, request);
 }
 

@@ -1,4 +1,4 @@
-import { nameOperation } from '../flows/switch/pausing.ts';
+import { nameOperation } from '../flows/pause/pausing.ts';
 import { owningBranch, readProgress } from '../git/operations/progress.ts';
 import { readOperationState } from '../git/operations/state.ts';
 import { shownPath } from '../git/paths.ts';

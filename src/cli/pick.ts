@@ -1,4 +1,4 @@
-import type { Wanted } from '../flows/switch/target.ts';
+import type { Wanted } from '../flows/switch/target/target.ts';
 import {
   type BranchDetails,
   expandShorthand,

@@ -1,5 +1,5 @@
 import { openRepo } from '../git/repo.ts';
-import { hasJournal } from '../state/worktree-files.ts';
+import { hasJournal } from '../state/journal-file.ts';
 import { printRecent } from './recent.ts';
 
 /**

@@ -8,7 +8,7 @@ import { NoGit } from '../git/process.ts';
 import { NoRepository } from '../git/repo.ts';
 import { examine, repairAll } from '../flows/doctor/doctor.ts';
 import { installGitsw } from '../install/install.ts';
-import { uninstall } from '../install/uninstall.ts';
+import { uninstall } from '../flows/uninstall.ts';
 import { Aborted, Failure, messageOf } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { colorsFor, done, error, info, print, STDOUT, warning } from '../ui/output.ts';

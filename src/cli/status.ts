@@ -1,6 +1,6 @@
 import { checkDependencies } from '../deps/offer.ts';
 import { forEachKind } from '../flows/kept/kinds.ts';
-import { configForLeaving } from '../flows/switch/pausing.ts';
+import { configForLeaving } from '../flows/pause/pausing.ts';
 import { HEADS, readBranchDetails } from '../git/refs/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { headLabel, readStatus } from '../git/work-tree/status.ts';

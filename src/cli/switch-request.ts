@@ -1,5 +1,5 @@
 // From the words and flags of a switch to what it asks for.
-import type { SwitchRequest } from '../flows/switch/plan.ts';
+import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
 import { UsageError } from '../system/errors.ts';
 import { type Arguments, atMost, oneOf } from './arguments.ts';
 

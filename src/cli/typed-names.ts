@@ -6,10 +6,10 @@ import {
   readRemoteBranch,
   resolveStartPoint,
   spellOut,
-} from '../flows/switch/names.ts';
-import type { SwitchRequest } from '../flows/switch/plan.ts';
-import { readPullRequest } from '../flows/switch/pull-request.ts';
-import type { Wanted } from '../flows/switch/target.ts';
+} from '../flows/switch/target/names.ts';
+import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
+import { readPullRequest } from '../flows/switch/target/pull-request.ts';
+import type { Wanted } from '../flows/switch/target/target.ts';
 import { configFlag } from '../git/settings/config.ts';
 import { findBranch, isValidBranchName, listBranches } from '../git/refs/branches.ts';
 import { projectRemotes } from '../git/refs/default-branch.ts';

@@ -1,6 +1,6 @@
 import { type Repo, worktreeData } from '../git/repo.ts';
 import { finishAction, withJournal } from '../state/journal.ts';
-import { hasJournal } from '../state/worktree-files.ts';
+import { hasJournal } from '../state/journal-file.ts';
 import { deferInterrupts, stopIfInterrupted } from '../system/interrupt.ts';
 import { Busy, withLock } from '../system/lock.ts';
 

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { exclusively } from '../flows/exclusive.ts';
 import { followMove, isAnyKindDue } from '../flows/kept/kinds.ts';
-import { listWaiting } from '../flows/switch/restore-waiting.ts';
-import { sayStillWaiting } from '../flows/switch/waiting-notices.ts';
+import { listWaiting } from '../flows/work/restore-waiting.ts';
+import { sayStillWaiting } from '../flows/work/waiting-notices.ts';
 import { HEADS } from '../git/refs/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { currentBranch, readHead } from '../git/work-tree/status.ts';

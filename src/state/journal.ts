@@ -9,7 +9,7 @@ import { saveEntry } from './log/log.ts';
 import { upgradeJournal } from './log/upgrade.ts';
 import { newRecoveryId } from './ownership.ts';
 import { STASH } from './shapes.ts';
-import { journalFile } from './worktree-files.ts';
+import { journalFile } from './journal-file.ts';
 
 // The journal is the action that is not finished. It is written ahead of each step, so that the
 // next command can finish or reverse what a killed one left. Only the lock's holder writes it.

@@ -15,7 +15,7 @@ import {
   type OwnFiles,
 } from '../../stash/store/following.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
-import { hasJournal } from '../../state/worktree-files.ts';
+import { hasJournal } from '../../state/journal-file.ts';
 import { isCancellation, messageOf } from '../../system/errors.ts';
 import { identityOf } from '../../system/files.ts';
 import { Busy, withLock } from '../../system/lock.ts';

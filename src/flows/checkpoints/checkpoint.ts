@@ -15,7 +15,7 @@ import {
 import { makeRoom } from '../../stash/checkpoints/make-room.ts';
 import { takeCheckpoint, type Taken } from '../../stash/checkpoints/take.ts';
 import { lookInto } from '../../stash/files/disk.ts';
-import { hasJournal } from '../../state/worktree-files.ts';
+import { hasJournal } from '../../state/journal-file.ts';
 import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
 import { Busy } from '../../system/lock.ts';
 import { debug, warning } from '../../ui/output.ts';

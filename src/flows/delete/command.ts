@@ -11,7 +11,7 @@ import { canAsk } from '../../ui/terminal.ts';
 import { age, counted, printable, shellWord, someOf } from '../../ui/text.ts';
 import { type Doomed, deleteRecoverably } from './delete-branches.ts';
 import { exclusively } from '../exclusive.ts';
-import { notFound } from '../switch/names.ts';
+import { notFound } from '../switch/target/names.ts';
 
 interface DeleteRequest {
   names: string[];

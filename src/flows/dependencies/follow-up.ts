@@ -13,7 +13,7 @@ import { cancelledWith, isCancellation } from '../../system/errors.ts';
 import { isFile } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { canAsk } from '../../ui/terminal.ts';
-import { isOnStrangersBranch } from '../switch/pull-request.ts';
+import { isOnStrangersBranch } from '../switch/target/pull-request.ts';
 import { type DependencyStep, settleDependencies } from './dependency-step.ts';
 import { whatWasLeft } from './what-was-left.ts';
 

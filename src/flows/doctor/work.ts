@@ -4,13 +4,13 @@ import { startAction } from '../../state/journal.ts';
 import { DETACHED, listOwnedStashes, type Stash } from '../../state/ownership.ts';
 import { peekState, readState } from '../../state/state-file.ts';
 import { emptyState } from '../../state/state.ts';
-import { hasJournal } from '../../state/worktree-files.ts';
+import { hasJournal } from '../../state/journal-file.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';
 import { done } from '../../ui/output.ts';
 import { counted, shellWord } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
-import { freeBranchName } from '../switch/names.ts';
-import { movePauseToNewBranch } from '../switch/resuming.ts';
+import { freeBranchName } from '../switch/target/names.ts';
+import { movePauseToNewBranch } from '../pause/resuming.ts';
 
 export async function checkStashes(repo: Repo): Promise<Diagnosis[]> {
   const stashes = await listOwnedStashes(repo, peekState(repo) ?? emptyState());

@@ -5,8 +5,8 @@ import type { Head, Status } from '../../git/work-tree/status.ts';
 import type { Change, Move } from '../../state/log/action.ts';
 import type { Stash } from '../../state/ownership.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';
-import type { ArrivalPlan, Plan } from '../switch/plan.ts';
-import type { RestoredWork, WaitingOptions } from '../switch/restore-waiting.ts';
+import type { ArrivalPlan, Plan } from '../switch/plan/plan.ts';
+import type { RestoredWork, WaitingOptions } from '../work/restore-waiting.ts';
 
 // One kind of thing that a branch keeps while another is checked out. Each step is optional.
 

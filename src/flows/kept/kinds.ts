@@ -2,11 +2,11 @@ import type { Config } from '../../config/config.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import type { Move } from '../../state/log/action.ts';
-import { BRANCH_FILES_KIND } from './branch-files.ts';
-import { INSTALL_KIND } from './install.ts';
+import { BRANCH_FILES_KIND } from '../branch-files/kind.ts';
+import { INSTALL_KIND } from '../dependencies/kind.ts';
 import type { Followed, KeptKind, MovedWork } from './kind.ts';
-import { PAUSE_KIND } from './pause.ts';
-import { WORK_KIND } from './work.ts';
+import { PAUSE_KIND } from '../pause/kind.ts';
+import { WORK_KIND } from '../work/kind.ts';
 
 /** In the order in which they are put away, brought back and listed. */
 const KINDS: KeptKind[] = [WORK_KIND, PAUSE_KIND, BRANCH_FILES_KIND, INSTALL_KIND];

@@ -25,10 +25,20 @@ import { canAsk } from '../../ui/terminal.ts';
 import { counted } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
 import { followMove, isAnyKindDue } from '../kept/kinds.ts';
-import { nameRestoredFiles, sayRestored } from '../switch/restore-waiting.ts';
+import { nameRestoredFiles, sayRestored } from '../work/restore-waiting.ts';
 import { switchBranch } from '../switch/switch.ts';
-import { keepAutostash, kindOfStash, makeBranchForPause, requireNotPause } from './pauses.ts';
-import { blockedMessage, describeConflict, explainKept, popWithMarkers } from './restoring.ts';
+import {
+  keepAutostash,
+  kindOfStash,
+  makeBranchForPause,
+  requireNotPause,
+} from '../pause/stash-commands.ts';
+import {
+  blockedMessage,
+  describeConflict,
+  explainKept,
+  popWithMarkers,
+} from '../work/restoring.ts';
 
 interface PopOptions {
   keep: boolean;

@@ -18,7 +18,7 @@ import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
-import { listWaiting } from '../switch/restore-waiting.ts';
+import { listWaiting } from '../work/restore-waiting.ts';
 
 /** `git sw stash move`: work that is stashed already waits for another branch. No file is touched. */
 export function sendStash(repo: Repo, name: string, to: string): Promise<void> {

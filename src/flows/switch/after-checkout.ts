@@ -15,7 +15,7 @@ import { followUp } from '../dependencies/follow-up.ts';
 import { forEachKind } from '../kept/kinds.ts';
 import { stampVisit } from './visit.ts';
 import { type Arrival, arrive } from './arrive.ts';
-import { type Cargo, noteCargo, settleCargo } from './carried.ts';
+import { type Cargo, noteCargo, settleCargo } from '../work/carried.ts';
 import { findClientHoldUp } from './client-plans.ts';
 import { mentionSubmodulesBehind } from './submodules.ts';
 

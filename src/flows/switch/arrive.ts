@@ -6,9 +6,9 @@ import { type Move, stashLeftBy } from '../../state/log/action.ts';
 import { Interrupted, isCancellation } from '../../system/errors.ts';
 import type { Followed } from '../kept/kind.ts';
 import { followMove, forEachKind } from '../kept/kinds.ts';
-import { SwitchCalledOff } from '../stash/restoring.ts';
+import { SwitchCalledOff } from '../work/restoring.ts';
 import { reverseChanges } from '../undo/reverse.ts';
-import type { RestoredWork, WaitingOptions } from './restore-waiting.ts';
+import type { RestoredWork, WaitingOptions } from '../work/restore-waiting.ts';
 import { stampVisit } from './visit.ts';
 
 export interface ArrivalOptions extends WaitingOptions {

@@ -9,9 +9,9 @@ import { writeLastMove } from '../../state/last-move.ts';
 import { Interrupted } from '../../system/errors.ts';
 import { interruptLater } from '../../system/interrupt.ts';
 import { isQuiet } from '../../ui/output.ts';
-import type { Plan } from './plan.ts';
-import { markAsRequest } from './pull-request.ts';
-import type { Target } from './target.ts';
+import type { Plan } from './plan/plan.ts';
+import { markAsRequest } from './target/pull-request.ts';
+import type { Target } from './target/target.ts';
 
 const TRACKING_FLAGS = { direct: '--track', inherit: '--track=inherit', none: '--no-track' };
 

@@ -17,10 +17,10 @@ import { describeUpstream } from '../undo/branches.ts';
 import { reverseChanges } from '../undo/reverse.ts';
 import { withoutAlwaysModified } from './always-modified.ts';
 import { checkOut } from './check-out.ts';
-import { type Plan, putsWorkAway } from './plan.ts';
-import { logCarried } from './put-away-by-owner.ts';
+import { type Plan, putsWorkAway } from './plan/plan.ts';
+import { logCarried } from '../work/put-away-by-owner.ts';
 import { mentionSubmodulesBehind } from './submodules.ts';
-import { isAtTarget, type Target } from './target.ts';
+import { isAtTarget, type Target } from './target/target.ts';
 
 /** Puts the changes away and switches. If HEAD does not move, puts them back. Returns the move. */
 export async function leave(repo: Repo, plan: Plan): Promise<Move> {

@@ -13,7 +13,7 @@ import type { Stash } from '../../state/ownership.ts';
 import { Failure, isCancellation } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
-import { restoreOwnStash } from '../stash/restoring.ts';
+import { restoreOwnStash } from '../work/restoring.ts';
 
 /**
  * Stashes the changes around the pull, since `pull --rebase` refuses any. A failed pull only warns.

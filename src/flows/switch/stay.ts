@@ -11,10 +11,10 @@ import { changesOf } from '../../state/log/action.ts';
 import { readLog } from '../../state/log/log.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
-import { sayCarried, sayLeft } from './carried.ts';
-import type { Plan } from './plan.ts';
-import { logCarried, putAwayByOwner } from './put-away-by-owner.ts';
-import { listWaiting, restoreWaiting } from './restore-waiting.ts';
+import { sayCarried, sayLeft } from '../work/carried.ts';
+import type { Plan } from './plan/plan.ts';
+import { logCarried, putAwayByOwner } from '../work/put-away-by-owner.ts';
+import { listWaiting, restoreWaiting } from '../work/restore-waiting.ts';
 import { stampVisit } from './visit.ts';
 
 /**

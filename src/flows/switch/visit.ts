@@ -4,7 +4,7 @@ import { expireIfDue } from '../../stash/store/recoverable.ts';
 import { recordVisit } from '../../state/visits.ts';
 import { Failure, isCancellation } from '../../system/errors.ts';
 import { debug } from '../../ui/output.ts';
-import { sayGone } from './waiting-notices.ts';
+import { sayGone } from '../work/waiting-notices.ts';
 
 export async function stampVisit(
   repo: Repo,

@@ -20,7 +20,7 @@ import { isPause, type Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { warning } from '../../ui/output.ts';
 import { counted, someOf } from '../../ui/text.ts';
-import { nameOperation } from '../switch/pausing.ts';
+import { nameOperation } from '../pause/pausing.ts';
 import { EXPORT_FORMAT, type ExportedWork, staysInWorkTree } from './format.ts';
 
 export interface Wishes {

@@ -26,7 +26,7 @@ import { done, info, warning } from '../../ui/output.ts';
 import { sayIfSlow } from '../../ui/progress.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
-import { listWaiting } from '../switch/restore-waiting.ts';
+import { listWaiting } from '../work/restore-waiting.ts';
 import { receiveBundle } from './bundle-file.ts';
 import type { Export, ExportedWork } from './format.ts';
 import { ImportRefused, inspectExport } from './inspect.ts';

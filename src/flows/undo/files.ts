@@ -22,8 +22,8 @@ import { isPause, type Stash } from '../../state/ownership.ts';
 import { readState } from '../../state/state-file.ts';
 import { Failure } from '../../system/errors.ts';
 import { someOf } from '../../ui/text.ts';
-import { blockedMessage, restoreOwnStash } from '../stash/restoring.ts';
-import { findMovedBranch, requireFreeToResume } from '../switch/resuming.ts';
+import { blockedMessage, restoreOwnStash } from '../work/restoring.ts';
+import { findMovedBranch, requireFreeToResume } from '../pause/resuming.ts';
 import { type ChangeType, Lapsed, NewerWork, type Present, requireEndOf } from './change-type.ts';
 import { requireWaiting } from './listing.ts';
 

@@ -24,7 +24,7 @@ import { Failure } from '../../system/errors.ts';
 import { forEachKind } from '../kept/kinds.ts';
 import { withoutAlwaysModified } from '../switch/always-modified.ts';
 import { argumentsToReach, switchAndLook } from '../switch/check-out.ts';
-import { requireNotElsewhere } from '../switch/target.ts';
+import { requireNotElsewhere } from '../switch/target/target.ts';
 import { type ChangeType, Lapsed, NewerWork, requireBranch, requireEndOf } from './change-type.ts';
 import { pathsOf } from './files.ts';
 

@@ -4,7 +4,7 @@ import { readHead } from '../../git/work-tree/status.ts';
 import { amendJournal, changesSoFar, readJournal, setChanges } from '../../state/journal.ts';
 import { type Change, changesOf } from '../../state/log/action.ts';
 import { followMove } from '../kept/kinds.ts';
-import { restoreOwnStash } from '../stash/restoring.ts';
+import { restoreOwnStash } from '../work/restoring.ts';
 import type { ReversalOptions } from './change-type.ts';
 import { typeOf } from './changes.ts';
 import { wayBack } from './move.ts';

@@ -1,15 +1,15 @@
-import type { Config } from '../../config/config.ts';
-import type { Settings } from '../../config/schema.ts';
-import { emptyTree, type TreeChange } from '../../git/objects/trees.ts';
-import { requireFreeIndex } from '../../git/operations/operations.ts';
-import { type RepoPath, shownPath } from '../../git/paths.ts';
-import type { Repo } from '../../git/repo.ts';
-import { ignoredBy, isIgnoreFile } from '../../git/work-tree/ignore.ts';
-import { readStatus, type Status } from '../../git/work-tree/status.ts';
-import { carriedPart, findCarried, withoutScratchSets } from '../../stash/carried.ts';
-import { requireWithinLimits } from '../../stash/limits.ts';
-import type { Pausable } from '../../stash/pause/pause.ts';
-import { predictConflicts } from '../../stash/predict-merge.ts';
+import type { Config } from '../../../config/config.ts';
+import type { Settings } from '../../../config/schema.ts';
+import { emptyTree, type TreeChange } from '../../../git/objects/trees.ts';
+import { requireFreeIndex } from '../../../git/operations/operations.ts';
+import { type RepoPath, shownPath } from '../../../git/paths.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { ignoredBy, isIgnoreFile } from '../../../git/work-tree/ignore.ts';
+import { readStatus, type Status } from '../../../git/work-tree/status.ts';
+import { carriedPart, findCarried, withoutScratchSets } from '../../../stash/carried.ts';
+import { requireWithinLimits } from '../../../stash/limits.ts';
+import type { Pausable } from '../../../stash/pause/pause.ts';
+import { predictConflicts } from '../../../stash/predict-merge.ts';
 import {
   collidesWith,
   filesOf,
@@ -19,16 +19,21 @@ import {
   selectWork,
   withoutFilesInUse,
   type Work,
-} from '../../stash/selection.ts';
-import type { CarriedSet } from '../../state/carried.ts';
-import { type Move, plainMove } from '../../state/log/action.ts';
-import { Failure } from '../../system/errors.ts';
-import { someOf } from '../../ui/text.ts';
+} from '../../../stash/selection.ts';
+import type { CarriedSet } from '../../../state/carried.ts';
+import { type Move, plainMove } from '../../../state/log/action.ts';
+import { Failure } from '../../../system/errors.ts';
+import { someOf } from '../../../ui/text.ts';
 import { findClashingChanges, requireCarriable } from './carriable.ts';
-import { findPausable, isAtOwnOperation, nameOperation, requireWholeOperation } from './pausing.ts';
+import {
+  findPausable,
+  isAtOwnOperation,
+  nameOperation,
+  requireWholeOperation,
+} from '../../pause/pausing.ts';
 import { preflight, type Preflight } from './preflight.ts';
-import { requireRoomToResume, targetToResume } from './resuming.ts';
-import { findTarget, isAtTarget, type Target, type Wanted } from './target.ts';
+import { requireRoomToResume, targetToResume } from '../../pause/resuming.ts';
+import { findTarget, isAtTarget, type Target, type Wanted } from '../target/target.ts';
 
 /**
  * With `bring`, git carries the changes, and refuses if a changed file differs on the target. With

@@ -1,12 +1,12 @@
-import { remoteName } from '../../git/refs/remotes.ts';
-import type { Repo } from '../../git/repo.ts';
-import { headLabel } from '../../git/work-tree/status.ts';
-import { print, warning } from '../../ui/output.ts';
-import { canAsk } from '../../ui/terminal.ts';
-import { printable } from '../../ui/text.ts';
-import type { Forecast, KeptKind } from '../kept/kind.ts';
-import { forEachKind } from '../kept/kinds.ts';
-import { configForLeaving } from './pausing.ts';
+import { remoteName } from '../../../git/refs/remotes.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { headLabel } from '../../../git/work-tree/status.ts';
+import { print, warning } from '../../../ui/output.ts';
+import { canAsk } from '../../../ui/terminal.ts';
+import { printable } from '../../../ui/text.ts';
+import type { Forecast, KeptKind } from '../../kept/kind.ts';
+import { forEachKind } from '../../kept/kinds.ts';
+import { configForLeaving } from '../../pause/pausing.ts';
 import { type Plan, planArrival, planSwitch, requireFeasible, type SwitchRequest } from './plan.ts';
 import { predictConfig } from './predict-config.ts';
 

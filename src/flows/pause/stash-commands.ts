@@ -9,7 +9,7 @@ import { Failure } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
 import { shellWord } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
-import { movePauseToNewBranch } from '../switch/resuming.ts';
+import { movePauseToNewBranch } from './resuming.ts';
 
 /** Such as "stash" or "paused rebase". */
 export function kindOfStash(stash: Stash): string {

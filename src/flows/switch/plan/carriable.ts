@@ -1,15 +1,15 @@
-import { readIndex } from '../../git/work-tree/index-entries.ts';
-import { type RepoPath, shownPath } from '../../git/paths.ts';
-import type { Repo } from '../../git/repo.ts';
-import { headLabel } from '../../git/work-tree/status.ts';
-import { SUBMODULE, plainEntry, sameEntry } from '../../git/objects/trees.ts';
-import { lookInto } from '../../stash/files/disk.ts';
-import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
-import { describeInUse } from '../../stash/files/in-use.ts';
-import { isOneOf } from '../../stash/files/spelling.ts';
-import { type Work, collidesWith, filesOf } from '../../stash/selection.ts';
-import { Failure } from '../../system/errors.ts';
-import { someOf } from '../../ui/text.ts';
+import { readIndex } from '../../../git/work-tree/index-entries.ts';
+import { type RepoPath, shownPath } from '../../../git/paths.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { headLabel } from '../../../git/work-tree/status.ts';
+import { SUBMODULE, plainEntry, sameEntry } from '../../../git/objects/trees.ts';
+import { lookInto } from '../../../stash/files/disk.ts';
+import { gitDirectoriesAbove } from '../../../stash/files/git-directories.ts';
+import { describeInUse } from '../../../stash/files/in-use.ts';
+import { isOneOf } from '../../../stash/files/spelling.ts';
+import { type Work, collidesWith, filesOf } from '../../../stash/selection.ts';
+import { Failure } from '../../../system/errors.ts';
+import { someOf } from '../../../ui/text.ts';
 import type { Plan } from './plan.ts';
 
 /** Refuses, as git would later, if a change that stays in the work tree is in the switch's way. */

@@ -1,21 +1,21 @@
 // A pull or merge request, fetched by the ref that its host publishes. It is a stranger's code.
-import { commitsBeyond, typesOf } from '../../git/objects/packs.ts';
-import { resolveRevision } from '../../git/objects/trees.ts';
-import { type Branch, findBranch } from '../../git/refs/branches.ts';
+import { commitsBeyond, typesOf } from '../../../git/objects/packs.ts';
+import { resolveRevision } from '../../../git/objects/trees.ts';
+import { type Branch, findBranch } from '../../../git/refs/branches.ts';
 import {
   isFullId,
   parseStartPoint,
   readBranchReflogs,
   type ReflogEntry,
-} from '../../git/refs/reflog.ts';
-import { deleteRefs } from '../../git/refs/refs.ts';
-import { fetchRef, listRemotes } from '../../git/refs/remotes.ts';
-import type { Repo } from '../../git/repo.ts';
-import { addConfig, configEntry, configSection, setConfig } from '../../git/settings/config.ts';
-import { currentBranch } from '../../git/work-tree/status.ts';
-import { Failure } from '../../system/errors.ts';
-import { info } from '../../ui/output.ts';
-import { commitsMadeOn } from '../prune/own-commits.ts';
+} from '../../../git/refs/reflog.ts';
+import { deleteRefs } from '../../../git/refs/refs.ts';
+import { fetchRef, listRemotes } from '../../../git/refs/remotes.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { addConfig, configEntry, configSection, setConfig } from '../../../git/settings/config.ts';
+import { currentBranch } from '../../../git/work-tree/status.ts';
+import { Failure } from '../../../system/errors.ts';
+import { info } from '../../../ui/output.ts';
+import { commitsMadeOn } from '../../prune/own-commits.ts';
 import { freeBranchName } from './names.ts';
 
 export interface PullRequest {

@@ -7,10 +7,10 @@ import { listStashes } from '../../stash/store/catalog.ts';
 import { isPause } from '../../state/ownership.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { colorsFor, info, STDOUT } from '../../ui/output.ts';
-import { listWaiting } from '../switch/restore-waiting.ts';
-import { resume } from '../switch/resuming.ts';
-import type { KeptKind } from './kind.ts';
-import { isOwnedBy } from './work.ts';
+import { listWaiting } from '../work/restore-waiting.ts';
+import { resume } from './resuming.ts';
+import type { KeptKind } from '../kept/kind.ts';
+import { isOwnedBy } from '../work/kind.ts';
 
 // A merge, a rebase or the like that was left half-way. It is stored as a stash with git's state beside it.
 

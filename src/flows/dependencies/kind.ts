@@ -1,6 +1,6 @@
-import { revisionOf } from '../dependencies/what-was-left.ts';
-import { listWaiting } from '../switch/restore-waiting.ts';
-import type { KeptKind } from './kind.ts';
+import { revisionOf } from './what-was-left.ts';
+import { listWaiting } from '../work/restore-waiting.ts';
+import type { KeptKind } from '../kept/kind.ts';
 
 // Installed trees on their shelves. They follow the lock file and not the branch, so it is the
 // dependency step, after the lock is released, that puts one away and brings one back.

@@ -1,12 +1,12 @@
-import { requireNoOperation } from '../../git/operations/operations.ts';
-import { deleteRefs } from '../../git/refs/refs.ts';
-import { fetchBranch, remoteName } from '../../git/refs/remotes.ts';
-import type { Repo } from '../../git/repo.ts';
-import { currentBranch } from '../../git/work-tree/status.ts';
-import { resolveRevision } from '../../git/objects/trees.ts';
-import { Failure } from '../../system/errors.ts';
-import { info } from '../../ui/output.ts';
-import type { SwitchRequest } from './plan.ts';
+import { requireNoOperation } from '../../../git/operations/operations.ts';
+import { deleteRefs } from '../../../git/refs/refs.ts';
+import { fetchBranch, remoteName } from '../../../git/refs/remotes.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { currentBranch } from '../../../git/work-tree/status.ts';
+import { resolveRevision } from '../../../git/objects/trees.ts';
+import { Failure } from '../../../system/errors.ts';
+import { info } from '../../../ui/output.ts';
+import type { SwitchRequest } from '../plan/plan.ts';
 import { fetchPullRequest } from './pull-request.ts';
 
 /** If `work` does not get to the branch, the remote-tracking ref that the fetch made goes again. */

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Config, loadConfig } from '../../config/config.ts';
-import { TEAM_FILES } from '../../config/team-file.ts';
-import { checkOutInto } from '../../git/objects/blobs.ts';
-import { toRepoPath } from '../../git/paths.ts';
-import { type Repo, withScratch } from '../../git/repo.ts';
-import { SYMLINK, readTree } from '../../git/objects/trees.ts';
-import { filesOf } from '../../stash/selection.ts';
-import { isFile } from '../../system/files.ts';
+import { type Config, loadConfig } from '../../../config/config.ts';
+import { TEAM_FILES } from '../../../config/team-file.ts';
+import { checkOutInto } from '../../../git/objects/blobs.ts';
+import { toRepoPath } from '../../../git/paths.ts';
+import { type Repo, withScratch } from '../../../git/repo.ts';
+import { SYMLINK, readTree } from '../../../git/objects/trees.ts';
+import { filesOf } from '../../../stash/selection.ts';
+import { isFile } from '../../../system/files.ts';
 import { type Plan, putsWorkAway } from './plan.ts';
 
 /** The config as it will be read once the target is checked out. */

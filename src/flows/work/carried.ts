@@ -36,7 +36,7 @@ import { done, info, isQuiet, warning } from '../../ui/output.ts';
 import { choose } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
-import type { Checkout } from './after-checkout.ts';
+import type { Checkout } from '../switch/after-checkout.ts';
 import { putAwayByOwner } from './put-away-by-owner.ts';
 
 // What becomes of the changes that a plain `git switch` has carried along.

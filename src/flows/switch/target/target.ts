@@ -1,19 +1,19 @@
-import { isAncestor, resolveRevision } from '../../git/objects/trees.ts';
-import { findRespelledBranch } from '../../git/refs/branch-spelling.ts';
+import { isAncestor, resolveRevision } from '../../../git/objects/trees.ts';
+import { findRespelledBranch } from '../../../git/refs/branch-spelling.ts';
 import {
   type Branch,
   findBranch,
   HEADS,
   isValidBranchName,
   REMOTES,
-} from '../../git/refs/branches.ts';
-import { type RemoteBranch, remoteName } from '../../git/refs/remotes.ts';
-import type { Repo } from '../../git/repo.ts';
-import { type Head, headLabel } from '../../git/work-tree/status.ts';
-import { hasPause } from '../../stash/pause/waiting.ts';
-import type { Stash } from '../../state/ownership.ts';
-import { Failure } from '../../system/errors.ts';
-import { shellWord } from '../../ui/text.ts';
+} from '../../../git/refs/branches.ts';
+import { type RemoteBranch, remoteName } from '../../../git/refs/remotes.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { type Head, headLabel } from '../../../git/work-tree/status.ts';
+import { hasPause } from '../../../stash/pause/waiting.ts';
+import type { Stash } from '../../../state/ownership.ts';
+import { Failure } from '../../../system/errors.ts';
+import { shellWord } from '../../../ui/text.ts';
 import { asRevision, guessRemote, resolveStartPoint } from './names.ts';
 import { hasOwnCommits, type PullRequest } from './pull-request.ts';
 

@@ -7,15 +7,15 @@ import { listStashes, saveBranchLinks } from '../stash/store/catalog.ts';
 import { listFileVersions } from '../stash/store/file-versions.ts';
 import { fileOwnerFile } from '../state/file-owner.ts';
 import { readJournal } from '../state/journal.ts';
-import { hasJournal } from '../state/worktree-files.ts';
+import { hasJournal } from '../state/journal-file.ts';
 import { listFolder, remove } from '../system/files.ts';
 import { done, info, warning } from '../ui/output.ts';
 import { counted, shellWord } from '../ui/text.ts';
-import { removeAlias } from './alias.ts';
-import { hasOwnConfig, restoreConfigFile } from './config-file.ts';
-import { removeConfigHooks } from './config-hooks.ts';
-import { type HookFolder, findHookFolder, isJoined } from './hook-folder.ts';
-import { leaveHooks, openEveryWorktree } from './leave.ts';
+import { removeAlias } from '../install/alias.ts';
+import { hasOwnConfig, restoreConfigFile } from '../install/config-file.ts';
+import { removeConfigHooks } from '../install/config-hooks.ts';
+import { type HookFolder, findHookFolder, isJoined } from '../install/hook-folder.ts';
+import { leaveHooks, openEveryWorktree } from '../install/leave.ts';
 
 /** Puts hooks and config back as they were. Stashes, the private store and the state file stay. */
 export async function uninstall(

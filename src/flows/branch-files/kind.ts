@@ -15,11 +15,11 @@ import {
   prepareBranchFiles,
   switchBranchFiles,
   withoutBranchFiles,
-} from '../branch-files/switch.ts';
+} from './switch.ts';
 import { exclusively } from '../exclusive.ts';
-import { moveOf, type Plan } from '../switch/plan.ts';
-import { predictConfig } from '../switch/predict-config.ts';
-import type { KeptKind } from './kind.ts';
+import { moveOf, type Plan } from '../switch/plan/plan.ts';
+import { predictConfig } from '../switch/plan/predict-config.ts';
+import type { KeptKind } from '../kept/kind.ts';
 
 // The ignored files that `perBranch` lists. Their code is loaded only where the setting is in use.
 
@@ -47,7 +47,7 @@ export const BRANCH_FILES_KIND: KeptKind = {
   },
 
   async furnish(repo, head) {
-    await (await import('../branch-files/new-worktree.ts')).copyIntoNewWorktree(repo, head);
+    await (await import('./new-worktree.ts')).copyIntoNewWorktree(repo, head);
   },
 
   withhold: withoutBranchFiles,
@@ -57,8 +57,7 @@ export const BRANCH_FILES_KIND: KeptKind = {
     await storePresentFiles(repo, { isFinal: true });
   },
 
-  findRemoved: async (repo) =>
-    (await import('../branch-files/undo.ts')).findRemovedBranchFiles(repo),
+  findRemoved: async (repo) => (await import('./undo.ts')).findRemovedBranchFiles(repo),
 
   describe: {
     async arriving(repo, { plan, configs }) {

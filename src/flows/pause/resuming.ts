@@ -28,9 +28,9 @@ import { identityOf } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { shellWord } from '../../ui/text.ts';
-import { blockedMessage, SwitchCalledOff } from '../stash/restoring.ts';
-import type { Plan } from './plan.ts';
-import { CheckedOutElsewhere, type Target } from './target.ts';
+import { blockedMessage, SwitchCalledOff } from '../work/restoring.ts';
+import type { Plan } from '../switch/plan/plan.ts';
+import { CheckedOutElsewhere, type Target } from '../switch/target/target.ts';
 
 /** Where HEAD must go to resume the branch's pause. With no pause to resume, the target is unchanged. */
 export async function targetToResume(repo: Repo, target: Target): Promise<Target> {

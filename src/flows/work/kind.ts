@@ -26,13 +26,13 @@ import { isPause, type Stash } from '../../state/ownership.ts';
 import { colorsFor, done, info, STDOUT, warning } from '../../ui/output.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, printable, someOf } from '../../ui/text.ts';
-import { explainKept, SwitchCalledOff } from '../stash/restoring.ts';
-import { type ArrivalPlan, type Plan, putsWorkAway } from '../switch/plan.ts';
-import { putAwayByOwner } from '../switch/put-away-by-owner.ts';
-import { listWaiting, restoreWaiting } from '../switch/restore-waiting.ts';
+import { explainKept, SwitchCalledOff } from './restoring.ts';
+import { type ArrivalPlan, type Plan, putsWorkAway } from '../switch/plan/plan.ts';
+import { putAwayByOwner } from './put-away-by-owner.ts';
+import { listWaiting, restoreWaiting } from './restore-waiting.ts';
 import { stashedByHandHere } from '../switch/stay.ts';
-import { sayStillWaiting } from '../switch/waiting-notices.ts';
-import type { KeptKind } from './kind.ts';
+import { sayStillWaiting } from './waiting-notices.ts';
+import type { KeptKind } from '../kept/kind.ts';
 
 // A branch's uncommitted changes, which wait in a stash.
 

@@ -4,8 +4,8 @@ import {
   expandShorthand,
   isValidBranchName,
   listBranches,
-} from '../../git/refs/branches.ts';
-import { configEntry, configFlag } from '../../git/settings/config.ts';
+} from '../../../git/refs/branches.ts';
+import { configEntry, configFlag } from '../../../git/settings/config.ts';
 import {
   type RemoteBranch,
   isFilledFromElsewhere,
@@ -14,13 +14,13 @@ import {
   readingsOf,
   remoteBranchNamed,
   remoteName,
-} from '../../git/refs/remotes.ts';
-import type { Repo } from '../../git/repo.ts';
-import { currentBranch } from '../../git/work-tree/status.ts';
-import { mergeBases, resolveRevision } from '../../git/objects/trees.ts';
-import { Failure } from '../../system/errors.ts';
-import { nearNames } from '../../system/near-names.ts';
-import { shellWord } from '../../ui/text.ts';
+} from '../../../git/refs/remotes.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { currentBranch } from '../../../git/work-tree/status.ts';
+import { mergeBases, resolveRevision } from '../../../git/objects/trees.ts';
+import { Failure } from '../../../system/errors.ts';
+import { nearNames } from '../../../system/near-names.ts';
+import { shellWord } from '../../../ui/text.ts';
 
 const MOST_CANDIDATES = 10;
 

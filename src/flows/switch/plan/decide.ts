@@ -1,19 +1,19 @@
-import type { Config } from '../../config/config.ts';
-import { shownPath } from '../../git/paths.ts';
-import type { Repo } from '../../git/repo.ts';
-import { headLabel } from '../../git/work-tree/status.ts';
-import { carriedPaths, nameOwners } from '../../stash/carried.ts';
-import type { Pausable } from '../../stash/pause/pause.ts';
-import { filesOf } from '../../stash/selection.ts';
-import { isTipDue } from '../../state/tips.ts';
-import { Aborted } from '../../system/errors.ts';
-import { info, warning } from '../../ui/output.ts';
-import { choose, confirm } from '../../ui/questions.ts';
-import { canAsk } from '../../ui/terminal.ts';
-import { counted, someOf } from '../../ui/text.ts';
-import { askToLeaveCarried } from './carried.ts';
+import type { Config } from '../../../config/config.ts';
+import { shownPath } from '../../../git/paths.ts';
+import type { Repo } from '../../../git/repo.ts';
+import { headLabel } from '../../../git/work-tree/status.ts';
+import { carriedPaths, nameOwners } from '../../../stash/carried.ts';
+import type { Pausable } from '../../../stash/pause/pause.ts';
+import { filesOf } from '../../../stash/selection.ts';
+import { isTipDue } from '../../../state/tips.ts';
+import { Aborted } from '../../../system/errors.ts';
+import { info, warning } from '../../../ui/output.ts';
+import { choose, confirm } from '../../../ui/questions.ts';
+import { canAsk } from '../../../ui/terminal.ts';
+import { counted, someOf } from '../../../ui/text.ts';
+import { askToLeaveCarried } from '../../work/carried.ts';
 import { askWhichFiles } from './choose-files.ts';
-import { configForLeaving } from './pausing.ts';
+import { configForLeaving } from '../../pause/pausing.ts';
 import {
   describeConflicts,
   type Handling,

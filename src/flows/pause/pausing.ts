@@ -14,8 +14,8 @@ import { requireMerged, type Work } from '../../stash/selection.ts';
 import { Failure } from '../../system/errors.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { someOf } from '../../ui/text.ts';
-import type { SwitchRequest } from './plan.ts';
-import type { Target } from './target.ts';
+import type { SwitchRequest } from '../switch/plan/plan.ts';
+import type { Target } from '../switch/target/target.ts';
 
 const UNMERGED = 'conflict';
 

@@ -16,8 +16,8 @@ import { done, info } from '../../ui/output.ts';
 import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, someOf } from '../../ui/text.ts';
-import { type RestoreOptions, restoreOrExplain } from '../stash/restoring.ts';
-import { explainPauses } from './resuming.ts';
+import { type RestoreOptions, restoreOrExplain } from './restoring.ts';
+import { explainPauses } from '../pause/resuming.ts';
 import {
   popCommand,
   sayKeptFromProgram,
