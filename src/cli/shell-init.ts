@@ -1,9 +1,9 @@
 import { texts } from 'gitsw:texts';
-import { AGENT_VARIABLES } from '../system/caller/markers.ts';
+import { AGENT_VARIABLES } from '../system/caller/present.ts';
 import { UsageError } from '../system/errors.ts';
 import { print } from '../ui/output.ts';
-import { type Flags, atMost } from './arguments.ts';
-import { COMMON_FLAGS, type Command, type Run } from './command.ts';
+import { atMost, type Flags } from './arguments.ts';
+import { type Command, COMMON_FLAGS, type Run } from './command.ts';
 import { SUBCOMMANDS } from './stash-command.ts';
 import { GIT_SWITCH_FLAGS, LEFT_TO_GIT } from './switch-flags.ts';
 

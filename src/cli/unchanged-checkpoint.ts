@@ -6,7 +6,7 @@ import { readCached } from '../git/cache.ts';
 import { openWorktree, sharedData } from '../git/repo.ts';
 import { STATUS } from '../git/work-tree/status.ts';
 import { type FirstLook, keptWorkSlot, stampOfHead } from '../stash/checkpoints/first-look.ts';
-import { findProgram, RUNNING, surroundingWorkTree } from '../system/commands.ts';
+import { findGitProgram, RUNNING, surroundingWorkTree } from '../system/commands.ts';
 import { isFile } from '../system/files.ts';
 
 export interface Sighted {
@@ -20,7 +20,7 @@ export function lookForNewWork(): Sighted {
   try {
     const top = process.env.GIT_DIR ? undefined : surroundingWorkTree();
     const repo = top === undefined ? undefined : openWorktree(top);
-    const git = findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']);
+    const git = findGitProgram();
     if (!repo || git === undefined) return { isDone: false };
 
     const headStamp = stampOfHead(repo);

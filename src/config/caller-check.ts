@@ -1,8 +1,8 @@
-import { readCallerSettings } from '../git/settings/caller-settings.ts';
 import type { Repo } from '../git/repo.ts';
+import { readCallerSettings } from '../git/settings/caller-settings.ts';
 import { gitWords } from '../system/caller/command-line.ts';
 import { callerOf } from '../system/caller/present.ts';
-import { readLineage, type RunningProcess } from '../system/process-table.ts';
+import { readLineage, type RunningProcess } from '../system/processes/table.ts';
 import type { Diagnosis } from '../ui/diagnosis.ts';
 import { shellWord } from '../ui/text.ts';
 import { loadConfig } from './config.ts';

@@ -1,7 +1,8 @@
 // Which processes each stash was made under, so that a program gets back its own work and no other.
 import * as v from 'valibot';
 import { type Repo, worktreeData } from '../git/repo.ts';
-import { type ProcessFacts, readLineageFacts, startedBy } from '../system/process-table.ts';
+import type { ProcessFacts } from '../system/processes/proc.ts';
+import { readLineageFacts, startedBy } from '../system/processes/table.ts';
 import { readStored, storedFormat, writeStoredIfPossible } from '../system/stored-file.ts';
 import type { Stash } from './ownership.ts';
 

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import vm from 'node:vm';
-import { CACHE_FOLDER, areCachesOff } from './cache-folder.ts';
+import { areCachesOff, CACHE_FOLDER } from './cache-folder.ts';
+import { orNothing } from './errors.ts';
 
 type Wrapper = (module: { exports: unknown }, require: NodeJS.Require, dirname: string) => void;
 
@@ -14,7 +15,7 @@ interface Bundle<Exports> {
 /** Bytecode covers only the functions that have run, so each of the first few runs adds its own. */
 const LEARNING_RUNS = 4;
 
-/** A bytecode file starts with the count of those runs. V8 would copy data that is not aligned. */
+/** A bytecode file starts with the count of the runs that added to it. V8 would copy data that is not aligned. */
 const HEADER_BYTES = 8;
 
 /**
@@ -29,7 +30,8 @@ export function load<Exports>(
   const filename = path.join(folder, name);
   const isCached = purpose !== undefined && !areCachesOff();
   const cacheFile = bytecodeFile(folder, `${name}${purpose}`);
-  const stored = isCached ? readBytecode(cacheFile) : undefined;
+  // There is no bytecode before the first run, and another user's may be unreadable.
+  const stored = isCached ? orNothing(() => fs.readFileSync(cacheFile)) : undefined;
   const cachedData = stored?.subarray(HEADER_BYTES);
   const script = new vm.Script(fs.readFileSync(filename, 'utf8'), { filename, cachedData });
 
@@ -54,27 +56,17 @@ function bytecodeFile(runtime: string, name: string): string {
   return path.join(runtime, '..', '..', '..', CACHE_FOLDER, 'bytecode', parts.join('-'));
 }
 
-/** Undefined before the first run, and where the file is another user's. */
-function readBytecode(cacheFile: string): Buffer | undefined {
-  try {
-    return fs.readFileSync(cacheFile);
-  } catch {
-    return undefined;
-  }
-}
-
 function save(script: vm.Script, cacheFile: string, runs: number): void {
   try {
     fs.mkdirSync(path.dirname(cacheFile), { recursive: true });
-    const draft = fs.openSync(`${cacheFile}.${process.pid}`, 'w');
-    fs.writeFileSync(
-      draft,
-      Buffer.concat([Buffer.alloc(HEADER_BYTES, runs), script.createCachedData()]),
-    );
+    const draft = `${cacheFile}.${process.pid}`;
+    const descriptor = fs.openSync(draft, 'w');
+    const header = Buffer.alloc(HEADER_BYTES, runs);
+    fs.writeFileSync(descriptor, Buffer.concat([header, script.createCachedData()]));
     // V8 does not check a cache for damage.
-    fs.fsyncSync(draft);
-    fs.closeSync(draft);
-    fs.renameSync(`${cacheFile}.${process.pid}`, cacheFile);
+    fs.fsyncSync(descriptor);
+    fs.closeSync(descriptor);
+    fs.renameSync(draft, cacheFile);
   } catch {
     // A git directory that cannot be written only costs the time.
   }

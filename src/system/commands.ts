@@ -61,18 +61,24 @@ export function findProgram(
     .find((file) => isExecutable(file) && !isInWorkTree(file));
 }
 
+/** On Windows only git.exe will do, since Node starts a .cmd file only through a shell. */
+export function findGitProgram(): string | undefined {
+  return findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']);
+}
+
 function programEndings(): string[] {
   return process.platform === 'win32' ? (process.env.PATHEXT ?? '.EXE;.CMD').split(';') : [''];
 }
 
 function isInWorkTree(file: string): boolean {
   const top = surroundingWorkTree();
+  const home = process.env.HOME || process.env.USERPROFILE || path.sep;
   // A repository of dotfiles spans the home folder, and with it the user's own programs.
-  if (top === undefined || isInside(top, realPathOf(homeFolder()))) return false;
+  if (top === undefined || isInside(top, realPathOf(home))) return false;
   return [path.dirname(file), file].some((place) => isInside(top, realPathOf(place)));
 }
 
-/** Found without git, since it decides which git to run. */
+/** The work tree is found without git, since it decides which git may be run. */
 export function surroundingWorkTree(): string | undefined {
   if (process.env.GIT_WORK_TREE) return realPathOf(process.env.GIT_WORK_TREE);
   let folder = process.cwd();
@@ -81,10 +87,6 @@ export function surroundingWorkTree(): string | undefined {
     folder = path.dirname(folder);
   }
   return realPathOf(folder);
-}
-
-function homeFolder(): string {
-  return process.env.HOME || process.env.USERPROFILE || path.sep;
 }
 
 export function isExecutable(file: string): boolean {

@@ -1,18 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hasCode } from './errors.ts';
+import { hasCode, orNothing, tolerating } from './errors.ts';
 import { share } from './sharing.ts';
 
 const ABSENT = ['ENOENT', 'ENOTDIR', 'EISDIR'];
 const RETRY_PAUSES_MS = [5, 20, 50, 100, 200, 400, 800];
 
 export function readText(file: string, encoding: BufferEncoding = 'utf8'): string | undefined {
-  try {
-    return fs.readFileSync(file, encoding);
-  } catch (error) {
-    if (hasCode(error, ...ABSENT)) return undefined;
-    throw error;
-  }
+  return tolerating(ABSENT, () => fs.readFileSync(file, encoding));
 }
 
 /** The object in a JSON file; undefined when the file is absent or holds anything else. */
@@ -22,12 +17,9 @@ export function readJson<T extends object>(file: string): T | undefined {
 }
 
 export function parseJson<T extends object>(text: string): T | undefined {
-  try {
-    const value: unknown = JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
-    return isObject(value) ? (value as T) : undefined;
-  } catch {
-    return undefined;
-  }
+  const withoutMark = text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+  const value = orNothing((): unknown => JSON.parse(withoutMark));
+  return isObject(value) ? (value as T) : undefined;
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {
@@ -35,12 +27,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 export function listFolder(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder);
-  } catch (error) {
-    if (hasCode(error, ...ABSENT)) return [];
-    throw error;
-  }
+  return tolerating(ABSENT, () => fs.readdirSync(folder)) ?? [];
 }
 
 /** Makes a folder and those above it. In a shared clone's git directory, they are shared too. */
@@ -50,7 +37,7 @@ export function makeFolder(folder: string): void {
   for (let made = folder; isInside(outermost, made); made = path.dirname(made)) share(made);
 }
 
-/** For naming what only this process may use. Its id is not enough, since containers repeat ids. */
+/** For naming what only this process may use. A process id is not enough, since containers repeat ids. */
 export function uniqueName(): string {
   return `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
 }
@@ -109,23 +96,17 @@ export function writeJson(file: string, value: unknown): void {
 
 /** For what gitsw can do without, so that a read-only git directory or a full disk is no error. */
 export function writeIfPossible(file: string, value: unknown): void {
-  try {
-    writeJson(file, value);
-  } catch (error) {
-    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT')) throw error;
-  }
+  tolerating(['EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT'], () => writeJson(file, value));
 }
 
-/** A file that goes when it is closed. Undefined where `folder` cannot be written. */
+/** Opens a temporary file that vanishes when it is closed. Undefined where `folder` cannot be written. */
 export function openNameless(folder: string): number | undefined {
   const file = path.join(folder, `gitsw-${uniqueName()}.tmp`);
-  try {
+  return orNothing(() => {
     const descriptor = fs.openSync(file, 'w+');
     fs.unlinkSync(file);
     return descriptor;
-  } catch {
-    return undefined;
-  }
+  });
 }
 
 export function remove(target: string): void {
@@ -156,20 +137,12 @@ export function isFile(file: string): boolean {
 
 /** Undefined for whatever cannot be reached. */
 export function statOf(file: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(file, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => fs.statSync(file, { throwIfNoEntry: false }));
 }
 
-/** With links followed, and spelled as on the disk. As it is given if it cannot be reached. */
+/** With links followed, and spelled as on the disk. A path that cannot be reached is only made absolute. */
 export function realPathOf(target: string): string {
-  try {
-    return fs.realpathSync.native(target);
-  } catch {
-    return path.resolve(target);
-  }
+  return orNothing(() => fs.realpathSync.native(target)) ?? path.resolve(target);
 }
 
 export function isInside(folder: string, target: string): boolean {

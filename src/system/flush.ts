@@ -5,15 +5,15 @@ import { hasCode } from './errors.ts';
 /** There is no such file, or the disk has no way to flush it. */
 const NOTHING_TO_DO = ['ENOENT', 'EACCES', 'EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS', 'EISDIR'];
 
-/** When it returns, a power cut cannot take the files' content. */
+/** Once this returns, a power cut cannot take the files' content. */
 export function flushFiles(files: string[]): void {
   // Windows flushes only what is open for writing.
   for (const file of files) flush(file, process.platform === 'win32' ? 'r+' : 'r');
 }
 
 /**
- * The same for the names in folders. Windows cannot, and on macOS each call would empty the drive's
- * whole cache again, as the flush of a file has.
+ * Once this returns, a power cut cannot take the names in the folders. Windows cannot flush a folder,
+ * and on macOS each call would empty the drive's whole cache, which the flush of a file has done.
  */
 export function flushFolders(folders: string[]): void {
   if (process.platform === 'win32' || process.platform === 'darwin') return;

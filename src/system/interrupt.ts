@@ -22,7 +22,7 @@ export async function deferInterrupts<T>(
   }
 }
 
-/** Calls `watcher` at each signal that is noted, without making any less fatal. Returns how to stop. */
+/** Calls `watcher` at each signal that is noted, without deferring any itself. Returns how to stop. */
 export function watchInterrupts(watcher: () => void): () => void {
   watchers.add(watcher);
   return () => void watchers.delete(watcher);

@@ -1,17 +1,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { Failure, hasCode } from './errors.ts';
+import { Failure, hasCode, orNothing, tolerating } from './errors.ts';
 import { listFolder, makeFolder, remove, rename, statOf, unlink } from './files.ts';
 import { lightBeacon, removeBeacon } from './lock/beacon.ts';
-import { type Holder, holderName, newHolder, parseHolder } from './lock/holder.ts';
-import { type Liveness, isFromFirstRelease, probeHolder } from './lock/liveness.ts';
+import {
+  type Holder,
+  holderName,
+  isFromFirstRelease,
+  type Liveness,
+  newHolder,
+  parseHolder,
+  probeHolder,
+} from './lock/holder.ts';
 
 export class Busy extends Failure {}
-
-interface LockOptions {
-  /** For a lock that may be held for long, which is worth the cost of a beacon. */
-  isLongHeld?: boolean;
-}
 
 /** A holder's last sign of life, and since when we have seen no other. */
 interface Sighting {
@@ -30,12 +32,13 @@ const WATCH_MS = 2500;
 /**
  * A lock is a folder holding one file named after its holder. Breaking a dead holder's lock removes
  * that name alone, so two processes that break it at once cannot remove each other's.
+ * `isLongHeld` adds a beacon, which is worth its cost only for a lock that may be held for long.
  */
 export async function withLock<T>(
   lock: string,
   patienceMs: number,
   work: () => T | Promise<T>,
-  { isLongHeld = false }: LockOptions = {},
+  { isLongHeld = false } = {},
 ): Promise<T> {
   const self = newHolder();
   await acquire(lock, self, patienceMs);
@@ -124,20 +127,15 @@ function sight(lock: string, last: Sighting | undefined): Sighting | undefined {
 
 /** A write is dated by the disk, where setting the time would use our own clock. */
 function beat(lock: string, self: Holder): void {
-  try {
-    fs.writeFileSync(path.join(lock, holderName(self)), '.', { flag: 'r+' });
-  } catch {
-    // A full disk must not stop the work that would roll back.
-  }
+  // A full disk must not stop the work that would roll back.
+  orNothing(() => fs.writeFileSync(path.join(lock, holderName(self)), '.', { flag: 'r+' }));
 }
 
 function release(lock: string, name: string | undefined): void {
-  try {
+  tolerating(['ENOENT', 'ENOTEMPTY', 'EEXIST'], () => {
     if (name !== undefined) unlink(path.join(lock, name));
     fs.rmdirSync(lock);
-  } catch (error) {
-    if (!hasCode(error, 'ENOENT', 'ENOTEMPTY', 'EEXIST')) throw error;
-  }
+  });
 }
 
 function busy({ pid, host }: Holder, liveness: Liveness, silenceMs: number): Busy {

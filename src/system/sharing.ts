@@ -6,11 +6,9 @@ import { hasCode } from './errors.ts';
 interface Sharing {
   /** The permissions of a file that can be written. */
   bits: number;
-  /** Whether they replace those that the umask leaves, instead of adding to them. */
+  /** Whether `bits` replace the permissions that the umask leaves, instead of adding to them. */
   isExact: boolean;
 }
-
-type Kind = 'file' | 'folder';
 
 const SET_GROUP_ID = 0o2000;
 
@@ -31,13 +29,13 @@ export function share(target: string): void {
     const wanted = sharedMode(mode, stats.isDirectory() ? 'folder' : 'file');
     if (wanted !== mode && !stats.isSymbolicLink()) fs.chmodSync(target, wanted);
   } catch (error) {
-    // It is gone already, or another user's, or on a disk that has no permissions.
+    // The target is gone already, or is another user's, or is on a disk that has no permissions.
     if (!hasCode(error, 'ENOENT', 'EPERM', 'EROFS', 'ENOTSUP', 'ENOSYS')) throw error;
   }
 }
 
 /** `mode`, opened up as git would. It is unchanged in a clone that is not shared. */
-export function sharedMode(mode: number, kind: Kind): number {
+export function sharedMode(mode: number, kind: 'file' | 'folder'): number {
   if (!shared) return mode;
   let { bits } = shared;
   if (!(mode & 0o200)) bits &= ~0o222;

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import tty from 'node:tty';
 import { isCallingGitPiped } from '../system/caller/calling-git.ts';
 import { actsForPerson } from '../system/caller/present.ts';
-import { readOwnProcess } from '../system/process-table.ts';
-import { terminalHasSize } from '../system/terminal-size.ts';
+import { readOwnProcess } from '../system/processes/table.ts';
+import { terminalHasSize } from '../system/processes/terminal-size.ts';
 import { isInDialog } from './output.ts';
 import { isEditorTerminal } from './plain-terminal.ts';
 

@@ -7,7 +7,7 @@ import { branchOfFileSet } from '../../stash/store/file-sets.ts';
 import type { OpenFile } from '../../state/file-owner.ts';
 import { Aborted } from '../../system/errors.ts';
 import { stopIfInterrupted } from '../../system/interrupt.ts';
-import { nameWriterOf } from '../../system/open-files.ts';
+import { nameWriterOf } from '../../system/processes/open-files.ts';
 import { info, warning } from '../../ui/output.ts';
 import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';

@@ -1,6 +1,6 @@
-import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
+import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { canListOpenFiles, openForWriting } from '../../system/open-files.ts';
+import { canListOpenFiles, openForWriting } from '../../system/processes/open-files.ts';
 import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 

@@ -1,15 +1,20 @@
 // The git that fired the hook.
-import { type RunningProcess, listGroupWithPs, readLineage, streamKind } from '../process-table.ts';
+import {
+  listGroupWithPs,
+  readLineage,
+  type RunningProcess,
+  streamKind,
+} from '../processes/table.ts';
 import { gitWords } from './command-line.ts';
 
-/** That git, its parent, and so on. Empty where they cannot be seen. */
+/** The git that fired the hook, its parent, and so on. Empty where they cannot be seen. */
 export function callingGitChain(): RunningProcess[] {
   const lineage = readLineage();
   const position = lineage.findIndex((running) => gitWords(running) !== undefined);
   return position === -1 ? [] : lineage.slice(position);
 }
 
-/** The options of its command. Undefined where they cannot be seen. */
+/** The options of the calling git's command. Undefined where they cannot be seen. */
 export function callingGitOptions(): string[] | undefined {
   const [git] = callingGitChain();
   const words = git && gitWords(git);
@@ -18,7 +23,7 @@ export function callingGitOptions(): string[] | undefined {
 }
 
 export function isCallingGitQuiet(): boolean {
-  // What follows the other letters is their value, such as the name of a new branch.
+  // In a bundle, what follows -b, -c and the like is a value, such as the name of a new branch.
   const quiet = /^(--quiet$|-[^-bBcCtsSX]*q)/;
   return callingGitOptions()?.some((option) => quiet.test(option)) ?? false;
 }

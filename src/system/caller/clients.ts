@@ -1,6 +1,6 @@
 // The editors, git clients and branch switchers that run git because a person told them to.
 import path from 'node:path';
-import type { RunningProcess } from '../process-table.ts';
+import type { RunningProcess } from '../processes/table.ts';
 import { programName, scriptName } from './command-line.ts';
 
 /** Names that mean one thing, whether a binary or a script bears them. */
@@ -25,7 +25,7 @@ const BY_ARGUMENT = new Map([
   ['com.intellij.idea.Main', 'JetBrains'],
 ]);
 
-/** These check a branch out as one step of several. */
+/** These commands check a branch out as one step of several. */
 const FORGE_CHORES = /^(gh|glab) (pr (merge|close)|mr merge|repo sync|stack)\b/;
 
 /** The client that a process is, if it is one. `own` holds the names in `gitsw.client`. */
@@ -48,7 +48,7 @@ export function clientName(running: RunningProcess, own: string[]): string | und
 
 /**
  * The command that a process runs, if the command merges, pulls or resets after its checkout.
- * Each of gh's does, under whatever alias. `glab mr checkout` ends with the checkout.
+ * Each of gh's commands does, under whatever alias. `glab mr checkout` ends with the checkout.
  */
 export function commandThatGoesOn(running: RunningProcess): string | undefined {
   const program = productOf(programName(running));

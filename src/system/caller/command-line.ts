@@ -1,6 +1,6 @@
 // What a process's arguments say that it is running.
 import path from 'node:path';
-import type { RunningProcess } from '../process-table.ts';
+import type { RunningProcess } from '../processes/table.ts';
 
 /** Where a shell takes its commands from. */
 export type ShellSource =
@@ -13,7 +13,7 @@ const INTERPRETER = /^(python|pypy|node(js)?|ruby|perl|php|lua|wish|tclsh|bun|de
 const TAKES_A_VALUE = /^([-+][a-zA-Z]*[oO]|--(rcfile|init-file|init-command|execute|.*config))$/;
 const GIT_OPTION_WITH_VALUE = /^(-[cC]|--(git-dir|work-tree|namespace|config-env|attr-source))$/;
 
-/** The name that it was started by, without a login shell's dash. */
+/** The name that a process was started by, without a login shell's dash. */
 export function programName({ args: [first = ''], executable }: RunningProcess): string {
   // npm, sshd and Electron write a title with spaces over their arguments.
   const file = first === executable ? first : first.replace(/ -.*|(?<=^[^/ ]+) .*/s, '');
@@ -37,10 +37,9 @@ export function scriptName(running: RunningProcess): string | undefined {
 export function shellSource(running: RunningProcess): ShellSource | undefined {
   const name = unversioned(programName(running));
   if (!SHELL.test(name)) return undefined;
-  const words = running.args.slice(1);
-  if (name === 'pwsh') return powerShellSource(words);
+  if (name === 'pwsh') return powerShellSource(running.args.slice(1));
 
-  const { options, operands } = splitShellWords(name, words, running);
+  const { options, operands } = splitShellWords(name, running);
   const has = (letter: string): boolean =>
     options.some((option) => /^-[a-zA-Z]+$/.test(option) && option.includes(letter));
   const [first] = operands;
@@ -80,11 +79,10 @@ function unversioned(name: string): string {
 
 function splitShellWords(
   shell: string,
-  words: string[],
-  { areArgsGuessed }: RunningProcess,
+  { args, areArgsGuessed }: RunningProcess,
 ): { options: string[]; operands: string[] } {
   const options: string[] = [];
-  const operands = [...words];
+  const operands = args.slice(1);
   const startsWithOption = (): boolean => /^[-+]/.test(operands[0] ?? '');
   while (startsWithOption()) {
     const option = operands.shift() ?? '';
@@ -103,7 +101,7 @@ function splitShellWords(
 function powerShellSource(words: string[]): ShellSource {
   const has = (option: RegExp): boolean => words.some((word) => option.test(word));
   if (has(/^-noe(xit)?$/i)) return { kind: 'input', isForcedInteractive: false };
-  // Its scripts run inside the shell that names them.
+  // PowerShell's scripts run inside the shell that names them.
   const file = words.find((word) => /\.ps1\b/i.test(word));
   if (file !== undefined) return { kind: 'script', file };
   if (has(/^-c(ommand)?$/i)) return { kind: 'line', text: words.join(' ') };

@@ -1,32 +1,27 @@
 // Climbs from a git to whoever asked for it. docs/callers.md has the rule.
-import { type RunningProcess, streamKind } from '../process-table.ts';
-import { terminalHasSize } from '../terminal-size.ts';
+import { type RunningProcess, streamKind } from '../processes/table.ts';
+import { terminalHasSize } from '../processes/terminal-size.ts';
 import { clientName } from './clients.ts';
 import {
-  type ShellSource,
   gitWords,
   hasSeveralSteps,
   programName,
   scriptName,
+  type ShellSource,
   shellSource,
 } from './command-line.ts';
-
-export interface PersonCaller {
-  kind: 'person';
-  reason: string;
-}
 
 export interface ProgramCaller {
   kind: 'program';
   reason: string;
-  /** As `gitsw.client` takes it. Both are absent where the caller cannot be seen. */
+  /** The name as `gitsw.client` takes it. It and `running` are absent where the caller cannot be seen. */
   name?: string;
   running?: RunningProcess;
   /** The coding agent that the environment names. No setting makes it a client. */
   agent?: string;
 }
 
-export type Caller = PersonCaller | ProgramCaller;
+export type Caller = { kind: 'person'; reason: string } | ProgramCaller;
 
 /** What git's config says about callers. */
 export interface CallerSettings {
@@ -38,13 +33,13 @@ export interface CallerSettings {
 interface Link {
   running: RunningProcess;
   child: RunningProcess;
-  /** Its parent first. */
+  /** The ancestors of `running`, its parent first. */
   above: RunningProcess[];
 }
 
-/** They may put a terminal of their own between a command and the one that they were given. */
+/** These programs may give a command a new terminal, which only relays their own. */
 const CHANGES_USER = /^(sudo|doas|su|runuser)$/;
-/** They run the command that they are given, and decide nothing. */
+/** These programs run the command that they are given, and decide nothing. */
 const WRAPPERS = `
   env time timeout gtimeout nice ionice chrt taskset nohup setsid stdbuf flock xargs gxargs
   caffeinate xcrun arch strace ltrace unshare chroot proot fakeroot hub scmpuff`;
@@ -90,7 +85,7 @@ function judgeGit(link: Link, command: string, settings: CallerSettings): Caller
     const isScript = alias.startsWith('!') && hasSeveralSteps(alias.slice(1));
     return isScript ? program(link, name, 'is an alias of several steps') : undefined;
   }
-  // As `git pull` runs `git merge`.
+  // One git command may run another as a step of its own, as `git pull` runs `git merge`.
   const isOwnStep = gitWords(link.child) !== undefined;
   return isOwnStep ? undefined : program(link, name, 'runs other commands');
 }
@@ -109,7 +104,7 @@ function judgeShell(link: Link, source: ShellSource): Caller | undefined {
     return isScript ? program(link, shell, 'was handed a script') : undefined;
   }
   if (isSubshell(running, above[0])) return undefined;
-  return isAtPrompt(link, source)
+  return isAtPrompt(link, source.isForcedInteractive)
     ? person(`it was typed at an interactive ${shell}`)
     : program(link, shell, 'reads its commands from a file or a pipe');
 }
@@ -130,10 +125,7 @@ function mayHideLines(text: string, { running, child, above: [parent] }: Link): 
   return /\\012|\^J/.test(text) || !steps.some((step) => step.trim() === child.args.join(' '));
 }
 
-function isAtPrompt(
-  { running, child }: Link,
-  { isForcedInteractive }: { isForcedInteractive: boolean },
-): boolean {
+function isAtPrompt({ running, child }: Link, isForcedInteractive: boolean): boolean {
   if (running.foregroundGroup === undefined) return false;
   const input = streamKind(running.pid, 0);
   if (input === 'terminal') return true;
@@ -156,7 +148,7 @@ function isSubshell(running: RunningProcess, parent: RunningProcess | undefined)
   return running.isFork && parent?.args.join('\0') === running.args.join('\0');
 }
 
-function person(reason: string): PersonCaller {
+function person(reason: string): Caller {
   return { kind: 'person', reason };
 }
 

@@ -7,7 +7,7 @@ import { hasCode } from '../errors.ts';
 import { remove, statOf } from '../files.ts';
 import type { Holder } from './holder.ts';
 
-/** Returns what puts it out again. Where the disk cannot hold a socket, there is none. */
+/** Returns the function that puts the beacon out. Where the disk cannot hold a socket, there is no beacon. */
 export async function lightBeacon(lock: string, holder: Holder): Promise<() => void> {
   if (holder.boot === '') return () => undefined;
   const { createServer } = await import('node:net');
@@ -21,7 +21,7 @@ export async function lightBeacon(lock: string, holder: Holder): Promise<() => v
     remove(beacon);
   };
   try {
-    // It gets its name only once it listens, since a refusal would be taken for death.
+    // The socket gets its name only once it listens, since a refusal would be taken for death.
     const draft = shortPath(folder, `${beacon}.new`);
     server.listen({ path: draft, writableAll: true }).unref();
     if (server.listening) fs.renameSync(draft, beacon);

@@ -1,6 +1,9 @@
+// Who has a file open for writing. Processes come and go, and those of other users are closed to us.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import { findProgram } from './commands.ts';
+import { findProgram } from '../commands.ts';
+import { orNothing } from '../errors.ts';
+import { readProcFile } from './proc.ts';
 
 /** A switch asks twice, to stash and to restore, and reading all of /proc once is enough. */
 const LISTING_LIFE_MS = 1000;
@@ -25,7 +28,7 @@ export function openForWriting(files: Buffer[]): (file: Buffer) => boolean {
 export function nameWriterOf(file: Buffer): string | undefined {
   if (!canListOpenFiles()) return askLsof([file])[0]?.writer;
   const pid = findWritingLink(file)?.split('/')[2];
-  const name = pid && orNothing(() => fs.readFileSync(`/proc/${pid}/comm`, 'utf8').trim());
+  const name = pid && readProcFile(`${pid}/comm`)?.trim();
   return name && `${name} (${pid})`;
 }
 
@@ -89,13 +92,4 @@ function inodeOf(file: Buffer): string {
 /** In lower case, since a file can be opened by another spelling where the disk ignores case. */
 function baseName(file: string): string {
   return file.slice(file.lastIndexOf('/') + 1).toLowerCase();
-}
-
-/** Processes come and go, and those of other users are closed to us. */
-function orNothing<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,20 +1,9 @@
+// The running processes, from /proc, or from `ps` where there is none.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import { findProgram } from './commands.ts';
-
-/** What the system tells of a running process. */
-export interface ProcessFacts {
-  pid: number;
-  parent: number;
-  group: number;
-  /** The group that has its terminal's keyboard. Undefined where it has no terminal. */
-  foregroundGroup: number | undefined;
-  leadsSession: boolean;
-  /** It has started no program of its own, so it still bears its parent's arguments. */
-  isFork: boolean;
-  /** Tells it from an earlier process with the same id. */
-  started: string;
-}
+import { findProgram } from '../commands.ts';
+import { orNothing } from '../errors.ts';
+import { factsFromProc, type ProcessFacts, readProcFile, readProcLink } from './proc.ts';
 
 export interface RunningProcess extends ProcessFacts {
   executable: string;
@@ -23,13 +12,14 @@ export interface RunningProcess extends ProcessFacts {
   areArgsGuessed: boolean;
 }
 
-export type StreamKind = 'terminal' | 'pipe' | 'file' | 'nothing' | 'unknown';
+type StreamKind = 'terminal' | 'pipe' | 'file' | 'nothing' | 'unknown';
 
 interface PsRow extends ProcessFacts {
   command: string;
 }
 
-const FORKED_WITHOUT_EXEC = 0x40;
+const LINUX_FORKED = 1;
+const BSD_HAS_EXECUTED = 0x4000;
 const MS_PER_TICK = 10;
 const PS_FIELDS = ['pid', 'ppid', 'pgid', 'tpgid', 'stat', 'flags', 'lstart', 'comm'];
 const PS_ROW = /^ *(\d+) +(\d+) +(\d+) +(-?\d+) +(\S+) +(\w+) +(\w+ +\w+ +\d+ [\d:]+ \d+) +(.*)$/gm;
@@ -42,12 +32,12 @@ export function readLineage(): RunningProcess[] {
   return (knownLineage ??= hasProc() ? lineageFromProc() : lineageFromPs());
 }
 
-/** The same without their commands, which spares a second `ps`. */
+/** The lineage without the processes' arguments, which spares a second `ps`. */
 export function readLineageFacts(): ProcessFacts[] {
   return climb(hasProc() ? factsFromProc : (pid) => readPsRows().get(pid));
 }
 
-/** As it is now, since a job can be sent to the background at any time. */
+/** Never cached, since a job can be sent to the background at any time. */
 export function readOwnProcess(): ProcessFacts | undefined {
   return hasProc() ? factsFromProc(process.pid) : askPs(['-p', String(process.pid)])[0];
 }
@@ -58,7 +48,7 @@ export function listGroupWithPs(group: number): ProcessFacts[] {
 }
 
 export function streamKind(pid: number, descriptor: number): StreamKind {
-  const target = readLink(`/proc/${pid}/fd/${descriptor}`);
+  const target = readProcLink(`${pid}/fd/${descriptor}`);
   if (target === undefined) return 'unknown';
   if (/^(pipe|socket):/.test(target)) return 'pipe';
   if (/^\/dev\/(pts\/|tty|console)/.test(target)) return 'terminal';
@@ -79,8 +69,8 @@ function hasProc(): boolean {
 function lineageFromProc(): RunningProcess[] {
   return climb(factsFromProc).map((facts) => ({
     ...facts,
-    // The file is marked so after an upgrade has replaced it.
-    executable: readLink(`/proc/${facts.pid}/exe`)?.replace(/ \(deleted\)$/, '') ?? '',
+    // The kernel adds "(deleted)" once an upgrade has replaced the file.
+    executable: readProcLink(`${facts.pid}/exe`)?.replace(/ \(deleted\)$/, '') ?? '',
     args: (readProcFile(`${facts.pid}/cmdline`) ?? '').replace(/\0+$/, '').split('\0'),
     areArgsGuessed: false,
   }));
@@ -95,23 +85,6 @@ function climb<T extends ProcessFacts>(read: (pid: number) => T | undefined): T[
     next = lineage.some(({ pid }) => pid === parent) ? undefined : read(parent);
   }
   return lineage;
-}
-
-function factsFromProc(pid: number): ProcessFacts | undefined {
-  const stat = readProcFile(`${pid}/stat`);
-  if (stat === undefined) return undefined;
-  // The name before it may hold spaces and brackets.
-  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-  const [, parent, group, session, terminal, foregroundGroup, flags] = fields;
-  return {
-    pid,
-    parent: Number(parent),
-    group: Number(group),
-    foregroundGroup: terminal === '0' ? undefined : Number(foregroundGroup),
-    leadsSession: Number(session) === pid,
-    isFork: (Number(flags) & FORKED_WITHOUT_EXEC) !== 0,
-    started: fields[19] ?? '',
-  };
 }
 
 function lineageFromPs(): RunningProcess[] {
@@ -148,47 +121,28 @@ function parsePsRow(match: string[]): PsRow {
     foregroundGroup: Number(foreground) > 0 ? Number(foreground) : undefined,
     leadsSession: state.includes('s'),
     isFork: isForkByPs(parseInt(flags, 16)),
+    isZombie: state.startsWith('Z'),
     started,
     command,
   };
 }
 
 function isForkByPs(flags: number): boolean {
-  const LINUX_FORKED = 1;
-  const BSD_HAS_EXECUTED = 0x4000;
   return process.platform === 'linux'
     ? (flags & LINUX_FORKED) !== 0
     : (flags & BSD_HAS_EXECUTED) === 0;
 }
 
-/** Empty where it cannot be run. The `ps` of Git for Windows takes none of these options. */
-function runPs(args: string[]): string {
+/** Empty where `ps` cannot be run. The one in Git for Windows takes none of these options. */
+export function runPs(args: string[]): string {
   if (process.platform === 'win32') return '';
-  try {
-    return execFileSync(findProgram('ps') ?? '/bin/ps', ['-ww', ...args], {
+  const listing = orNothing(() =>
+    execFileSync(findProgram('ps') ?? '/bin/ps', ['-ww', ...args], {
       encoding: 'utf8',
       env: { ...process.env, LC_ALL: '', LC_TIME: 'C', TZ: 'UTC0' },
       stdio: ['ignore', 'pipe', 'ignore'],
       maxBuffer: Infinity,
-    });
-  } catch {
-    return '';
-  }
-}
-
-/** Undefined for a process that has ended, or is another user's and hidden. */
-function readProcFile(name: string): string | undefined {
-  try {
-    return fs.readFileSync(`/proc/${name}`, 'utf8');
-  } catch {
-    return undefined;
-  }
-}
-
-function readLink(file: string): string | undefined {
-  try {
-    return fs.readlinkSync(file);
-  } catch {
-    return undefined;
-  }
+    }),
+  );
+  return listing ?? '';
 }
