@@ -31,11 +31,16 @@ export function exclusively<T>(
   return withLock(worktreeData(repo, 'lock'), patienceMs, locked, { isLongHeld: true });
 }
 
+/** Finishes or reverses what a killed gitsw left. Taking the lock is all that this needs. */
+export function settleJournal(repo: Repo, options?: ExclusiveOptions): Promise<void> {
+  return exclusively(repo, () => Promise.resolve(), options);
+}
+
 /** For commands that only read. A journal is left alone while its gitsw is still running. */
 export async function recoverIfNeeded(repo: Repo): Promise<void> {
   if (!hasJournal(repo)) return;
   try {
-    await exclusively(repo, () => Promise.resolve(), { patienceMs: 0 });
+    await settleJournal(repo, { patienceMs: 0 });
   } catch (error) {
     if (!(error instanceof Busy)) throw error;
   }

@@ -1,8 +1,8 @@
 import { loadConfig } from '../config/config.ts';
-import { clearOwnConfigLock } from '../git/settings/edit.ts';
 import { operationInProgress, requireFreeIndex } from '../git/operations/operations.ts';
 import type { RepoPath } from '../git/paths.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
+import { clearOwnConfigLock } from '../git/settings/edit.ts';
 import { refreshIndex } from '../git/work-tree/index-entries.ts';
 import { headLabel, readHead, readStatus } from '../git/work-tree/status.ts';
 import { carriedPaths, newCarriedSet, recordCarried } from '../stash/carried.ts';
@@ -11,14 +11,14 @@ import { readSwapPlan } from '../stash/files/swap-plan.ts';
 import { readCarried } from '../state/carried.ts';
 import { amendJournal, finishAction, readJournal } from '../state/journal.ts';
 import { writeLastMove } from '../state/last-move.ts';
-import { changesOf, isAtOrigin, type Move, plainMove } from '../state/log/action.ts';
+import { changesOf, isAtOrigin, type Move } from '../state/log/action.ts';
 import { lastEntry } from '../state/log/log.ts';
 import type { Stash } from '../state/ownership.ts';
 import { Failure } from '../system/errors.ts';
 import { remove } from '../system/files.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { info, warning } from '../ui/output.ts';
-import { followMove, forEachKind } from './kept/kinds.ts';
+import { followHead, forEachKind } from './kept/kinds.ts';
 import { arrive } from './switch/arrive.ts';
 import { reverseChanges } from './undo/reverse.ts';
 
@@ -42,8 +42,8 @@ export async function recover(
   recogniseLoggedAction(repo);
 
   const { rewrite } = readJournal(repo);
-  const isBranchFiles = rewrite?.kind === 'copy' && rewrite.owner !== undefined;
-  await recoverRewrite(repo, isBranchFiles);
+  const [following] = await forEachKind((kind) => rewrite && kind.nameRewrite?.(rewrite));
+  await recoverRewrite(repo, following);
 
   const { move, isReversing } = readJournal(repo);
   const isOvertaken = switchedSince || (await operationInProgress(repo)) !== undefined;
@@ -51,7 +51,7 @@ export async function recover(
     if (isOvertaken) return;
     if (isReversing) await finishReversal(repo);
     else if (move) await settleMove(repo, move);
-    else if (isBranchFiles) await followHead(repo);
+    else if (following) await followHead(repo, await readHead(repo));
   } finally {
     await refreshIndex(repo);
     finishAction(repo);
@@ -66,12 +66,12 @@ function recogniseLoggedAction(repo: Repo): void {
   amendJournal(repo, { action: { ...action, number: last.number } });
 }
 
-async function recoverRewrite(repo: Repo, isBranchFiles: boolean): Promise<void> {
+async function recoverRewrite(repo: Repo, name: string | undefined): Promise<void> {
   const { rewrite } = readJournal(repo);
   const returning = readSwapPlan(repo)?.files.map(({ path }) => path) ?? [];
   const settled = await settleRewrite(repo);
   if (!rewrite || !settled) return;
-  const what = isBranchFiles ? 'switch of per-branch files' : WORDS[settled.kind];
+  const what = name ?? WORDS[settled.kind];
   info(`${settled.finished ? 'Finished' : 'Rolled back'} an interrupted ${what}.`);
 
   const isWorkBack = rewrite.kind !== 'copy' && rewrite.kind !== 'restore' && !settled.finished;
@@ -91,12 +91,7 @@ async function keepOwner(repo: Repo, stash: Stash, files: RepoPath[]): Promise<v
   const unrecorded = files.filter((file) => !isRecorded.has(file));
   const returned = await newCarriedSet(repo, owner, stash.parents[0], unrecorded);
   // Even the present branch's set is kept: the hook of the switch that led here has yet to read it.
-  await recordCarried(repo, [...sets, returned], { ...status, branch: null });
-}
-
-async function followHead(repo: Repo): Promise<void> {
-  const head = await readHead(repo);
-  await followMove(repo, plainMove(head, head));
+  await recordCarried(repo, [...sets, returned], status);
 }
 
 async function settleMove(repo: Repo, move: Move): Promise<void> {

@@ -1,20 +1,20 @@
 import { configOnArrival } from '../config/config.ts';
-import { exclusively } from '../flows/exclusive.ts';
 import { followUp } from '../flows/dependencies/follow-up.ts';
+import { settleJournal } from '../flows/exclusive.ts';
 import { forEachKind } from '../flows/kept/kinds.ts';
 import { afterCheckout } from '../flows/switch/after-checkout.ts';
-import { noteMissedSwitch } from '../flows/work/carried.ts';
 import { stampVisit } from '../flows/switch/visit.ts';
-import { readCallerSettings } from '../git/settings/caller-settings.ts';
+import { noteMissedSwitch } from '../flows/work/carried.ts';
+import { beImpatientWithStore } from '../git/objects/store.ts';
 import { operationInProgress } from '../git/operations/operations.ts';
 import { parseMove, readReflog } from '../git/refs/reflog.ts';
 import { openRepo, type Repo } from '../git/repo.ts';
+import { readCallerSettings } from '../git/settings/caller-settings.ts';
 import { currentBranch, plainHead } from '../git/work-tree/status.ts';
-import { beImpatientWithStore } from '../git/objects/store.ts';
 import { rejoinHooks } from '../install/join.ts';
+import { hasJournal } from '../state/journal-file.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { noteHookStart } from '../state/unseen-switch.ts';
-import { hasJournal } from '../state/journal-file.ts';
 import { isCallingGitQuiet } from '../system/caller/calling-git.ts';
 import { actForCallerOfGit } from '../system/caller/present.ts';
 import { Failure, messageOf } from '../system/errors.ts';
@@ -75,7 +75,7 @@ async function postCheckout(
   { earlyStatus }: HookOptions,
 ): Promise<void> {
   const needsRecovery = hasJournal(repo);
-  if (needsRecovery) await exclusively(repo, () => Promise.resolve(), { switchedSince: true });
+  if (needsRecovery) await settleJournal(repo, { switchedSince: true });
   const awaitStatus = startStatus(repo, { isStale: needsRecovery, text: earlyStatus });
   const [branch, [entry], config] = await Promise.all([
     currentBranch(repo),

@@ -1,12 +1,11 @@
 import path from 'node:path';
 import { exclusively } from '../flows/exclusive.ts';
-import { followMove, isAnyKindDue } from '../flows/kept/kinds.ts';
+import { followHead, isAnyKindDue } from '../flows/kept/kinds.ts';
 import { listWaiting } from '../flows/work/restore-waiting.ts';
 import { sayStillWaiting } from '../flows/work/waiting-notices.ts';
 import { HEADS } from '../git/refs/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { currentBranch, readHead } from '../git/work-tree/status.ts';
-import { plainMove } from '../state/log/action.ts';
 import { readText } from '../system/files.ts';
 
 /** `git rebase main feature` arrives on a branch with no switch, and is not over while hooks run. */
@@ -17,7 +16,7 @@ export async function afterRebase(repo: Repo): Promise<void> {
   // Ignored files are no part of a rebase, so they can follow HEAD already.
   if (!(await isAnyKindDue(repo, branch))) return;
   const to = { ...(await readHead(repo)), branch };
-  await exclusively(repo, () => followMove(repo, plainMove(to, to)), { switchedSince: true });
+  await exclusively(repo, () => followHead(repo, to), { switchedSince: true });
 }
 
 /** HEAD may still be detached. */

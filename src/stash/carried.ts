@@ -39,9 +39,8 @@ export async function findCarried(repo: Repo, head: Head, status: Status): Promi
   const recorded = await findRecorded(repo, missed ?? head, status);
   if (!missed) return recorded;
 
-  const isHere = await namesOfBranch(repo, head.branch);
   const unrecorded = await findUnrecorded(repo, missed, status, recorded);
-  return [...recorded.filter(({ owner }) => !isHere(owner.name)), ...unrecorded];
+  return awayFromHome(repo, [...recorded, ...unrecorded], head);
 }
 
 /** A switch that gitsw missed, if every changed file is older than it, and so came along. */
@@ -129,20 +128,19 @@ export async function newCarriedSet(
 
 /**
  * Records `sets` with their files as they are now, so that only later edits count as adoption.
- * A set that has come home, or whose files have all been stashed, is dropped.
+ * A set whose files have all been stashed is dropped.
  */
 export async function recordCarried(
   repo: Repo,
   sets: CarriedSet[],
   status: Status,
 ): Promise<CarriedSet[]> {
-  const isHome = await namesOfBranch(repo, status.branch);
   const tracked = new Set([...status.changed, ...status.unmerged]);
   const untracked = new Set(status.untracked);
   const look = lookInto(repo.top);
 
   const recorded: CarriedSet[] = [];
-  for (const set of sets.filter(({ owner }) => !isHome(owner.name))) {
+  for (const set of sets) {
     const files: CarriedFile[] = [];
     for (const known of stillChanged(set, status)) {
       const { path } = known;
@@ -161,11 +159,25 @@ export async function recordCarried(
 
 /**
  * Records the files' new stamps after gitsw itself has rewritten them, which must not count as an
- * edit. Returns the sets that remain.
+ * edit. Returns the sets that remain, without any that has come home.
  */
-export async function refreshCarried(repo: Repo): Promise<CarriedSet[]> {
-  const { sets } = readCarried(repo);
-  return sets.length === 0 ? [] : recordCarried(repo, sets, await readStatus(repo));
+export async function refreshCarried(
+  repo: Repo,
+  sets: CarriedSet[] = readCarried(repo).sets,
+): Promise<CarriedSet[]> {
+  if (sets.length === 0) return [];
+  const status = await readStatus(repo);
+  return recordCarried(repo, await awayFromHome(repo, sets, status), status);
+}
+
+/** The sets whose owner is not the branch that `head` is on. */
+export async function awayFromHome(
+  repo: Repo,
+  sets: CarriedSet[],
+  head: Head,
+): Promise<CarriedSet[]> {
+  const isHome = await namesOfBranch(repo, head.branch);
+  return sets.filter(({ owner }) => !isHome(owner.name));
 }
 
 export function noteRestored(repo: Repo, untracked: RepoPath[]): void {

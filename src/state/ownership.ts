@@ -107,6 +107,16 @@ export function isPause(stash: Stash): stash is Stash & { operation: string } {
   return stash.operation !== undefined;
 }
 
+/** The entries of git's stash list. Pauses are not on that list. */
+export function workAmong(stashes: Stash[]): Stash[] {
+  return stashes.filter((stash) => !isPause(stash));
+}
+
+/** The branch that a stash belongs to, or else the one that it was made on. */
+export function branchNameOf({ branch, madeOn }: Stash): string {
+  return branch ?? madeOn;
+}
+
 /** Undefined for the user's own stashes. */
 export function describeStash({
   oid,

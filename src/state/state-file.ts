@@ -5,9 +5,9 @@ import { readText, writeAtomically } from '../system/files.ts';
 import { withLock, withLockIfFree } from '../system/lock.ts';
 import { warning } from '../ui/output.ts';
 import { isInHook } from '../ui/terminal.ts';
-import { isPause, listOwnedStashes } from './ownership.ts';
+import { listOwnedStashes, workAmong } from './ownership.ts';
 import { readPastVisits } from './past-visits.ts';
-import { type State, amendBranchRecord, emptyState, formatState, parseState } from './state.ts';
+import { amendBranchRecord, emptyState, formatState, parseState, type State } from './state.ts';
 
 /** The lock is held for moments, so a hook that has waited this long is holding up git for nothing. */
 const PATIENCE_MS = { command: 30_000, hook: 4000 };
@@ -56,7 +56,7 @@ async function rebuild(repo: Repo): Promise<State> {
   ]);
   for (const [branch, time] of visits)
     amendBranchRecord(state, branch, { last_visited: new Date(time).toISOString() });
-  for (const { branch, oid } of stashes.filter((stash) => !isPause(stash)).toReversed())
+  for (const { branch, oid } of workAmong(stashes).toReversed())
     if (branch !== null) amendBranchRecord(state, branch, { stash_id: oid });
   const aside = `${stateFile(repo)}.damaged-${Date.now()}`;
   fs.renameSync(stateFile(repo), aside);

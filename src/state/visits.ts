@@ -1,11 +1,11 @@
 import { listBranches } from '../git/refs/branches.ts';
 import type { Repo } from '../git/repo.ts';
 import { readStashList } from '../git/stashes/list.ts';
-import { isPause, listBranchLinks, ownedAmong, removeBranchLinks } from './ownership.ts';
+import { listBranchLinks, ownedAmong, removeBranchLinks, workAmong } from './ownership.ts';
 import { readPastVisits } from './past-visits.ts';
 import { readPauses } from './pauses.ts';
 import { peekState, updateState } from './state-file.ts';
-import { type State, amendBranchRecord, stampBranches, visitTime } from './state.ts';
+import { amendBranchRecord, stampBranches, type State, visitTime } from './state.ts';
 
 export interface Visit {
   branch: string;
@@ -44,7 +44,7 @@ async function forgetGoneStashes(repo: Repo, state: State, to: string): Promise<
     repo,
     ({ branch, oid }) => branch === to && !own.some((stash) => stash.oid === oid),
   );
-  amendBranchRecord(state, to, { stash_id: own.find((stash) => !isPause(stash))?.oid ?? null });
+  amendBranchRecord(state, to, { stash_id: workAmong(own)[0]?.oid ?? null });
   const listed = new Set(list.map(({ oid }) => oid));
   return [...expected].filter((oid) => !listed.has(oid) && !state.applied.has(oid));
 }

@@ -5,10 +5,15 @@ import { owningBranch } from '../../git/operations/progress.ts';
 import { readOperationState } from '../../git/operations/state.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readHead } from '../../git/work-tree/status.ts';
-import { listPastFileVersions } from '../../stash/store/file-versions.ts';
-import { readFileOwner } from '../../state/file-owner.ts';
+import { listFileVersions, listPastFileVersions } from '../../stash/store/file-versions.ts';
+import { fileOwnerFile, readFileOwner } from '../../state/file-owner.ts';
 import { plainMove } from '../../state/log/action.ts';
+import { info } from '../../ui/output.ts';
 import { printable } from '../../ui/text.ts';
+import { exclusively } from '../exclusive.ts';
+import type { KeptKind } from '../kept/kind.ts';
+import { moveOf, type Plan } from '../switch/plan/plan.ts';
+import { predictConfig } from '../switch/plan/predict-config.ts';
 import {
   noteBranchFiles,
   predictBranchFiles,
@@ -16,10 +21,6 @@ import {
   switchBranchFiles,
   withoutBranchFiles,
 } from './switch.ts';
-import { exclusively } from '../exclusive.ts';
-import { moveOf, type Plan } from '../switch/plan/plan.ts';
-import { predictConfig } from '../switch/plan/predict-config.ts';
-import type { KeptKind } from '../kept/kind.ts';
 
 // The ignored files that `perBranch` lists. Their code is loaded only where the setting is in use.
 
@@ -79,7 +80,20 @@ export const BRANCH_FILES_KIND: KeptKind = {
 
   diagnose: async (repo) => (await loadReport()).checkBranchFiles(repo, () => catchUp(repo)),
 
-  listPast: (repo) => listPastFileVersions(repo),
+  listPast: listPastFileVersions,
+
+  listExpiring: async (repo) => (await listPastFileVersions(repo)).map(({ ref }) => ref),
+
+  nameRewrite: (purpose) =>
+    purpose.kind === 'copy' && purpose.owner ? 'switch of per-branch files' : undefined,
+
+  async sayWhatStays(repo) {
+    if ((await listFileVersions(repo)).length > 0)
+      info("Kept each branch's per-branch files. See: npx gitsw env");
+  },
+
+  // Without the record of whose files are on disk, a later gitsw would save them as another branch's.
+  uninstall: (worktree) => [fileOwnerFile(worktree)],
 };
 
 async function catchUp(repo: Repo): Promise<void> {

@@ -3,15 +3,17 @@ import { readAllBranches } from '../../git/refs/bulk-branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readHead } from '../../git/work-tree/status.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
-import { isPause } from '../../state/ownership.ts';
+import type { Stash } from '../../state/ownership.ts';
 import { Aborted, Failure } from '../../system/errors.ts';
 import { done, info, print } from '../../ui/output.ts';
 import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { age, counted, printable, shellWord, someOf } from '../../ui/text.ts';
-import { type Doomed, deleteRecoverably } from './delete-branches.ts';
 import { exclusively } from '../exclusive.ts';
+import type { Waiting } from '../kept/kind.ts';
+import { forEachKind } from '../kept/kinds.ts';
 import { notFound } from '../switch/target/names.ts';
+import { deleteRecoverably, type Doomed } from './delete-branches.ts';
 
 interface DeleteRequest {
   names: string[];
@@ -22,20 +24,24 @@ interface DeleteRequest {
 
 /** Deletes all of the branches or none, with their stashes. Everything stays recoverable. */
 export async function deleteWithStashes(repo: Repo, request: DeleteRequest): Promise<void> {
-  const doomed = await inspect(repo, request);
-  if (request.dryRun)
-    return print(...doomed.map((one, at) => `${at + 1}. Delete ${printable(describe([one]))}`));
-  await requireConsent(doomed, request);
+  const stashes = await listStashes(repo);
+  const doomed = await inspect(repo, request, stashes);
+  const waiting = await forEachKind((kind) => kind.findWaiting?.(repo, stashes));
+  if (request.dryRun) {
+    const steps = doomed.map(({ name }) => `Delete ${printable(describe([name], waiting))}`);
+    return print(...steps.map((step, position) => `${position + 1}. ${step}`));
+  }
+  await requireConsent(doomed, describe(request.names, waiting), request);
   await exclusively(repo, () => deleteRecoverably(repo, doomed, 'delete'));
   for (const { name } of doomed) done(`Deleted branch '${name}'`);
 }
 
-async function inspect(repo: Repo, { names, force }: DeleteRequest): Promise<Doomed[]> {
-  const [branches, head, stashes] = await Promise.all([
-    readAllBranches(repo),
-    readHead(repo),
-    listStashes(repo),
-  ]);
+async function inspect(
+  repo: Repo,
+  { names, force }: DeleteRequest,
+  stashes: Stash[],
+): Promise<Doomed[]> {
+  const [branches, head] = await Promise.all([readAllBranches(repo), readHead(repo)]);
   const doomed: Doomed[] = [];
   const unmerged: string[] = [];
   for (const name of names) {
@@ -65,9 +71,9 @@ function notMerged(unmerged: string[], names: string[]): Failure {
 
 async function requireConsent(
   doomed: Doomed[],
+  what: string,
   { names, force, yes }: DeleteRequest,
 ): Promise<void> {
-  const what = describe(doomed);
   // People whose `sw` used to be `switch` type -d to mean --detach.
   if (!yes && !canAsk()) {
     const command = `${commandFor(names)}${force ? ' --force' : ''} --yes`;
@@ -78,15 +84,18 @@ async function requireConsent(
   if (!yes && !(await confirm(`Delete ${what}?`, { byDefault: false }))) throw new Aborted();
 }
 
-function describe(doomed: Doomed[]): string {
-  const isOne = doomed.length === 1;
-  const names = `${isOne ? 'branch' : 'branches'} ${quotedList(doomed.map(({ name }) => name))}`;
-  const waiting = doomed.flatMap(({ stashes }) => stashes);
-  const paused = waiting.filter(isPause).map(({ operation }) => `paused ${operation}`);
-  const stashCount = waiting.length - paused.length;
-  const work = stashCount > 0 ? [counted(stashCount, 'stash', 'stashes'), ...paused] : paused;
-  if (work.length === 0) return names;
-  return `${names} and ${isOne ? 'its' : 'their'} ${work.join(' and ')}`;
+/** Such as "branch 'old' and its 2 stashes and paused rebase". */
+function describe(names: string[], waiting: Waiting[]): string {
+  const isOne = names.length === 1;
+  const branches = `${isOne ? 'branch' : 'branches'} ${quotedList(names)}`;
+  const going = waiting.filter(({ branch }) => branch !== null && names.includes(branch));
+  const things = going.flatMap((thing) => {
+    if (thing.plural === undefined) return thing.noun;
+    const alike = going.filter(({ noun }) => noun === thing.noun);
+    return thing === alike[0] ? counted(alike.length, thing.noun, thing.plural) : [];
+  });
+  if (things.length === 0) return branches;
+  return `${branches} and ${isOne ? 'its' : 'their'} ${things.join(' and ')}`;
 }
 
 function quotedList(names: string[]): string {

@@ -1,6 +1,7 @@
-import { revisionOf } from './what-was-left.ts';
-import { listWaiting } from '../work/restore-waiting.ts';
+import { readJournal } from '../../state/journal.ts';
 import type { KeptKind } from '../kept/kind.ts';
+import { listWaiting } from '../work/restore-waiting.ts';
+import { revisionOf } from './what-was-left.ts';
 
 // Installed trees on their shelves. They follow the lock file and not the branch, so it is the
 // dependency step, after the lock is released, that puts one away and brings one back.
@@ -34,4 +35,10 @@ export const INSTALL_KIND: KeptKind = {
 
   recover: async (repo) =>
     (await import('../../environment/installs/replace-tree.ts')).recoverReplacement(repo),
+
+  async uninstall(worktree) {
+    const { removeAllShelves } = await import('../../environment/installs/shelves.ts');
+    if (!readJournal(worktree).trees) removeAllShelves(worktree);
+    return [];
+  },
 };

@@ -25,7 +25,7 @@ const CHECKS = {
   caller: checkCaller,
   stash: checkStashSetting,
   store: checkStore,
-  kept: async (repo) => (await forEachKind((kind) => kind.diagnose?.(repo))).flat(),
+  kept: (repo) => forEachKind((kind) => kind.diagnose?.(repo)),
   stashes: checkStashes,
   state: checkState,
   work: checkInterruption,

@@ -1,16 +1,16 @@
 // Doctor's checks of the user's stashed work, and of gitsw's records of it.
 import type { Repo } from '../../git/repo.ts';
+import { hasJournal } from '../../state/journal-file.ts';
 import { startAction } from '../../state/journal.ts';
 import { DETACHED, listOwnedStashes, type Stash } from '../../state/ownership.ts';
 import { peekState, readState } from '../../state/state-file.ts';
 import { emptyState } from '../../state/state.ts';
-import { hasJournal } from '../../state/journal-file.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';
 import { done } from '../../ui/output.ts';
 import { counted, shellWord } from '../../ui/text.ts';
-import { exclusively } from '../exclusive.ts';
-import { freeBranchName } from '../switch/target/names.ts';
+import { exclusively, settleJournal } from '../exclusive.ts';
 import { movePauseToNewBranch } from '../pause/resuming.ts';
+import { freeBranchName } from '../switch/target/names.ts';
 
 export async function checkStashes(repo: Repo): Promise<Diagnosis[]> {
   const stashes = await listOwnedStashes(repo, peekState(repo) ?? emptyState());
@@ -44,8 +44,7 @@ export function checkInterruption(repo: Repo): Diagnosis {
     topic: 'work',
     text: 'A stash, restore or switch was interrupted.',
     fix: 'Have it finished or rolled back with: git sw -s',
-    // Whoever takes the lock settles the journal first.
-    repair: () => exclusively(repo, () => Promise.resolve()),
+    repair: () => settleJournal(repo),
   };
 }
 

@@ -2,10 +2,13 @@ import type { Config } from '../../config/config.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import type { Head, Status } from '../../git/work-tree/status.ts';
-import type { Change, Move } from '../../state/log/action.ts';
+import { recordRef } from '../../stash/store/records.ts';
+import type { Purpose } from '../../state/journal.ts';
+import type { Action, Change, Move } from '../../state/log/action.ts';
 import type { Stash } from '../../state/ownership.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';
 import type { ArrivalPlan, Plan } from '../switch/plan/plan.ts';
+import type { Present } from '../undo/change-type.ts';
 import type { RestoredWork, WaitingOptions } from '../work/restore-waiting.ts';
 
 // One kind of thing that a branch keeps while another is checked out. Each step is optional.
@@ -38,6 +41,10 @@ export interface PastItem {
   ref: string;
 }
 
+export function pastItemOf({ id, oid }: Stash): PastItem {
+  return { id, commit: oid, ref: recordRef(id) };
+}
+
 /** What a move did with uncommitted work. */
 export interface MovedWork {
   /** The work that was left behind, which may have taken an ignore rule with it. */
@@ -52,7 +59,28 @@ export interface MovedWork {
  */
 export type Followed = 'done' | 'due' | 'failed';
 
-type Steps = Promise<(string | false | undefined)[]> | (string | false | undefined)[];
+/** Something that a branch would lose if it were deleted. */
+export interface Waiting {
+  branch: string | null;
+  /** Such as "paused rebase". */
+  noun: string;
+  /** Given for things that a message counts, where others are named one by one. */
+  plural?: string;
+}
+
+/** What undo needs to know of a kind that waits as a stash. */
+export interface StashUndo {
+  /** What undo does about a stash that an action put away, as a clause. */
+  describeBringingBack: (stash: Stash) => string;
+  /** What undo does about a stash that `action` restored, as a clause. */
+  describePuttingBack: (stash: Stash, action: Action) => string | undefined;
+  /** Throws unless a stash that `action` put away can be restored now. */
+  requireRestorable: (repo: Repo, stash: Stash, action: Action, present: Present) => Promise<void>;
+  /** Throws if a stash that was restored can no longer be put away as it was. */
+  requireAsRestored?: (repo: Repo, stash: Stash) => Promise<void>;
+}
+
+type Steps = Promise<Report['lines']> | Report['lines'];
 
 export interface KeptKind {
   /** Refuses, before anything has changed, a switch that could not be finished. */
@@ -81,7 +109,21 @@ export interface KeptKind {
   >;
   report?: (repo: Repo, standing: Standing) => Promise<Report> | Report;
   diagnose?: (repo: Repo) => Promise<Diagnosis[]> | Diagnosis[];
+  /** For a kind that waits as a stash. A stash that no kind covers is plain work. */
+  undo?: StashUndo & { covers: (stash: Stash) => boolean };
+  /** Prune spares a branch that has any of these, and delete names them. */
+  findWaiting?: (repo: Repo, stashes: Stash[]) => Promise<Waiting[]> | Waiting[];
   listPast?: (repo: Repo) => Promise<PastItem[]>;
+  /** The store's refs that are erased 30 days after they first show here, unless a stash has their id. */
+  listExpiring?: (repo: Repo) => Promise<string[]>;
+  /** The store's refs that the daily expiry erases at once. */
+  listSurplus?: (repo: Repo) => Promise<string[]>;
   /** Cleans up after a killed command, apart from the files that the journal's rewrite covers. */
   recover?: (repo: Repo) => Promise<void>;
+  /** Names a rewrite that the kind's `follow` began. Recovery settles it, and runs `follow` again. */
+  nameRewrite?: (purpose: Purpose) => string | undefined;
+  /** Says what stays of the kind when gitsw is uninstalled. */
+  sayWhatStays?: (repo: Repo, stashes: Stash[]) => Promise<void> | void;
+  /** Runs for each worktree on uninstall. Returns the files among its data that have to stay. */
+  uninstall?: (worktree: Repo) => Promise<string[]> | string[];
 }

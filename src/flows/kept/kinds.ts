@@ -1,26 +1,44 @@
 import type { Config } from '../../config/config.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import type { Move } from '../../state/log/action.ts';
+import type { Head } from '../../git/work-tree/status.ts';
+import { type Move, plainMove } from '../../state/log/action.ts';
+import type { Stash } from '../../state/ownership.ts';
 import { BRANCH_FILES_KIND } from '../branch-files/kind.ts';
+import { CHECKPOINT_KIND } from '../checkpoints/kind.ts';
+import { DELETED_BRANCH_KIND } from '../delete/kind.ts';
 import { INSTALL_KIND } from '../dependencies/kind.ts';
-import type { Followed, KeptKind, MovedWork } from './kind.ts';
 import { PAUSE_KIND } from '../pause/kind.ts';
 import { WORK_KIND } from '../work/kind.ts';
+import { WORK_UNDO } from '../work/undo.ts';
+import type { Followed, KeptKind, MovedWork, StashUndo } from './kind.ts';
+
+type Answer<T> = T | T[] | undefined;
 
 /** In the order in which they are put away, brought back and listed. */
-const KINDS: KeptKind[] = [WORK_KIND, PAUSE_KIND, BRANCH_FILES_KIND, INSTALL_KIND];
+const KINDS: KeptKind[] = [
+  WORK_KIND,
+  PAUSE_KIND,
+  CHECKPOINT_KIND,
+  BRANCH_FILES_KIND,
+  INSTALL_KIND,
+  DELETED_BRANCH_KIND,
+];
 
-/** Asks each kind in turn, and returns the answers of those that have that step. */
+/** Asks each kind in turn, and returns the answers of those that have that step, as one list. */
 export async function forEachKind<T>(
-  step: (kind: KeptKind) => T | Promise<T>,
-): Promise<NonNullable<T>[]> {
-  const answers: NonNullable<T>[] = [];
+  step: (kind: KeptKind) => Answer<T> | Promise<Answer<T>>,
+): Promise<T[]> {
+  const answers: T[][] = [];
   for (const kind of KINDS) {
-    const answer = await step(kind);
-    if (answer !== undefined && answer !== null) answers.push(answer);
+    const answer = (await step(kind)) ?? [];
+    answers.push(Array.isArray(answer) ? answer : [answer]);
   }
-  return answers;
+  return answers.flat();
+}
+
+export function undoOf(stash: Stash): StashUndo {
+  return KINDS.find(({ undo }) => undo?.covers(stash))?.undo ?? WORK_UNDO;
 }
 
 /** Makes everything that a branch keeps match HEAD, and returns the worst outcome. */
@@ -28,6 +46,11 @@ export async function followMove(repo: Repo, move: Move, work?: MovedWork): Prom
   const outcomes = await forEachKind((kind) => kind.follow?.(repo, move, work));
   if (outcomes.includes('failed')) return 'failed';
   return outcomes.includes('due') ? 'due' : 'done';
+}
+
+/** Makes everything that a branch keeps catch up with a HEAD that has moved earlier. */
+export function followHead(repo: Repo, head: Head): Promise<Followed> {
+  return followMove(repo, plainMove(head, head));
 }
 
 export async function isAnyKindDue(repo: Repo, branch: string | null): Promise<boolean> {

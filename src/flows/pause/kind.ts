@@ -4,13 +4,16 @@ import { mentionInUse } from '../../stash/files/in-use.ts';
 import { pauseOperation } from '../../stash/pause/pause.ts';
 import { filterWork } from '../../stash/selection.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
-import { isPause } from '../../state/ownership.ts';
+import { branchNameOf, isPause } from '../../state/ownership.ts';
 import { gitswCommand } from '../../ui/advice.ts';
-import { colorsFor, info, STDOUT } from '../../ui/output.ts';
-import { listWaiting } from '../work/restore-waiting.ts';
-import { resume } from './resuming.ts';
+import { colorsFor, info, STDOUT, warning } from '../../ui/output.ts';
+import { shellWord } from '../../ui/text.ts';
 import type { KeptKind } from '../kept/kind.ts';
 import { isOwnedBy } from '../work/kind.ts';
+import { listWaiting } from '../work/restore-waiting.ts';
+import { resume } from './resuming.ts';
+import { kindOfStash } from './stash-commands.ts';
+import { PAUSE_UNDO } from './undo.ts';
 
 // A merge, a rebase or the like that was left half-way. It is stored as a stash with git's state beside it.
 
@@ -53,5 +56,20 @@ export const PAUSE_KIND: KeptKind = {
     const pauses = stashes.filter(isPause).filter((pause) => isOwnedBy(pause, status));
     const lines = pauses.map(({ operation }) => `Paused: ${colorsFor(STDOUT).yellow(operation)}`);
     return { fields: { paused: pauses.length > 0 }, lines };
+  },
+
+  undo: PAUSE_UNDO,
+
+  findWaiting: (_repo, stashes) =>
+    stashes.filter(isPause).map((pause) => ({ branch: pause.branch, noun: kindOfStash(pause) })),
+
+  sayWhatStays(_repo, stashes) {
+    for (const pause of stashes.filter(isPause)) {
+      const name = branchNameOf(pause);
+      const resume = `npx gitsw ${shellWord(name)}`;
+      warning(
+        `A ${pause.operation} stays paused on '${name}', and only gitsw can resume it: ${resume}`,
+      );
+    }
   },
 };

@@ -4,7 +4,7 @@ import { withAutostash } from '../../stash/pause/git-state.ts';
 import { addWaitingStash } from '../../stash/store/catalog.ts';
 import { loadSnapshot, storeSnapshot } from '../../stash/store/storage.ts';
 import { logChanges, startAction } from '../../state/journal.ts';
-import { isPause, type Stash } from '../../state/ownership.ts';
+import { branchNameOf, isPause, type Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { info } from '../../ui/output.ts';
 import { shellWord } from '../../ui/text.ts';
@@ -18,8 +18,12 @@ export function kindOfStash(stash: Stash): string {
 
 export function requireNotPause(stash: Stash): void {
   if (!isPause(stash)) return;
-  const resume = `git sw ${shellWord(stash.branch ?? stash.madeOn)}`;
+  const resume = `git sw ${shellWord(branchNameOf(stash))}`;
   throw new Failure(`That is a paused ${stash.operation}, which comes back only whole: ${resume}`);
+}
+
+export function requireSendable(stash: Stash): void {
+  if (isPause(stash)) throw new Failure(`A paused ${stash.operation} stays with its branch.`);
 }
 
 /** Giving up an operation does not give up the changes from before it, as `--abort` does not. */
@@ -31,9 +35,7 @@ export async function keepAutostash(repo: Repo, dropped: Stash): Promise<void> {
   const stash = await storeSnapshot(repo, snapshot, dropped.branch, details);
   logChanges(repo, { type: 'listing', stash, isListed: true });
   await addWaitingStash(repo, stash);
-  info(
-    `Kept the autostash of the ${dropped.operation}, as a stash of '${dropped.branch ?? dropped.madeOn}'.`,
-  );
+  info(`Kept the autostash of the ${dropped.operation}, as a stash of '${branchNameOf(dropped)}'.`);
 }
 
 /** A pause is resumed by a switch, so its new branch must be there first. Returns false for any other stash. */

@@ -1,11 +1,11 @@
 import { requireConfig } from '../../config/config.ts';
 import { UNGRAFTED } from '../../git/objects/packs.ts';
-import { setConfig } from '../../git/settings/config.ts';
 import { HEADS, REMOTES } from '../../git/refs/branches.ts';
 import { type ListedBranch, readAllBranches } from '../../git/refs/bulk-branches.ts';
 import { mainRemote } from '../../git/refs/default-branch.ts';
 import { listRefs } from '../../git/refs/refs.ts';
 import type { Repo } from '../../git/repo.ts';
+import { setConfig } from '../../git/settings/config.ts';
 import { readHead } from '../../git/work-tree/status.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { logChanges } from '../../state/journal.ts';
@@ -15,6 +15,7 @@ import { withProgress } from '../../ui/progress-line.ts';
 import { counted, someOf } from '../../ui/text.ts';
 import { changedSince, deleteRecoverably, type Doomed } from '../delete/delete-branches.ts';
 import { exclusively } from '../exclusive.ts';
+import { forEachKind } from '../kept/kinds.ts';
 import { describeUpstream } from '../undo/branches.ts';
 import { findLongLived, type Trunk } from './long-lived.ts';
 import type { Candidate } from './rewritten.ts';
@@ -57,7 +58,8 @@ export async function planPrune(
   if (candidates.length > 0) announceComparison(candidates, trunks);
   const landings = await judge(repo, candidates, trunks);
 
-  const withWork = new Set(stashes.map(({ branch }) => branch));
+  const waiting = await forEachKind((kind) => kind.findWaiting?.(repo, stashes));
+  const withWork = new Set(waiting.map(({ branch }) => branch));
   const useOf = ({ name, worktree }: ListedBranch): string | undefined => {
     if (name === head.branch) return 'you are on it';
     if (worktree !== undefined) return `it is checked out in ${worktree}`;

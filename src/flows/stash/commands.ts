@@ -14,8 +14,7 @@ import { type KeptBranch, reviveBranchTips } from '../../stash/store/kept-commit
 import { listDeletedBranches } from '../../stash/store/recoverable.ts';
 import { realBaseOf } from '../../stash/store/revive.ts';
 import { logChanges, startAction } from '../../state/journal.ts';
-import { plainMove } from '../../state/log/action.ts';
-import type { Stash } from '../../state/ownership.ts';
+import { branchNameOf, type Stash } from '../../state/ownership.ts';
 import { Aborted, Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, warning } from '../../ui/output.ts';
@@ -24,15 +23,15 @@ import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
-import { followMove, isAnyKindDue } from '../kept/kinds.ts';
-import { nameRestoredFiles, sayRestored } from '../work/restore-waiting.ts';
-import { switchBranch } from '../switch/switch.ts';
+import { followHead, isAnyKindDue } from '../kept/kinds.ts';
 import {
   keepAutostash,
   kindOfStash,
   makeBranchForPause,
   requireNotPause,
 } from '../pause/stash-commands.ts';
+import { switchBranch } from '../switch/switch.ts';
+import { nameRestoredFiles, sayRestored } from '../work/restore-waiting.ts';
 import {
   blockedMessage,
   describeConflict,
@@ -61,7 +60,7 @@ export function popStash(
     );
     // After a program's switch, the rest of what the branch keeps is not here yet either.
     if (stash.branch === head.branch && (await isAnyKindDue(repo, head.branch)))
-      await followMove(repo, plainMove(head, head));
+      await followHead(repo, head);
     return isClean;
   });
 }
@@ -74,7 +73,7 @@ export function dropStash(repo: Repo, name: string | undefined): Promise<void> {
     logChanges(repo, { type: 'listing', stash, isListed: false });
     await moveToPast(repo, stash, 'dropped');
     done(
-      `Dropped the ${kindOfStash(stash)} of '${stash.branch ?? stash.madeOn}'. To get it back: ${gitswCommand('undo')}`,
+      `Dropped the ${kindOfStash(stash)} of '${branchNameOf(stash)}'. To get it back: ${gitswCommand('undo')}`,
     );
   });
 }

@@ -1,8 +1,7 @@
 import { everyGitDir, type Repo, worktreeData } from '../../git/repo.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { goesBy } from '../../stash/store/find.ts';
-import { BRANCH_RECORDS } from '../../stash/store/kept-commits.ts';
-import { erasePast, listDeletedBranches } from '../../stash/store/recoverable.ts';
+import { erasePast } from '../../stash/store/recoverable.ts';
 import { Aborted, Failure, isCancellation, messageOf } from '../../system/errors.ts';
 import { remove } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
@@ -70,13 +69,8 @@ async function storeFilesIfPossible(repo: Repo): Promise<void> {
   }
 }
 
-async function listPastItems(repo: Repo): Promise<PastItem[]> {
-  const kept = await forEachKind((kind) => kind.listPast?.(repo));
-  const branches = await listDeletedBranches(repo);
-  return [
-    ...kept.flat(),
-    ...branches.map(({ id, commit }) => ({ id, commit, ref: BRANCH_RECORDS + id })),
-  ];
+function listPastItems(repo: Repo): Promise<PastItem[]> {
+  return forEachKind((kind) => kind.listPast?.(repo));
 }
 
 async function findAll(repo: Repo, words: string[], past: PastItem[]): Promise<PastItem[]> {

@@ -11,13 +11,14 @@ import { handOver } from '../../stash/store/catalog.ts';
 import { findStash } from '../../stash/store/find.ts';
 import { loadSnapshot, unconvertedFiles } from '../../stash/store/storage.ts';
 import { logChanges, startAction } from '../../state/journal.ts';
-import { isPause, type Stash } from '../../state/ownership.ts';
+import { branchNameOf, type Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { realPathOf } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
+import { requireSendable } from '../pause/stash-commands.ts';
 import { listWaiting } from '../work/restore-waiting.ts';
 
 /** `git sw stash move`: work that is stashed already waits for another branch. No file is touched. */
@@ -25,14 +26,12 @@ export function sendStash(repo: Repo, name: string, to: string): Promise<void> {
   return exclusively(repo, async () => {
     const recipient = await requireRecipient(repo, to);
     const stash = await findStash(repo, name, { listedOnly: true });
-    if (isPause(stash)) throw new Failure(`A paused ${stash.operation} stays with its branch.`);
+    requireSendable(stash);
     if (stash.branch === recipient.name) return info(`That stash waits for '${to}' already.`);
     startAction(repo, 'stash move');
     logChanges(repo, { type: 'handover', stash });
     await handOver(repo, stash, recipient.name);
-    done(
-      `The stashed changes of '${stash.branch ?? stash.madeOn}' now wait for '${recipient.name}'.`,
-    );
+    done(`The stashed changes of '${branchNameOf(stash)}' now wait for '${recipient.name}'.`);
     await warnOfConflicts(repo, stash, recipient);
   });
 }

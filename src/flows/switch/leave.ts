@@ -31,7 +31,7 @@ export async function leave(repo: Repo, plan: Plan): Promise<Move> {
   let stashes: Stash[];
   try {
     logCarried(repo, plan.carried, { adopt: handling === 'bring' || handling === 'merge' });
-    stashes = (await forEachKind((kind) => kind.putAway?.(repo, plan))).flat();
+    stashes = await forEachKind((kind) => kind.putAway?.(repo, plan));
     stopIfInterrupted();
     move.to = await moveHead(repo, plan);
   } catch (error) {

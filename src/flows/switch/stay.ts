@@ -7,14 +7,12 @@ import { noteExposedFiles } from '../../stash/ignored-elsewhere.ts';
 import { restoredPaths } from '../../stash/restore.ts';
 import { amendCarried } from '../../state/carried.ts';
 import { writeLastMove } from '../../state/last-move.ts';
-import { changesOf } from '../../state/log/action.ts';
-import { readLog } from '../../state/log/log.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
 import { sayCarried, sayLeft } from '../work/carried.ts';
-import type { Plan } from './plan/plan.ts';
 import { logCarried, putAwayByOwner } from '../work/put-away-by-owner.ts';
-import { listWaiting, restoreWaiting } from '../work/restore-waiting.ts';
+import { listWaiting, restoreWaiting, stashedByHandHere } from '../work/restore-waiting.ts';
+import type { Plan } from './plan/plan.ts';
 import { stampVisit } from './visit.ts';
 
 /**
@@ -48,21 +46,6 @@ export async function stay(
 
   await stampVisit(repo, null, status.branch);
   return restoredPaths(restorations);
-}
-
-/**
- * The ids of the stashes that `git sw stash push` has made since HEAD last moved. The user put
- * these away on purpose, so they are not restored.
- */
-export function stashedByHandHere(repo: Repo): Set<string> {
-  const ids = new Set<string>();
-  for (const entry of readLog(repo)) {
-    if (changesOf(entry, 'move').some(({ left, reached }) => left !== reached)) break;
-    if (entry.command !== 'stash push') continue;
-    for (const { stash } of changesOf(entry, 'put away')) ids.add(stash.id);
-    for (const { stashed } of changesOf(entry, 'files')) if (stashed) ids.add(stashed.id);
-  }
-  return ids;
 }
 
 async function settleCarried(

@@ -1,9 +1,10 @@
 import { topLockHash } from '../../deps/judge.ts';
 import type { Repo } from '../../git/repo.ts';
-import { expireIfDue } from '../../stash/store/recoverable.ts';
+import { isExpiryDue } from '../../state/state.ts';
 import { recordVisit } from '../../state/visits.ts';
 import { Failure, isCancellation } from '../../system/errors.ts';
 import { debug } from '../../ui/output.ts';
+import { expirePastWork } from '../expire.ts';
 import { sayGone } from '../work/waiting-notices.ts';
 
 export async function stampVisit(
@@ -13,7 +14,7 @@ export async function stampVisit(
 ): Promise<void> {
   const { state, gone } = await recordVisit(repo, from, to, await topLockHash(repo));
   if (to !== null && gone.length > 0) await sayGone(repo, to, gone);
-  await expireIfDue(repo, state).catch(passOverFailure);
+  if (isExpiryDue(state)) await expirePastWork(repo).catch(passOverFailure);
 }
 
 /** Expiry is housekeeping, so a busy or damaged store must not fail the switch. Doctor reports on it. */

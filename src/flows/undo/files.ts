@@ -1,30 +1,23 @@
 import { emptyTree } from '../../git/objects/trees.ts';
-import { requireNoOperation } from '../../git/operations/operations.ts';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { type Head, isAtCommit, readHead, readStatus } from '../../git/work-tree/status.ts';
-import { nameOwners, recordCarried } from '../../stash/carried.ts';
+import { type Head, readHead } from '../../git/work-tree/status.ts';
+import { nameOwners, refreshCarried } from '../../stash/carried.ts';
 import { type Capture, capture } from '../../stash/files/capture.ts';
 import { foldersToGiveBack } from '../../stash/files/folders.ts';
 import { findObstacles } from '../../stash/files/obstacles.ts';
 import { rewrite } from '../../stash/files/rewrite.ts';
 import { isOneOf } from '../../stash/files/spelling.ts';
 import { findLeftoverOf } from '../../stash/leftover.ts';
-import { reviveCommits } from '../../stash/pause/git-state.ts';
-import { loadOperation } from '../../stash/pause/saved-operation.ts';
 import { backUp } from '../../stash/put-away.ts';
-import { planRestore } from '../../stash/restore-plan.ts';
 import { ABSENT, sameState } from '../../stash/snapshot.ts';
 import { reviveBlobs, reviveStash } from '../../stash/store/revive.ts';
 import type { Purpose } from '../../state/journal.ts';
 import { type ChangeOf, changesOf } from '../../state/log/action.ts';
-import { isPause, type Stash } from '../../state/ownership.ts';
-import { readState } from '../../state/state-file.ts';
-import { Failure } from '../../system/errors.ts';
 import { someOf } from '../../ui/text.ts';
-import { blockedMessage, restoreOwnStash } from '../work/restoring.ts';
-import { findMovedBranch, requireFreeToResume } from '../pause/resuming.ts';
-import { type ChangeType, Lapsed, NewerWork, type Present, requireEndOf } from './change-type.ts';
+import { undoOf } from '../kept/kinds.ts';
+import { restoreOwnStash } from '../work/restoring.ts';
+import { type ChangeType, NewerWork, requireEndOf } from './change-type.ts';
 import { requireWaiting } from './listing.ts';
 
 // Putting files back: those that were rewritten, and those that were put away.
@@ -37,12 +30,7 @@ export const FILES_CHANGE: ChangeType<FilesChange> = {
     if (action.command === 'rewind') return undefined;
     if (stashed) return `restore the changes that you stashed on '${stashed.madeOn}'`;
     if (!restored) return `put back ${someOf(pathsOf(change).map(shownPath))}`;
-
-    const { stash } = restored;
-    const branch = stash.branch ?? stash.madeOn;
-    if (isPause(stash)) return `pause the ${stash.operation} of '${branch}' again`;
-    const wasBrought = changesOf(action, 'put away').some((put) => put.stash.id === stash.id);
-    return wasBrought ? undefined : `stash the restored changes of '${branch}' again`;
+    return undoOf(restored.stash).describePuttingBack(restored.stash, action);
   },
 
   needs: ({ restored, stashed, keptIn = [] }) =>
@@ -80,27 +68,13 @@ export const FILES_CHANGE: ChangeType<FilesChange> = {
 };
 
 export const PUT_AWAY_CHANGE: ChangeType<ChangeOf<'put away'>> = {
-  describe: ({ stash }) =>
-    isPause(stash)
-      ? `resume its ${stash.operation}`
-      : `restore the changes that you had on '${stash.branch ?? stash.madeOn}'`,
+  describe: ({ stash }) => undoOf(stash).describeBringingBack(stash),
 
   needs: ({ stash }) => [stash.id],
 
   async check(repo, { stash }, action, present) {
     requireEndOf(action, present);
-    const isDiscarded = (await readState(repo)).past.get(stash.id)?.reason === 'discarded';
-    if (isPause(stash)) return requireResumable(repo, stash, present, { isDiscarded });
-    // The rest of a switch is worth undoing even if its stash has gone, or will not fit.
-    if (changesOf(action, 'move').length > 0 || !isAtCommit(present.status)) return;
-
-    if (!isDiscarded) requireWaiting(stash, present);
-    if (changesOf(action, 'files').length > 0) return;
-    await requireNoOperation(repo);
-    const plan = await planRestore(repo, present.status.commit, await reviveStash(repo, stash));
-    const inTheWay = [...plan.conflicts, ...(plan.heldBack?.paths.keys() ?? [])];
-    if (inTheWay.length > 0) throw new NewerWork(inTheWay);
-    if (plan.blocked !== undefined) throw new Failure(blockedMessage(plan));
+    await undoOf(stash).requireRestorable(repo, stash, action, present);
   },
 
   reverse: async (repo, { stash }, options) =>
@@ -114,7 +88,7 @@ export const CARRIED_CHANGE: ChangeType<ChangeOf<'carried'>> = {
   check: (_repo, _change, action, present) => requireEndOf(action, present),
 
   async reverse(repo, { sets }) {
-    await recordCarried(repo, sets, await readStatus(repo));
+    await refreshCarried(repo, sets);
   },
 };
 
@@ -150,22 +124,4 @@ async function purposeOfReversal(repo: Repo, { restored, stashed }: FilesChange)
     wasKept: false,
     leftover: await findLeftoverOf(repo, stash),
   };
-}
-
-async function requireResumable(
-  repo: Repo,
-  pause: Stash,
-  { stashes }: Present,
-  { isDiscarded }: { isDiscarded: boolean },
-): Promise<void> {
-  const isKept = isDiscarded || stashes.some(({ id }) => id === pause.id);
-  if (!isKept) throw new Lapsed(`the ${pause.operation} is no longer paused`);
-  if (isDiscarded) await requireNoOperation(repo);
-  const saved = await loadOperation(repo, pause);
-  // An abort may have moved the branch itself, and the same undo moves it back.
-  const moved = isDiscarded ? undefined : await findMovedBranch(repo, saved);
-  if (moved)
-    throw new Lapsed(`'${moved.branch}' has moved since its ${pause.operation} was paused`);
-  await requireFreeToResume(repo, saved);
-  await reviveCommits(repo, pause, saved);
 }

@@ -5,7 +5,7 @@ import { addWaitingStash, handOver, listStashes, moveToPast } from '../../stash/
 import { reviveStash } from '../../stash/store/revive.ts';
 import { type ChangeOf, changesOf } from '../../state/log/action.ts';
 import { isOthers } from '../../state/others-stashes.ts';
-import type { Stash } from '../../state/ownership.ts';
+import { branchNameOf, type Stash } from '../../state/ownership.ts';
 import { type ChangeType, Lapsed, type Present } from './change-type.ts';
 
 // Putting stashes back on the list, and with the branch that had them.
@@ -13,13 +13,11 @@ import { type ChangeType, Lapsed, type Present } from './change-type.ts';
 export const LISTING_CHANGE: ChangeType<ChangeOf<'listing'>> = {
   describe: ({ stash, isListed }) =>
     isListed
-      ? `drop the new stash of '${stash.branch ?? stash.madeOn}'`
-      : `bring back the dropped stash of '${stash.branch ?? stash.madeOn}'`,
+      ? `drop the new stash of '${branchNameOf(stash)}'`
+      : `bring back the dropped stash of '${branchNameOf(stash)}'`,
 
   sayUndone: ({ stash, isListed }, { command }) =>
-    isListed
-      ? `Undid the ${command}.`
-      : `The dropped stash of '${stash.branch ?? stash.madeOn}' is back.`,
+    isListed ? `Undid the ${command}.` : `The dropped stash of '${branchNameOf(stash)}' is back.`,
 
   needs: ({ stash }) => [stash.id],
 
@@ -37,7 +35,7 @@ export const LISTING_CHANGE: ChangeType<ChangeOf<'listing'>> = {
 };
 
 export const HANDOVER_CHANGE: ChangeType<ChangeOf<'handover'>> = {
-  describe: ({ stash }) => `give the stash back to '${stash.branch ?? stash.madeOn}'`,
+  describe: ({ stash }) => `give the stash back to '${branchNameOf(stash)}'`,
   reverse: (repo, { stash }) => listAgain(repo, stash),
 };
 

@@ -1,17 +1,14 @@
 import { loadConfig } from '../../config/config.ts';
+import { requireNoOperation } from '../../git/operations/operations.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import { findBranch } from '../../git/refs/branches.ts';
-import { isSameState, readOperationState } from '../../git/operations/state.ts';
-import { requireNoOperation } from '../../git/operations/operations.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, headLabel, readHead } from '../../git/work-tree/status.ts';
 import { findAlwaysModified } from '../../stash/files/always-modified.ts';
 import { capture } from '../../stash/files/capture.ts';
-import { loadOperation } from '../../stash/pause/saved-operation.ts';
 import { selectWork } from '../../stash/selection.ts';
 import { reviveBranchTips } from '../../stash/store/kept-commits.ts';
 import {
-  type Action,
   changesOf,
   isAtOrigin,
   type Move,
@@ -19,13 +16,12 @@ import {
   plainMove,
 } from '../../state/log/action.ts';
 import { readLog } from '../../state/log/log.ts';
-import { isPause } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
-import { forEachKind } from '../kept/kinds.ts';
+import { forEachKind, undoOf } from '../kept/kinds.ts';
 import { withoutAlwaysModified } from '../switch/always-modified.ts';
 import { argumentsToReach, switchAndLook } from '../switch/check-out.ts';
 import { requireNotElsewhere } from '../switch/target/target.ts';
-import { type ChangeType, Lapsed, NewerWork, requireBranch, requireEndOf } from './change-type.ts';
+import { type ChangeType, NewerWork, requireBranch, requireEndOf } from './change-type.ts';
 import { pathsOf } from './files.ts';
 
 // Taking HEAD back.
@@ -46,7 +42,8 @@ export const MOVE_CHANGE: ChangeType<Move> = {
   async check(repo, move, action, present) {
     requireBranch(move.from, present);
     if (!move.resumes) await requireNoOperation(repo);
-    await requireSameOperation(repo, action);
+    for (const { restored } of changesOf(action, 'files'))
+      if (restored) await undoOf(restored.stash).requireAsRestored?.(repo, restored.stash);
     requireEndOf(action, present, { exactly: movesItsBranch(move) });
 
     const origin = move.from.branch === null ? undefined : await findBranch(repo, move.from.branch);
@@ -107,16 +104,6 @@ async function wayTo(repo: Repo, head: Head, move: Move): Promise<string[]> {
   if (head.commit !== move.to.commit) throw new Failure(`'${branch}' has newer commits.`);
   await reviveBranchTips(repo, [{ branch, commit }]);
   return ['--force-create', branch, commit];
-}
-
-/** A resumed operation can be paused again only as long as it stands where it was resumed. */
-async function requireSameOperation(repo: Repo, action: Action): Promise<void> {
-  for (const { restored } of changesOf(action, 'files')) {
-    if (!restored || !isPause(restored.stash)) continue;
-    const { state } = await loadOperation(repo, restored.stash);
-    if (!isSameState(await readOperationState(repo), state))
-      throw new Lapsed(`the ${restored.stash.operation} has gone on since`);
-  }
 }
 
 /** The move in reverse, for kept things to follow. A detached HEAD had those of the branch before it. */

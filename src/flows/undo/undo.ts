@@ -56,7 +56,7 @@ async function keepWorkMadeSince(repo: Repo, { left }: Move, status: Status): Pr
   const isCarried = new Set(carriedPaths(sets));
   const own = filesOf(status).filter((file) => !isCarried.has(file));
   const made = await newCarriedSet(repo, status.branch, status.commit, own);
-  await recordCarried(repo, [...sets, made], { ...status, branch: null });
+  await recordCarried(repo, [...sets, made], status);
 }
 
 /** The entries of `undo --list`. One that needs a branch which no later entry can bring back is marked. */

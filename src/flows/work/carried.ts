@@ -1,11 +1,11 @@
 import type { Config } from '../../config/config.ts';
 import { diffTrees, type TreeChange } from '../../git/objects/trees.ts';
 import { shownPath } from '../../git/paths.ts';
-import { namesOfBranch } from '../../git/refs/branch-spelling.ts';
 import type { Repo } from '../../git/repo.ts';
 import { refreshIndex } from '../../git/work-tree/index-entries.ts';
 import { type Head, headLabel, readStatus, type Status } from '../../git/work-tree/status.ts';
 import {
+  awayFromHome,
   carriedPart,
   carriedPaths,
   divideWork,
@@ -78,10 +78,8 @@ export async function noteCargo(
       ? [await newCarriedSet(repo, from.branch, from.commit, filesOf(own.work))]
       : [];
   // A set that has come home stays on record until the switch itself is, in case of a kill between.
-  const nowhere = { ...status, branch: null };
-  const recorded = await recordCarried(repo, isBrought ? [] : [...earlier, ...made], nowhere);
-  const isHome = await namesOfBranch(repo, status.branch);
-  const sets = recorded.filter(({ owner }) => !isHome(owner.name));
+  const recorded = await recordCarried(repo, isBrought ? [] : [...earlier, ...made], status);
+  const sets = await awayFromHome(repo, recorded, status);
 
   const changesHands = from.branch === null || wasMerged(changes, status);
   if (own?.work.changed.length && changesHands && !isAlwaysBrought && status.branch !== null) {

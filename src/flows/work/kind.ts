@@ -1,42 +1,38 @@
 import fs from 'node:fs';
+import { listStoreRefs } from '../../git/objects/store.ts';
 import { shownPath } from '../../git/paths.ts';
 import { everyGitDir, type Repo, worktreeData } from '../../git/repo.ts';
-import { type Head, type HeadAtCommit, headLabel, isAtCommit } from '../../git/work-tree/status.ts';
+import { type Head, type HeadAtCommit, isAtCommit } from '../../git/work-tree/status.ts';
 import {
   carriedPart,
   carriedPaths,
-  divideWork,
   findCarried,
   nameOwners,
   refreshCarried,
   withoutScratchSets,
 } from '../../stash/carried.ts';
-import { listCheckpoints } from '../../stash/checkpoints/list.ts';
 import { mentionInUse } from '../../stash/files/in-use.ts';
 import { type PutAway, putAway } from '../../stash/put-away.ts';
 import { planRestore } from '../../stash/restore-plan.ts';
 import { type Restoration, restoreStash } from '../../stash/restore.ts';
-import { filesOf, requireCommit, type Work } from '../../stash/selection.ts';
-import { recordRef } from '../../stash/store/records.ts';
+import { requireCommit } from '../../stash/selection.ts';
+import { STASH_RECORDS } from '../../stash/store/records.ts';
 import { listRecoverable } from '../../stash/store/recoverable.ts';
 import type { CarriedSet } from '../../state/carried.ts';
 import { readJournal } from '../../state/journal.ts';
 import { stashLeftBy } from '../../state/log/action.ts';
-import { isPause, type Stash } from '../../state/ownership.ts';
+import { type Stash, workAmong } from '../../state/ownership.ts';
 import { colorsFor, done, info, STDOUT, warning } from '../../ui/output.ts';
-import { canAsk } from '../../ui/terminal.ts';
 import { counted, printable, someOf } from '../../ui/text.ts';
-import { explainKept, SwitchCalledOff } from './restoring.ts';
-import { type ArrivalPlan, type Plan, putsWorkAway } from '../switch/plan/plan.ts';
+import { type KeptKind, pastItemOf } from '../kept/kind.ts';
+import { type Plan, putsWorkAway } from '../switch/plan/plan.ts';
+import { WORK_FORECAST } from './forecast.ts';
 import { putAwayByOwner } from './put-away-by-owner.ts';
 import { listWaiting, restoreWaiting } from './restore-waiting.ts';
-import { stashedByHandHere } from '../switch/stay.ts';
+import { explainKept, SwitchCalledOff } from './restoring.ts';
 import { sayStillWaiting } from './waiting-notices.ts';
-import type { KeptKind } from '../kept/kind.ts';
 
 // A branch's uncommitted changes, which wait in a stash.
-
-const ASKS_FIRST = ' (on a terminal, ask first)';
 
 export const WORK_KIND: KeptKind = {
   async furnish(repo, { branch }) {
@@ -77,17 +73,11 @@ export const WORK_KIND: KeptKind = {
     return { ...waiting, restorations: [brought, ...waiting.restorations] };
   },
 
-  describe: {
-    leaving: (_repo, { plan }) => describeHandling(plan),
-    arriving: async (repo, { plan, arrival }) => [
-      describeMerge(plan),
-      describeRestore(arrival, await countRestored(repo, plan)),
-    ],
-  },
+  describe: WORK_FORECAST,
 
   async report(repo, { status, stashes }) {
     const { yellow } = colorsFor(STDOUT);
-    const count = stashes.filter((stash) => isOwnedBy(stash, status) && !isPause(stash)).length;
+    const count = workAmong(stashes).filter((stash) => isOwnedBy(stash, status)).length;
     const holders = stashes.flatMap((stash) =>
       stash.applied || isOwnedBy(stash, status) ? [] : (stash.branch ?? []),
     );
@@ -119,11 +109,17 @@ export const WORK_KIND: KeptKind = {
     const settled = (await listRecoverable(repo)).filter(
       ({ past }) => !isAtWorkElsewhere || past.reason !== 'removed with git',
     );
-    return [...settled, ...(await listCheckpoints(repo))].map(({ id, oid }) => ({
-      id,
-      commit: oid,
-      ref: recordRef(id),
-    }));
+    return settled.map(pastItemOf);
+  },
+
+  listExpiring: async (repo) => (await listStoreRefs(repo, ['refname'], [STASH_RECORDS])).flat(),
+
+  findWaiting: (_repo, stashes) =>
+    workAmong(stashes).map(({ branch }) => ({ branch, noun: 'stash', plural: 'stashes' })),
+
+  sayWhatStays(_repo, stashes) {
+    const { length } = workAmong(stashes);
+    if (length > 0) info(`Kept ${counted(length, 'stash', 'stashes')}. See: git stash list`);
   },
 };
 
@@ -159,54 +155,4 @@ async function mergeBrought(repo: Repo, head: HeadAtCommit, stash: Stash): Promi
   explainKept(plan, restoration);
   if (!restoration.kept) done('Brought the changes along.');
   return restoration;
-}
-
-function describeHandling({
-  status,
-  work,
-  carried,
-  handling,
-  asksFirst,
-  switches,
-}: Plan): string[] {
-  const count = (part: Work): string => counted(filesOf(part).length, 'changed file');
-  if (!switches && asksFirst)
-    return [`Ask, on a terminal, whether to leave ${count(work)} on ${nameOwners(carried)}`];
-  if (handling === 'bring') return [`Bring ${count(work)} along`];
-  if (handling !== 'stash' && handling !== 'discard') return [];
-
-  const verb = handling === 'stash' ? 'Stash' : 'Discard';
-  return divideWork(work, carried, status.branch).map(
-    (share) =>
-      `${verb} ${count(share.work)} on '${share.branch ?? headLabel(status)}'${asksFirst ? ASKS_FIRST : ''}`,
-  );
-}
-
-function describeMerge({ handling, work, conflicts, switches }: Plan): string | undefined {
-  if (handling !== 'merge' || !switches) return undefined;
-  const merge = `Merge in ${counted(filesOf(work).length, 'changed file')}`;
-  if (conflicts.length === 0) return merge;
-  return `${merge}, with conflicts in ${someOf(conflicts.map(shownPath))}${ASKS_FIRST}`;
-}
-
-/** Carried changes that are stashed for the target branch are restored there, so they count too. */
-async function countRestored(repo: Repo, plan: Plan): Promise<number> {
-  const { status, target, work, carried, handling, switches, asksFirst } = plan;
-  const waiting = await listWaiting(repo, target.branch);
-  if (!switches) {
-    const byHand = stashedByHandHere(repo);
-    return asksFirst && !canAsk() ? 0 : waiting.filter(({ id }) => !byHand.has(id)).length;
-  }
-  const shares = handling === 'stash' ? divideWork(work, carried, status.branch) : [];
-  return (
-    waiting.length + shares.filter(({ base, branch }) => base && branch === target.branch).length
-  );
-}
-
-function describeRestore({ restore }: ArrivalPlan, waiting: number): string | undefined {
-  if (waiting === 0 || restore === 'never') return undefined;
-  const stashes = counted(waiting, 'stash', 'stashes');
-  return restore === 'ask'
-    ? `Ask, on a terminal, whether to restore ${stashes}`
-    : `Restore ${stashes}`;
 }

@@ -8,7 +8,9 @@ import { type Restoration, restoredPaths } from '../../stash/restore.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import type { CarriedSet } from '../../state/carried.ts';
 import { noteHoldUp } from '../../state/last-move.ts';
-import { isPause, type Stash } from '../../state/ownership.ts';
+import { changesOf } from '../../state/log/action.ts';
+import { readLog } from '../../state/log/log.ts';
+import { branchNameOf, type Stash, workAmong } from '../../state/ownership.ts';
 import { wasStashedUnder } from '../../state/stashed-under.ts';
 import { callingProgram } from '../../system/caller/present.ts';
 import { gitswCommand } from '../../ui/advice.ts';
@@ -16,8 +18,8 @@ import { done, info } from '../../ui/output.ts';
 import { confirm } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, someOf } from '../../ui/text.ts';
-import { type RestoreOptions, restoreOrExplain } from './restoring.ts';
 import { explainPauses } from '../pause/resuming.ts';
+import { type RestoreOptions, restoreOrExplain } from './restoring.ts';
 import {
   popCommand,
   sayKeptFromProgram,
@@ -82,9 +84,23 @@ export function nameRestoredFiles(restorations: readonly Restoration[]): void {
 
 export async function listWaiting(repo: Repo, branch: string | null): Promise<Stash[]> {
   const isThisBranch = await namesOfBranch(repo, branch);
-  return (await listStashes(repo)).filter(
-    (stash) => isThisBranch(stash.branch) && !stash.applied && !isPause(stash),
-  );
+  const work = workAmong(await listStashes(repo));
+  return work.filter((stash) => isThisBranch(stash.branch) && !stash.applied);
+}
+
+/**
+ * The ids of the stashes that `git sw stash push` has made since HEAD last moved. The user put
+ * these away on purpose, so they are not restored.
+ */
+export function stashedByHandHere(repo: Repo): Set<string> {
+  const ids = new Set<string>();
+  for (const entry of readLog(repo)) {
+    if (changesOf(entry, 'move').some(({ left, reached }) => left !== reached)) break;
+    if (entry.command !== 'stash push') continue;
+    for (const { stash } of changesOf(entry, 'put away')) ids.add(stash.id);
+    for (const { stashed } of changesOf(entry, 'files')) if (stashed) ids.add(stashed.id);
+  }
+  return ids;
 }
 
 /** The stashes to restore now. Each stash that is passed over is mentioned. */
@@ -93,9 +109,7 @@ async function chooseStashes(repo: Repo, head: Head, options: WaitingOptions): P
   const stashes = await listStashes(repo);
   const isThisBranch = await namesOfBranch(repo, head.branch);
   await explainPauses(repo, stashes, head.branch);
-  const own = stashes.filter(
-    (stash) => isThisBranch(stash.branch ?? stash.madeOn) && !isPause(stash),
-  );
+  const own = workAmong(stashes).filter((stash) => isThisBranch(branchNameOf(stash)));
   mentionOnRequest(own);
   const waiting = own.filter(({ branch, applied }) => branch !== null && !applied);
   const wanted = waiting.filter(({ id }) => !options.except?.has(id));

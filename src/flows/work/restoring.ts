@@ -1,11 +1,11 @@
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, type HeadAtCommit, isAtCommit } from '../../git/work-tree/status.ts';
-import { type RestorePlan, conflictsInNewerWork, planRestore } from '../../stash/restore-plan.ts';
+import { conflictsInNewerWork, planRestore, type RestorePlan } from '../../stash/restore-plan.ts';
 import { type Restoration, restoreStash } from '../../stash/restore.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { reviveStash } from '../../stash/store/revive.ts';
-import { type Stash, isPause } from '../../state/ownership.ts';
+import { branchNameOf, isPause, type Stash } from '../../state/ownership.ts';
 import { readState } from '../../state/state-file.ts';
 import { Aborted } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
@@ -73,15 +73,19 @@ export async function restoreOwnStash(
   const isWaiting = (await listStashes(repo)).some(
     ({ oid, applied }) => oid === stash.oid && !applied,
   );
-  if (!isWaiting && (await readState(repo)).past.get(stash.id)?.reason !== 'discarded') return true;
+  if (!isWaiting && !(await wasDiscarded(repo, stash))) return true;
   const present = isWaiting && !isPause(stash) ? stash : await reviveStash(repo, stash);
   const restoration = await restoreOrExplain(repo, head, present, options);
   return restoration?.kept === false && !restoration.leftover;
 }
 
+export async function wasDiscarded(repo: Repo, { id }: Stash): Promise<boolean> {
+  return (await readState(repo)).past.get(id)?.reason === 'discarded';
+}
+
 export function blockedMessage({ blocked, remedy = 'Move it away', stash }: RestorePlan): string {
   if (isPause(stash)) {
-    const resume = `git sw ${shellWord(stash.branch ?? stash.madeOn)}`;
+    const resume = `git sw ${shellWord(branchNameOf(stash))}`;
     return `The ${stash.operation} stays paused: ${blocked}. ${remedy}, then run: ${resume}`;
   }
   return `The stashed changes were not restored: ${blocked}. They stay stashed. ${remedy}, then run: ${gitswCommand(`stash pop ${stash.id}`)}`;

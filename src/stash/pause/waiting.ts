@@ -4,11 +4,6 @@ import type { Repo } from '../../git/repo.ts';
 import { isPause, type Stash } from '../../state/ownership.ts';
 import { listStashes } from '../store/catalog.ts';
 
-/** The entries of git's stash list, and the pauses, which are not on that list. */
-export function setPausesApart(all: Stash[]): { stashes: Stash[]; pauses: Stash[] } {
-  return { stashes: all.filter((stash) => !isPause(stash)), pauses: all.filter(isPause) };
-}
-
 /** Newest first. A pause outlives a branch that git deletes, and serves a new one at the same tip. */
 export async function pausesAmong(repo: Repo, stashes: Stash[], name: string): Promise<Stash[]> {
   const isThatBranch = await namesOfBranch(repo, name);

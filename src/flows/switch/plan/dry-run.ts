@@ -21,8 +21,8 @@ export async function printPlan(repo: Repo, request: SwitchRequest): Promise<voi
   const configThere = await predictConfig(repo, config, plan);
   const arrivalPlan = planArrival(configThere, plan, request);
   const forecast: Forecast = { plan, arrival: arrivalPlan, configs: [config, configThere] };
-  const stepsOfKinds = async (stage: keyof NonNullable<KeptKind['describe']>): Promise<unknown[]> =>
-    (await forEachKind((kind) => kind.describe?.[stage]?.(repo, forecast))).flat();
+  const stepsOfKinds = (stage: keyof NonNullable<KeptKind['describe']>): Promise<unknown[]> =>
+    forEachKind((kind) => kind.describe?.[stage]?.(repo, forecast));
 
   const steps = [
     request.track && `Fetch '${remoteName(request.track)}'`,
