@@ -18,7 +18,7 @@ export const VENDOR = new Map([
   ['string-width', { file: 'string-width', isDefault: true }],
   ['gitsw:texts', { file: 'texts' }],
   ['gitsw:validator', { file: 'validator' }],
-  ['./prompt-elements.ts', { file: 'prompts', from: './src/ui/prompt-elements.ts' }],
+  ['./prompt-elements.ts', { file: 'prompts', from: './src/ui/questions/prompt-elements.ts' }],
 ]);
 
 /** cosmiconfig's own loaders, some of which run code. gitsw brings its own. */

@@ -1,11 +1,11 @@
-import { type BranchDetails, HEADS, REMOTES } from '../git/refs/branches.ts';
-import { type DefaultBranch, findDefaultBranch } from '../git/refs/default-branch.ts';
 import { countApart, summarizeTip } from '../git/history/graph.ts';
 import { shownPath } from '../git/paths.ts';
+import { type BranchDetails, HEADS, REMOTES } from '../git/refs/branches.ts';
+import { type DefaultBranch, findDefaultBranch } from '../git/refs/default-branch.ts';
 import type { Repo } from '../git/repo.ts';
 import { summarizeStashes } from '../stash/store/summaries.ts';
 import { isPause, type Stash } from '../state/ownership.ts';
-import type { BranchPreview, Preview } from '../ui/picker-preview.ts';
+import type { BranchPreview, Preview } from '../ui/picker/preview.ts';
 
 interface Previewed {
   ref: string;

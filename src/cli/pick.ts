@@ -6,16 +6,16 @@ import {
   readBranchDetails,
 } from '../git/refs/branches.ts';
 import { listRefs } from '../git/refs/refs.ts';
-import { listRemoteBranches, remoteName, type RemoteBranch } from '../git/refs/remotes.ts';
+import { listRemoteBranches, type RemoteBranch, remoteName } from '../git/refs/remotes.ts';
 import type { Repo } from '../git/repo.ts';
 import { currentBranch } from '../git/work-tree/status.ts';
 import { isPause, listOwnedStashes, type Stash } from '../state/ownership.ts';
 import { readState } from '../state/state-file.ts';
 import { listVisits, type Visit } from '../state/visits.ts';
 import { Failure, UsageError } from '../system/errors.ts';
-import type { Preview } from '../ui/picker-preview.ts';
-import type { PickerRow } from '../ui/picker-rows.ts';
 import { pick } from '../ui/picker.ts';
+import type { Preview } from '../ui/picker/preview.ts';
+import type { PickerRow } from '../ui/picker/rows.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { previewer, waitingFilesByBranch } from './pick-preview.ts';
 

@@ -1,8 +1,8 @@
-import { type Prunable, type PrunePlan, carryOutPrune, planPrune } from '../flows/prune/prune.ts';
-import { Aborted, Failure } from '../system/errors.ts';
+import { carryOutPrune, planPrune, type Prunable, type PrunePlan } from '../flows/prune/prune.ts';
+import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
-import { STDOUT, colorsFor, done, info, print, printJson, verbatim } from '../ui/output.ts';
-import { confirm } from '../ui/questions.ts';
+import { colorsFor, done, info, print, printJson, STDOUT, verbatim } from '../ui/output.ts';
+import { requireYes } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { counted, printable } from '../ui/text.ts';
 import { atMost } from './arguments.ts';
@@ -49,7 +49,7 @@ async function requireConsent(plan: PrunePlan, flags: Invocation['flags']): Prom
     );
   }
   if (flags.has('json')) verbatim(listOf(plan, String).join('\n'));
-  if (!(await confirm(`Delete ${count}?`, { byDefault: false }))) throw new Aborted();
+  await requireYes(`Delete ${count}?`);
 }
 
 function listOf({ going }: PrunePlan, dim: (text: string) => string): string[] {

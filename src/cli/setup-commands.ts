@@ -4,16 +4,16 @@ import { texts } from 'gitsw:texts';
 import { requireConfig } from '../config/config.ts';
 import { readTeamConfig } from '../config/team-file.ts';
 import { approve, revokeAll } from '../config/trust.ts';
+import { examine, repairAll } from '../flows/doctor/doctor.ts';
+import { uninstall } from '../flows/uninstall.ts';
 import { NoGit } from '../git/process.ts';
 import { NoRepository } from '../git/repo.ts';
-import { examine, repairAll } from '../flows/doctor/doctor.ts';
 import { installGitsw } from '../install/install.ts';
-import { uninstall } from '../flows/uninstall.ts';
-import { Aborted, Failure, messageOf } from '../system/errors.ts';
+import { Failure, messageOf } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { colorsFor, done, error, info, print, STDOUT, warning } from '../ui/output.ts';
 import { sayIfSlow } from '../ui/progress.ts';
-import { confirm } from '../ui/questions.ts';
+import { requireYes } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { counted, printable } from '../ui/text.ts';
 import { atMost, oneOf } from './arguments.ts';
@@ -82,8 +82,7 @@ export async function runTrust({ flags, words, rest, open }: Invocation): Promis
 async function askForTrust(): Promise<void> {
   if (!canAsk())
     throw new Failure(`Without a terminal, approve this with: ${gitswCommand('trust --yes')}`);
-  const question = 'Let the config do this without asking, on any branch?';
-  if (!(await confirm(question, { byDefault: false }))) throw new Aborted();
+  await requireYes('Let the config do this without asking, on any branch?');
 }
 
 export async function runDoctor({ flags, words, rest, open }: Invocation): Promise<boolean> {

@@ -1,4 +1,5 @@
 // Names as people type them. A name that is a branch, here or on one remote, is always that branch.
+import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
 import {
   findFetchedBranch,
   isBranchSomewhere,
@@ -7,10 +8,8 @@ import {
   resolveStartPoint,
   spellOut,
 } from '../flows/switch/target/names.ts';
-import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
 import { readPullRequest } from '../flows/switch/target/pull-request.ts';
 import type { Wanted } from '../flows/switch/target/target.ts';
-import { configFlag } from '../git/settings/config.ts';
 import { findBranch, isValidBranchName, listBranches } from '../git/refs/branches.ts';
 import { projectRemotes } from '../git/refs/default-branch.ts';
 import {
@@ -23,11 +22,12 @@ import {
   remoteName,
 } from '../git/refs/remotes.ts';
 import type { Repo } from '../git/repo.ts';
+import { configFlag } from '../git/settings/config.ts';
 import { Aborted, Failure } from '../system/errors.ts';
 import { info, warning } from '../ui/output.ts';
 import { choose } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
-import { shellWord } from '../ui/text.ts';
+import { hasInOrder, shellWord } from '../ui/text.ts';
 import type { TypedSwitch } from './switch-request.ts';
 
 /** The branch that a typed switch means. */
@@ -103,7 +103,8 @@ async function interpret(repo: Repo, typed: TypedSwitch, name: string): Promise<
   const isPart = known.some((other) => other.includes(name.toLowerCase()));
   const track = await findUnfetched(repo, typed, name, { mayGuess: canAsk() && !isPart });
   if (track) return { name: track.name, track };
-  return known.some((other) => hasLetters(other, name)) ? pickFrom(repo, typed, name) : { name };
+  const wouldPickerMatch = known.some((other) => hasInOrder(other, name.toLowerCase()));
+  return wouldPickerMatch ? pickFrom(repo, typed, name) : { name };
 }
 
 /** A colleague's branch may be on the remote only. A script's bare name never goes to the network. */
@@ -138,15 +139,6 @@ async function nthRecent(repo: Repo, position: number): Promise<string | undefin
 async function listKnownNames(repo: Repo): Promise<string[]> {
   const [{ names }, remotes] = await Promise.all([listBranches(repo), listRemoteBranches(repo)]);
   return [...names, ...remotes.map(remoteName)].map((name) => name.toLowerCase());
-}
-
-/** Whether the picker would match the name: it has these letters, in this order. */
-function hasLetters(name: string, letters: string): boolean {
-  let from = 0;
-  return [...letters.toLowerCase()].every((letter) => {
-    from = name.indexOf(letter, from) + 1;
-    return from > 0;
-  });
 }
 
 async function pickFrom(repo: Repo, { pull }: TypedSwitch, query: string): Promise<Wanted> {

@@ -3,8 +3,7 @@ import tty from 'node:tty';
 import picocolors from 'picocolors';
 import { hasCode } from '../system/errors.ts';
 import { isPlainTerminal } from './plain-terminal.ts';
-import { breakIntoLines } from './sentences.ts';
-import { printable, printableJson } from './text.ts';
+import { breakIntoLines, printable, printableJson } from './text.ts';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 export const STDOUT = 1;
@@ -41,7 +40,7 @@ export function colorsFor(descriptor: number): Colors {
     : PLAIN;
 }
 
-/** Data. The caller has made it printable, since it may hold colour. */
+/** Prints data on stdout. The lines may hold colour, so the caller must make them printable. */
 export function print(...lines: string[]): void {
   if (lines.length > 0) write(STDOUT, `${lines.join('\n')}\n`);
 }
@@ -67,19 +66,19 @@ export function messagesSoFar(): number {
 }
 
 export function info(message: string): void {
-  if (!isQuiet()) report('info:', 'blue', message);
+  if (!isQuiet()) report('info', 'blue', message);
 }
 
 export function done(message: string): void {
-  if (!isQuiet()) report('done:', 'green', message);
+  if (!isQuiet()) report('done', 'green', message);
 }
 
 export function warning(message: string): void {
-  report('warning:', 'yellow', message);
+  report('warning', 'yellow', message);
 }
 
 export function error(message: string): void {
-  report('error:', 'red', message);
+  report('error', 'red', message);
 }
 
 /** Lines to copy, under the message that introduces them. */
@@ -104,12 +103,11 @@ export function isTerminal(descriptor: number): boolean {
   }
 }
 
-function report(prefix: string, color: 'blue' | 'green' | 'yellow' | 'red', message: string): void {
+function report(level: string, color: 'blue' | 'green' | 'yellow' | 'red', message: string): void {
   messageCount++;
-  if (isDialog) {
-    return printJsonLine({ type: 'message', level: prefix.slice(0, -1), text: printable(message) });
-  }
+  if (isDialog) return printJsonLine({ type: 'message', level, text: printable(message) });
   const colors = colorsFor(STDERR);
+  const prefix = `${level}:`;
   const indent = ' '.repeat(prefix.length + 1);
   const lines = breakIntoLines(printable(message), columnsOfStderr() - indent.length);
   write(STDERR, `${colors.bold(colors[color](prefix))} ${lines.join(`\n${indent}`)}\n`);

@@ -2,6 +2,8 @@ import fs from 'node:fs';
 import tty from 'node:tty';
 import { isCallingGitPiped } from '../system/caller/calling-git.ts';
 import { actsForPerson } from '../system/caller/present.ts';
+import { orNothing } from '../system/errors.ts';
+import { deferInterrupts, stopIfInterrupted } from '../system/interrupt.ts';
 import { readOwnProcess } from '../system/processes/table.ts';
 import { terminalHasSize } from '../system/processes/terminal-size.ts';
 import { isInDialog } from './output.ts';
@@ -29,11 +31,9 @@ function hasKeyboard(): boolean {
   if (process.env.CI || !tty.isatty(2)) return false;
   const isPiped = insideHook ? isCallingGitPiped() : !tty.isatty(0) || isPipe(1);
   if (isPiped || !actsForPerson()) return false;
-  try {
-    fs.closeSync(openKeyboard());
-  } catch {
-    return false;
-  }
+  const descriptor = orNothing(openKeyboard);
+  if (descriptor === undefined) return false;
+  fs.closeSync(descriptor);
   // Editors pass a question on from a terminal of no size. Other clients only wait.
   return isInForeground() && (terminalHasSize() || isEditorTerminal());
 }
@@ -45,7 +45,7 @@ function isInForeground(): boolean {
   return own !== undefined && own.group === own.foregroundGroup;
 }
 
-export function openKeyboard(): number {
+function openKeyboard(): number {
   return fs.openSync(DEVICE, 'r+');
 }
 
@@ -61,32 +61,43 @@ export async function withKeyboard<T>(
   }
 }
 
-/** Drops keys meant for the next command, until the typing pauses. The terminal must be in raw mode. */
-export async function dropTypedAhead(): Promise<void> {
-  if (process.platform === 'win32') return;
-  const descriptor = fs.openSync(DEVICE, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+/**
+ * Gives `read` the keyboard in raw mode. A signal calls `stop`, which must make `read` end, and is
+ * then thrown as Interrupted.
+ */
+export async function withKeys<T>(
+  read: (keyboard: tty.ReadStream) => Promise<T>,
+  stop: (keyboard: tty.ReadStream) => void,
+  { keepTypedAhead = false } = {},
+): Promise<T> {
+  const keyboard = new tty.ReadStream(openKeyboard());
+  const answer = async (): Promise<T> => {
+    keyboard.setRawMode(true);
+    if (!keepTypedAhead) await dropTypedAhead();
+    stopIfInterrupted();
+    return read(keyboard);
+  };
   try {
-    while (readWaitingKeys(descriptor) > 0)
-      await new Promise((resolve) => setTimeout(resolve, PAUSE_IN_TYPING_MS));
+    return await deferInterrupts(answer, () => stop(keyboard));
   } finally {
-    fs.closeSync(descriptor);
+    // An open terminal stream keeps Node running.
+    keyboard.destroy();
+    stopIfInterrupted();
   }
 }
 
-function readWaitingKeys(descriptor: number): number {
-  try {
-    return fs.readSync(descriptor, Buffer.alloc(65_536));
-  } catch {
-    return 0;
-  }
+/** Drops keys meant for the next command, until the typing pauses. Half a line is dropped only in raw mode. */
+async function dropTypedAhead(): Promise<void> {
+  if (process.platform === 'win32') return;
+  const descriptor = fs.openSync(DEVICE, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  // The read fails when no key is waiting.
+  while (orNothing(() => fs.readSync(descriptor, Buffer.alloc(65_536))))
+    await new Promise((resolve) => setTimeout(resolve, PAUSE_IN_TYPING_MS));
+  fs.closeSync(descriptor);
 }
 
 function isPipe(descriptor: number): boolean {
-  try {
-    const stats = fs.fstatSync(descriptor);
-    return stats.isFIFO() || stats.isSocket();
-  } catch {
-    // Some disks cannot tell of a file that has been unlinked.
-    return false;
-  }
+  // Some disks cannot tell of a file that has been unlinked.
+  const stats = orNothing(() => fs.fstatSync(descriptor));
+  return stats !== undefined && (stats.isFIFO() || stats.isSocket());
 }

@@ -1,6 +1,9 @@
 // Control characters, and the marks that reorder text, would let a name redraw the terminal.
 // eslint-disable-next-line no-control-regex
 const UNSAFE = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
+const BETWEEN_SENTENCES = /(?<=\.) (?=[A-Z])/;
+/** A command to paste runs to the end of its message, and may hold a full stop of its own. */
+const START_OF_COMMAND = /: (?:git|gitsw|npx|cd|rm) /;
 
 /** One line of text that a terminal shows instead of obeying. */
 export function printable(text: string): string {
@@ -33,12 +36,40 @@ export function someOf(items: readonly string[], most: number = 3): string {
   return items.length > most ? `${shown} and ${items.length - most} more` : shown;
 }
 
-export function age(time: number, now: number = Date.now()): string {
-  const minutes = Math.floor((now - time) / 60_000);
+export function age(time: number): string {
+  const minutes = Math.floor((Date.now() - time) / 60_000);
   const hours = Math.floor(minutes / 60);
   const days = Math.floor(hours / 24);
   if (minutes < 1) return 'just now';
   if (hours < 1) return `${minutes} min ago`;
   if (days < 1) return `${hours} ${hours === 1 ? 'hour' : 'hours'} ago`;
   return days === 1 ? 'yesterday' : `${days} days ago`;
+}
+
+/**
+ * Breaks a message between its sentences, into as few lines as fit in `columns`, so that the
+ * terminal does not cut a command in two. A sentence is never broken.
+ */
+export function breakIntoLines(message: string, columns: number): string[] {
+  const lines: string[] = [];
+  for (const sentence of message.split(BETWEEN_SENTENCES)) {
+    const line = lines.at(-1);
+    const joined = `${line} ${sentence}`;
+    if (line !== undefined && (joined.length <= columns || START_OF_COMMAND.test(line))) {
+      lines[lines.length - 1] = joined;
+    } else {
+      lines.push(sentence);
+    }
+  }
+  return lines;
+}
+
+/** Whether `text` has all of `letters`, in their order though not side by side. */
+export function hasInOrder(text: string, letters: string): boolean {
+  let from = 0;
+  for (const letter of letters) {
+    from = text.indexOf(letter, from) + 1;
+    if (from === 0) return false;
+  }
+  return true;
 }

@@ -1,10 +1,8 @@
 import type { Key } from 'node:readline';
-import tty from 'node:tty';
-import { Aborted, Interrupted } from '../system/errors.ts';
-import { deferInterrupts, stopIfInterrupted } from '../system/interrupt.ts';
-import { STDERR, colorsFor } from './output.ts';
+import { Aborted, Interrupted } from '../../system/errors.ts';
+import { colorsFor, STDERR } from '../output.ts';
+import { withKeys } from '../terminal.ts';
 import type { CancelPrompt, PromptHost, Screen } from './prompt-elements.ts';
-import { dropTypedAhead, openKeyboard } from './terminal.ts';
 
 type Elements = typeof import('./prompt-elements.ts');
 
@@ -14,18 +12,14 @@ const COLOR_CODE = /\x1b\[[\d;]*m/g;
 /** Shows one prompt on the terminal. Esc throws Aborted and Ctrl-C throws Interrupted. */
 export async function runPrompt<T>(
   show: (elements: Elements, host: PromptHost<T>) => CancelPrompt,
-  { keepTypedAhead = false }: { keepTypedAhead?: boolean } = {},
+  options?: { keepTypedAhead: boolean },
 ): Promise<T> {
   const elements = await import('./prompt-elements.ts');
-  const keyboard = new tty.ReadStream(openKeyboard());
   let cancelPrompt: CancelPrompt | undefined;
   const cancel = (): void => cancelPrompt?.();
 
-  const answer = async (): Promise<T> => {
-    keyboard.setRawMode(true);
-    if (!keepTypedAhead) await dropTypedAhead();
-    stopIfInterrupted();
-    return new Promise<T>((resolve, reject) => {
+  const answer = (keyboard: NodeJS.ReadStream): Promise<T> =>
+    new Promise((resolve, reject) => {
       let pressedCtrlC = false;
       keyboard.on('keypress', (_text: string, key: Key) => {
         pressedCtrlC = key.ctrl === true && key.name === 'c';
@@ -38,15 +32,7 @@ export async function runPrompt<T>(
         onCancel: () => reject(pressedCtrlC ? new Interrupted() : new Aborted()),
       });
     });
-  };
-
-  try {
-    return await deferInterrupts(answer, cancel);
-  } finally {
-    // An open terminal stream keeps Node running.
-    keyboard.destroy();
-    stopIfInterrupted();
-  }
+  return withKeys(answer, cancel, options);
 }
 
 /** prompts colours its output whatever NO_COLOR says. */

@@ -1,41 +1,41 @@
-import { Failure } from '../system/errors.ts';
-import { type PickerRow, workMarks } from './picker-rows.ts';
-import { MOST_ROWS, type PickerState, reduce, selectedRow } from './picker-state.ts';
-import { askForLine, confirmPlainly, numbered, offerInTurn } from './plain-questions.ts';
-import { isMagit } from './plain-terminal.ts';
-import { age, printable } from './text.ts';
+// The picker as lines of text, for a terminal that cannot move its cursor.
+import { Failure } from '../../system/errors.ts';
+import { isMagit } from '../plain-terminal.ts';
+import { askForLine, confirmPlainly, numbered, offerInTurn } from '../questions/plain.ts';
+import { age, printable } from '../text.ts';
+import { MOST_ROWS, PickerList } from './list.ts';
+import { type PickerRow, workMarks } from './rows.ts';
 
 /** The picker as a numbered list. Any answer but a number filters it anew. */
-export async function pickPlainly<T extends PickerRow>(initial: PickerState<T>): Promise<T> {
-  let state = reduce(initial, { kind: 'search' });
-  if (isMagit()) return offerMatches(state);
+export async function pickPlainly<T extends PickerRow>(list: PickerList<T>): Promise<T> {
+  if (isMagit()) return offerMatches(list);
   for (;;) {
-    const shown = bestFirst(state);
-    const answer = await askForLine(listOf(shown, state));
+    const shown = bestFirst(list);
+    const answer = await askForLine(listOf(shown, list));
     const isNumber = /^\d*$/.test(answer);
     const picked = isNumber ? shown[Number(answer || '1') - 1] : undefined;
     if (picked) return picked;
-    state = reduce({ ...initial, query: answer }, { kind: 'search' });
+    list.query = answer;
   }
 }
 
-function offerMatches<T extends PickerRow>(state: PickerState<T>): Promise<T> {
-  const others = bestFirst(state).filter(({ isCurrent }) => !isCurrent);
-  if (others.length === 0)
-    throw new Failure(`No other ${state.words.noun} matches '${state.query}'.`);
+function offerMatches<T extends PickerRow>(list: PickerList<T>): Promise<T> {
+  const { words, query } = list;
+  const others = bestFirst(list).filter(({ isCurrent }) => !isCurrent);
+  if (others.length === 0) throw new Failure(`No other ${words.noun} matches '${query}'.`);
   const choices = others.map((row) => ({ value: row, title: printable(row.name) }));
-  return offerInTurn(choices, ({ title }) => `${state.words.question} '${title}'?`);
+  return offerInTurn(choices, ({ title }) => `${words.question} '${title}'?`);
 }
 
 /** The row that the cursor would be on comes first, where Enter takes it. */
-function bestFirst<T extends PickerRow>(state: PickerState<T>): T[] {
-  const first = selectedRow(state);
+function bestFirst<T extends PickerRow>(list: PickerList<T>): T[] {
+  const first = list.search();
   if (!first) return [];
-  const others = state.matches.map(({ row }) => row).filter((row) => row !== first);
+  const others = list.matches.map(({ row }) => row).filter((row) => row !== first);
   return [first, ...others].slice(0, MOST_ROWS);
 }
 
-function listOf(shown: PickerRow[], { matches, words }: PickerState<PickerRow>): string {
+function listOf(shown: PickerRow[], { matches, words }: PickerList<PickerRow>): string {
   if (shown.length === 0) return `No ${words.noun} matches. Type part of a name: `;
   const hidden = matches.length - shown.length;
   return [

@@ -1,5 +1,6 @@
 import fuzzysort from 'fuzzysort';
-import type { Match, PickerRow } from './picker-rows.ts';
+import { hasInOrder } from '../text.ts';
+import type { Match, PickerRow } from './rows.ts';
 
 /** Scoring ten thousand names takes longer than a key may, and nobody reads that far. */
 const MOST_SCORED = 300;
@@ -23,9 +24,10 @@ export function searchRows<T extends PickerRow>(rows: readonly T[], typed: strin
   const byName = [...scored, ...likely.slice(MOST_SCORED).map((row) => ({ row }))];
 
   const hasMatchingName = new Set(likely.filter(({ keywords }) => keywords));
+  const hasQuery = (file: string): boolean => folded(file).includes(folded(query));
   const byFile = rows
     .filter((row) => row.keywords && !hasMatchingName.has(row))
-    .map((row) => ({ row, keyword: row.keywords?.find((word) => includesText(word, query)) }))
+    .map((row) => ({ row, keyword: row.keywords?.find(hasQuery) }))
     .filter(({ keyword }) => keyword !== undefined);
   return [...byName, ...byFile];
 }
@@ -44,19 +46,6 @@ function likelyFirst<T extends PickerRow>(rows: readonly T[], query: string): T[
     else if (words.every((word) => hasInOrder(name, word))) scattered.push(row);
   }
   return [...exact, ...atWordStart, ...inOnePiece, ...scattered];
-}
-
-function hasInOrder(name: string, letters: string): boolean {
-  let from = 0;
-  for (const letter of letters) {
-    from = name.indexOf(letter, from) + 1;
-    if (from === 0) return false;
-  }
-  return true;
-}
-
-function includesText(text: string, query: string): boolean {
-  return folded(text).includes(folded(query));
 }
 
 /** Without case and accents, as fuzzysort compares. */

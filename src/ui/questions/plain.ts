@@ -1,14 +1,8 @@
 // Questions as lines of text, for a terminal that cannot move its cursor.
-import tty from 'node:tty';
-import { Aborted } from '../system/errors.ts';
-import { deferInterrupts, stopIfInterrupted } from '../system/interrupt.ts';
-import { isMagit } from './plain-terminal.ts';
-import { dropTypedAhead, openKeyboard } from './terminal.ts';
-
-interface Option<T> {
-  value: T;
-  title: string;
-}
+import { Aborted } from '../../system/errors.ts';
+import { isMagit } from '../plain-terminal.ts';
+import type { Choice } from '../questions.ts';
+import { withKeys } from '../terminal.ts';
 
 export async function confirmPlainly(
   question: string,
@@ -22,7 +16,7 @@ export async function confirmPlainly(
 }
 
 /** The first choice is the default. */
-export async function choosePlainly<T>(question: string, choices: Option<T>[]): Promise<T> {
+export async function choosePlainly<T>(question: string, choices: Choice<T>[]): Promise<T> {
   if (isMagit()) return offerInTurn(choices, ({ title }) => `${question} ${title}?`);
   const request = `Type a number from 1 to ${choices.length} [1]: `;
   const menu = [question, ...numbered(choices.map(({ title }) => title)), request];
@@ -33,8 +27,8 @@ export async function choosePlainly<T>(question: string, choices: Option<T>[]): 
 
 /** Turns a choice into yes-or-no questions. No to all of them aborts. */
 export async function offerInTurn<T>(
-  choices: Option<T>[],
-  questionFor: (choice: Option<T>) => string,
+  choices: Choice<T>[],
+  questionFor: (choice: Choice<T>) => string,
 ): Promise<T> {
   for (const choice of choices) {
     const byDefault = choice === choices[0];
@@ -49,15 +43,10 @@ export function numbered(lines: string[]): string[] {
 }
 
 /** Esc or Ctrl-D throws Aborted, and Ctrl-C throws Interrupted. */
-export async function askForLine(text: string): Promise<string> {
-  const keyboard = new tty.ReadStream(openKeyboard());
-  const answer = async (): Promise<string> => {
-    // Half a line can be dropped only in raw mode. The answer is read with the terminal's own
-    // echo and editing, which are what the editor expects.
-    keyboard.setRawMode(true);
-    await dropTypedAhead();
+export function askForLine(text: string): Promise<string> {
+  const answer = async (keyboard: NodeJS.ReadStream): Promise<string> => {
+    // The answer is read with the terminal's own echo and editing, which are what an editor expects.
     keyboard.setRawMode(false);
-    stopIfInterrupted();
     process.stderr.write(text);
     const line = await readLine(keyboard);
     // Emacs turns the echo off.
@@ -65,17 +54,11 @@ export async function askForLine(text: string): Promise<string> {
     if (line === undefined || line.includes('\x1b')) throw new Aborted();
     return line.trim();
   };
-  try {
-    return await deferInterrupts(answer, () => keyboard.destroy());
-  } finally {
-    // An open terminal stream keeps Node running.
-    keyboard.destroy();
-    stopIfInterrupted();
-  }
+  return withKeys(answer, (keyboard) => keyboard.destroy());
 }
 
-/** By its number, or by the start of its title. */
-function choiceMeant<T>(choices: Option<T>[], answer: string): Option<T> | undefined {
+/** A choice is named by its number, or by the start of its title. */
+function choiceMeant<T>(choices: Choice<T>[], answer: string): Choice<T> | undefined {
   if (answer === '') return choices[0];
   if (/^\d+$/.test(answer)) return choices[Number(answer) - 1];
   const meant = choices.filter(({ title }) => title.toLowerCase().startsWith(answer.toLowerCase()));

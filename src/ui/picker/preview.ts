@@ -1,6 +1,6 @@
-import type { Colors } from './output.ts';
-import { cut } from './picker-rows.ts';
-import { age, counted, printable, someOf } from './text.ts';
+import type { Colors } from '../output.ts';
+import { age, counted, printable, someOf } from '../text.ts';
+import { cut } from './rows.ts';
 
 /** What is shown of the row under the cursor: a branch, or the lines of a change. */
 export type Preview = BranchPreview | { lines: string[] };

@@ -1,6 +1,6 @@
 import stringWidth from 'string-width';
-import type { Colors } from './output.ts';
-import { age, printable } from './text.ts';
+import type { Colors } from '../output.ts';
+import { age, printable } from '../text.ts';
 
 export interface PickerRow {
   name: string;
@@ -26,11 +26,9 @@ export interface Match<T extends PickerRow = PickerRow> {
   keyword?: string;
 }
 
-type Paint = (text: string) => string;
-
 interface Cell {
   text: string;
-  paint: Paint;
+  paint: (text: string) => string;
 }
 
 const GAP = '  ';
@@ -137,7 +135,7 @@ function highlighted({ row, indexes }: Match, width: number, { cyan, underline }
   if (isLongPath) return padded(cutStart(whole, width), width);
 
   const name = padded(cut(whole, width), width);
-  // Escapes shift the positions.
+  // In a name that needed escapes, the positions of the typed characters no longer hold.
   const marked = new Set(whole === row.name ? indexes : []);
   return name.replace(/[^…]/gu, (character, position: number) =>
     marked.has(position) && character !== ' ' ? cyan(underline(character)) : character,
