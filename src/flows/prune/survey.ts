@@ -1,14 +1,14 @@
+import {
+  type CommitGraph,
+  reachableFrom,
+  readGraph,
+  readGraphTo,
+} from '../../git/history/graph.ts';
 import type { Branch } from '../../git/refs/branches.ts';
 import { readBranchReflogs } from '../../git/refs/reflog.ts';
 import type { Repo } from '../../git/repo.ts';
 import type { Progress } from '../../ui/progress-line.ts';
-import {
-  type CommitGraph,
-  forkAt,
-  reachableFrom,
-  readCommitGraph,
-  readHistoryTo,
-} from './history.ts';
+import { readForks } from './forks.ts';
 import type { Trunk } from './long-lived.ts';
 import { commitsMadeOn, isUntouchedCopy } from './own-commits.ts';
 import { type Candidate, findRewritten } from './rewritten.ts';
@@ -38,19 +38,16 @@ export async function findLanded(
   if (started.length === 0) return new Map();
 
   const tips = trunks.map(({ commit }) => commit);
-  const unmerged = await readCommitGraph(repo, [
+  const unmerged = await readGraph(repo, [
     ...started.flatMap((branch) => [...tipsOf(branch), ...madeOn(branch)]),
     ...tips.map((tip) => `^${tip}`),
   ]);
   const inside = started.filter(({ commit }) => !unmerged.has(commit));
   const outside = started.filter(({ commit }) => unmerged.has(commit));
-  const forks = [...new Set(outside.flatMap(tipsOf))]
-    .filter((tip) => unmerged.has(tip))
-    .map((tip) => forkAt(tip, unmerged));
-  const history = await readHistoryTo(repo, tips, [
-    ...inside.map(({ commit }) => commit),
-    ...forks.flatMap(({ joints }) => joints),
-  ]);
+  const forkTips = [...new Set(outside.flatMap(tipsOf))].filter((tip) => unmerged.has(tip));
+  const reached = reachableFrom([...inside.map(({ commit }) => commit), ...forkTips], unmerged);
+  const shared = [...reached].filter((oid) => !unmerged.has(oid));
+  const history = await readGraphTo(repo, tips, shared);
   const trunkWith = trunkFinder(trunks, history);
   const landings = new Map<string, Landing>();
 
@@ -61,8 +58,10 @@ export async function findLanded(
     const into = trunkWith([branch.commit]);
     if (hasOwnCommits && into) landings.set(branch.name, { reason: 'merged', into });
   }
-  const rewrites = await findRewritten(repo, outside, forks, history, progress);
-  for (const [name, { reason, commits }] of rewrites) {
+
+  const inquiry = { repo, progress, history };
+  const forks = await readForks(inquiry, forkTips, unmerged);
+  for (const [name, { reason, commits }] of await findRewritten(inquiry, outside, forks)) {
     const into = trunkWith(commits);
     if (into) landings.set(name, { reason, into, commit: commits[0] });
   }

@@ -1,21 +1,17 @@
 // Tells, line by line, a later edit that builds on a branch's change from one that takes it back.
-import type { Hunk } from '../../git/history/bulk-diffs.ts';
+import type { FileDiff, Hunk, HunksOf } from '../../git/history/bulk-diffs.ts';
 import type { TreeChange } from '../../git/objects/trees.ts';
 
 /** The changes to one file. */
-export interface FileStory<Change> {
+export interface FileStory {
   /** The branch's change from its base to its tip. Empty if the branch's commits cancel out. */
-  whole: Change[];
+  whole: FileDiff[];
   /** The branch's commits. */
-  steps: Change[];
+  steps: FileDiff[];
   /** The long-lived branches' commits up to the change's arrival, oldest first. */
-  before: Change[];
+  before: FileDiff[];
   /** Their commits since, oldest first. */
-  after: Change[];
-}
-
-export interface Patch extends TreeChange {
-  hunks: Hunk[];
+  after: FileDiff[];
 }
 
 // No line of a file starts with a newline, so these stand for changes that no line shows.
@@ -24,21 +20,22 @@ const REORDERED = '\nreordered';
 
 const WORDS = /[\w\x80-\xff]+/g;
 
-export function isTakenBack(story: FileStory<Patch>): boolean {
-  const [whole, steps, before, after] = [story.whole, story.steps, story.before, story.after].map(
-    (patches) => patches.flatMap(hunksOf),
-  ) as [Hunk[], Hunk[], Hunk[], Hunk[]];
-  const own = [...whole, ...steps].map(withoutPunctuation);
+export function isTakenBack(story: FileStory, hunksOf: HunksOf): boolean {
+  const hunksIn = (diffs: FileDiff[]): Hunk[] =>
+    diffs.flatMap(({ change }) => withUnseenChanges(change, hunksOf(change)));
+  const whole = hunksIn(story.whole);
+  const own = [...whole, ...hunksIn(story.steps)].map(withoutPunctuation);
   const added = new Set(own.flatMap((hunk) => hunk.added));
   const removed = new Set(own.flatMap((hunk) => hunk.removed));
   const lasting = new Set(whole.flatMap((hunk) => [...hunk.added, ...hunk.removed]));
   const drafts = new Set([...added, ...removed].filter((line) => !lasting.has(line)));
-  if (keepsADraft(before, drafts, lasting)) return true;
+  if (keepsADraft(hunksIn(story.before), drafts, lasting)) return true;
 
+  const after = hunksIn(story.after);
   const bringsBack = (line: string): boolean => removed.has(line) || drafts.has(line);
   if (after.some((hunk) => hunk.added.some(bringsBack))) return true;
 
-  const isNewFile = story.whole.some((patch) => patch.before === null);
+  const isNewFile = story.whole.some(({ change }) => change.before === null);
   const insertions = isNewFile ? [] : whole.filter((hunk) => hunk.removed.length === 0);
   return dropsALine(after, added, new Set(insertions.flatMap((hunk) => hunk.added)));
 }
@@ -95,8 +92,8 @@ function livesOnIn(successors: string[], line: string): boolean {
   });
 }
 
-/** A patch's hunks, and one more each for a new mode and for lines that change places. */
-function hunksOf({ before, after, hunks }: Patch): Hunk[] {
+/** A change's hunks, and one more each for a new mode and for lines that change places. */
+function withUnseenChanges({ before, after }: TreeChange, hunks: Hunk[]): Hunk[] {
   const modes = {
     removed: before ? [MODE + before.mode] : [],
     added: after ? [MODE + after.mode] : [],

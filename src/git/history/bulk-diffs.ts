@@ -1,8 +1,11 @@
 // Many comparisons of commits, each kind in one git process.
-import { type RepoPath, fromBytes, narrowedTo } from '../paths.ts';
-import type { Repo } from '../repo.ts';
-import { git, gitRecords, gitText } from '../run.ts';
+import type { Progress } from '../../ui/progress-line.ts';
 import type { TreeChange, TreeEntry } from '../objects/trees.ts';
+import { fromBytes, narrowedTo, type RepoPath } from '../paths.ts';
+import { isFullId } from '../refs/reflog.ts';
+import type { Repo } from '../repo.ts';
+import { git, gitRecords } from '../run.ts';
+import { configSection } from '../settings/config.ts';
 
 /** Two commits, or two trees. Git compares trees the other way round, from `to` to `from`. */
 export interface Span {
@@ -10,7 +13,15 @@ export interface Span {
   to: string;
 }
 
-export type ChangedFiles = Map<RepoPath, TreeChange>;
+export interface Diff extends Span {
+  files: Map<RepoPath, TreeChange>;
+}
+
+/** What a diff does to one file. */
+export interface FileDiff {
+  span: Span;
+  change: TreeChange;
+}
 
 /** Adjacent lines that a change replaces. Lines hold one character per byte. */
 export interface Hunk {
@@ -18,12 +29,7 @@ export interface Hunk {
   added: string[];
 }
 
-export interface TrialMerge {
-  tree: string;
-  conflicts: RepoPath[];
-}
-
-type OnProgress = (done: number, total: number) => void;
+export type HunksOf = (change: TreeChange) => Hunk[];
 
 const DIFF_TREE = [
   ...['diff-tree', '--stdin', '--always', '-r'],
@@ -34,17 +40,19 @@ const PATCH = [
   ...['--text', '--no-ext-diff', '--no-textconv'],
 ];
 
-/** In the order of `spans`. With `only`, other files are left out. */
-export async function readChangedFiles(
+/** Returns a look-up of the diffs of `spans`. With `only`, other files are left out. */
+export async function readDiffs(
   repo: Repo,
   spans: Span[],
-  onProgress: OnProgress,
+  progress: Progress,
   only?: Set<RepoPath>,
-): Promise<ChangedFiles[]> {
-  const results: ChangedFiles[] = [];
+): Promise<(span: Span) => Diff> {
+  const asked = distinct(spans.filter(({ from, to }) => from !== to));
+  const onProgress = progress('Listing changed files');
+  const results: Diff['files'][] = [];
   let summary: string | undefined;
   const args = ['-z', ...(only ? narrowedTo([...only]) : [])];
-  await diffEach(repo, spans, { args, separator: '\0' }, (record) => {
+  await diffEach(repo, asked, { args, separator: '\0' }, (record) => {
     if (summary !== undefined) {
       const path = fromBytes(record);
       if (only?.has(path) ?? true) results.at(-1)?.set(path, readChange(path, summary));
@@ -54,10 +62,12 @@ export async function readChangedFiles(
     // Git ends the heading of two commits with a NUL, but that of two trees with a newline.
     for (const part of record.split('\n').filter(Boolean)) {
       if (part.startsWith(':')) summary = part;
-      else onProgress(results.push(new Map()), spans.length);
+      else onProgress(results.push(new Map()), asked.length);
     }
   });
-  return results;
+  const filesOf = lookUpIn(asked, results);
+  const none: Diff['files'] = new Map();
+  return (span) => ({ ...span, files: span.from === span.to ? none : filesOf(span) });
 }
 
 function readChange(path: RepoPath, summary: string): TreeChange {
@@ -70,10 +80,10 @@ function readChange(path: RepoPath, summary: string): TreeChange {
 /** Returns a look-up of the hunks of the `wanted` changes. Binary files are read as lines too. */
 export async function readHunks(
   repo: Repo,
-  wanted: { span: Span; change: TreeChange }[],
-  onProgress: OnProgress,
-): Promise<(change: TreeChange) => Hunk[]> {
-  const spans = [...new Map(wanted.map(({ span }) => [span.from + span.to, span])).values()];
+  wanted: FileDiff[],
+  onProgress: ReturnType<Progress>,
+): Promise<HunksOf> {
+  const spans = distinct(wanted.map(({ span }) => span));
   const paths = new Set(wanted.map(({ change }) => change.path));
   const unread = new Set(wanted.flatMap(({ change }) => blobPairsOf(change)));
   const byBlobs = new Map<string, Hunk[]>();
@@ -94,7 +104,7 @@ export async function readHunks(
       const pair = (line.split(' ')[1] ?? '').replace(/\b0+\b/, '');
       hunks = unread.delete(pair) ? [] : undefined;
       if (hunks) byBlobs.set(pair, hunks);
-    } else if (/^[\da-f]{40,}$/.test(line)) {
+    } else if (isFullId(line)) {
       onProgress(++spansRead, spans.length);
     }
   });
@@ -108,35 +118,49 @@ function blobPairsOf({ before, after }: TreeChange): string[] {
   return [`${before?.oid ?? ''}..${after?.oid ?? ''}`];
 }
 
-/** What merging each pair would give. */
+/** Returns a look-up of what merging the two commits of each span would give. */
 export async function tryMerges(
   repo: Repo,
-  pairs: { ours: string; theirs: string }[],
-): Promise<TrialMerge[]> {
-  if (pairs.length === 0) return [];
+  spans: Span[],
+): Promise<(span: Span) => { tree: string; conflicts: Set<RepoPath> }> {
+  const asked = distinct(spans);
   const args = ['merge-tree', '--stdin', '--no-messages', '--name-only'];
   const records = await gitRecords(repo, [...args, '--allow-unrelated-histories'], {
-    input: pairs.map(({ ours, theirs }) => `${ours} ${theirs}\n`).join(''),
+    input: asked.map(({ from, to }) => `${from} ${to}\n`).join(''),
     config: ['merge.directoryRenames=false', 'merge.renormalize=false', 'merge.default=text'],
     env: await withoutMergeDrivers(repo),
   });
   // Each merge gives a status, a tree, the conflicted paths and an empty record.
   let start = 0;
-  return pairs.map(() => {
+  const merges = asked.map(() => {
     const end = records.indexOf('', start);
     const [, tree = '', ...conflicts] = records.slice(start, end);
     start = end + 1;
-    return { tree, conflicts: conflicts.map(fromBytes) };
+    return { tree, conflicts: new Set(conflicts.map(fromBytes)) };
   });
+  return lookUpIn(asked, merges);
 }
 
 /** A driver may drop one side and call that a merge, so each is made to report a conflict. */
 async function withoutMergeDrivers(repo: Repo): Promise<NodeJS.ProcessEnv> {
-  const query = ['config', '--name-only', '--get-regexp', '^merge\\..*\\.driver$'];
-  const keys = (await gitText(repo, query, { expect: [1] })).split('\n').filter(Boolean);
-  const settings = keys.map((key) => `'${key.replaceAll("'", "'\\''")}'='exit 1'`);
+  const drivers = await configSection(repo, 'merge');
+  const settings = drivers.map(({ key }) => `'${key.replaceAll("'", "'\\''")}'='exit 1'`);
   const inherited = repo.env.GIT_CONFIG_PARAMETERS ?? '';
   return { GIT_CONFIG_PARAMETERS: [inherited, ...settings].filter(Boolean).join(' ') };
+}
+
+function distinct(spans: Span[]): Span[] {
+  return [...new Map(spans.map((span) => [span.from + span.to, span])).values()];
+}
+
+/** Git's `answers` are in the order of the spans that it was `asked` about. */
+function lookUpIn<Answer>(asked: Span[], answers: Answer[]): (span: Span) => Answer {
+  const bySpan = new Map(asked.map(({ from, to }, position) => [from + to, answers[position]]));
+  return ({ from, to }) => {
+    const answer = bySpan.get(from + to);
+    if (!answer) throw new Error(`git did not compare ${from} with ${to}.`);
+    return answer;
+  };
 }
 
 /** Git heads each comparison with what it compares. The output may be too large to hold. */

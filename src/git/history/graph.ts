@@ -10,7 +10,12 @@ export interface GraphCommit {
   time: number;
   /** The author's date and the subject, which a rebase keeps. */
   identity: string;
+  /** The newest commit of a graph has the age 0, and a parent is older than its child. */
+  age: number;
 }
+
+/** By id, newest first. */
+export type CommitGraph = Map<string, GraphCommit>;
 
 interface CommitSummary {
   shortId: string;
@@ -22,25 +27,50 @@ interface CommitSummary {
 /** Keeps a command line within what Windows takes. */
 const MOST_ARGUMENTS = 500;
 
-/** The commits that `revisions` select, each before its parents. */
-export async function readGraph(repo: Repo, revisions: string[]): Promise<GraphCommit[]> {
+export async function readGraph(repo: Repo, revisions: string[]): Promise<CommitGraph> {
   const format = '--format=%H%x00%T%x00%P%x00%ct%x00%at %s';
   const args = ['rev-list', '--topo-order', '--no-commit-header', format, '--stdin'];
-  const lines = await gitLines(repo, args, { input: `${revisions.join('\n')}\n` });
-  return lines.map((line) => {
-    const [oid = '', tree = '', parents = '', time, identity = ''] = line.split('\0');
-    return { oid, tree, parents: parents.split(' ').filter(Boolean), time: Number(time), identity };
-  });
+  const graph: CommitGraph = new Map();
+  for (const line of await gitLines(repo, args, { input: `${revisions.join('\n')}\n` })) {
+    const [oid = '', tree = '', parentIds = '', time, identity = ''] = line.split('\0');
+    const parents = parentIds.split(' ').filter(Boolean);
+    graph.set(oid, { oid, tree, parents, time: Number(time), identity, age: graph.size });
+  }
+  return graph;
 }
 
-/** A commit that all of `commits` descend from, if there is one. */
-export async function commonAncestor(repo: Repo, commits: string[]): Promise<string | undefined> {
-  let ancestor = commits[0];
-  for (let at = 1; at < commits.length && ancestor; at += MOST_ARGUMENTS) {
-    const some = commits.slice(at, at + MOST_ARGUMENTS);
-    ancestor = await gitText(repo, ['merge-base', '--octopus', ancestor, ...some], { expect: [1] });
+/** The history of `tips`, back to a commit that all of `oldest` descend from, if there is one. */
+export async function readGraphTo(
+  repo: Repo,
+  tips: string[],
+  oldest: string[],
+): Promise<CommitGraph> {
+  let floor = oldest[0];
+  for (let at = 1; at < oldest.length && floor; at += MOST_ARGUMENTS) {
+    const some = oldest.slice(at, at + MOST_ARGUMENTS);
+    floor = await gitText(repo, ['merge-base', '--octopus', floor, ...some], { expect: [1] });
   }
-  return ancestor || undefined;
+  if (floor === undefined) return new Map();
+  return readGraph(repo, floor === '' ? tips : [...tips, `^${floor}^@`]);
+}
+
+/** `tips` and their ancestors, up to and including the first ones that `graph` lacks. */
+export function reachableFrom(
+  tips: string[],
+  graph: CommitGraph,
+  { firstParent }: { firstParent: boolean } = { firstParent: false },
+): Set<string> {
+  const reached = new Set(tips);
+  // A set's loop also visits what is added on the way.
+  for (const oid of reached) {
+    const parents = graph.get(oid)?.parents ?? [];
+    for (const parent of firstParent ? parents.slice(0, 1) : parents) reached.add(parent);
+  }
+  return reached;
+}
+
+export function newestFirst(a: GraphCommit, b: GraphCommit): number {
+  return a.age - b.age;
 }
 
 /** Runs in the background, so that the picker still reads keys. */
