@@ -71,6 +71,18 @@ scenario('prune keeps a branch whose work was taken back out', (repo) => {
   assert.equal(Object.keys(verdicts(repo)), ['again']);
 });
 
+scenario('prune keeps a branch whose merge was reverted', (repo) => {
+  withTopics(
+    repo,
+    `for name in earlier reverted short again lower; do topic $name; done; topic upper lower
+    revert() { git revert --no-edit "$@"; }
+    merge earlier; merge reverted; revert -m 1 HEAD; merge short; revert -m 1 --reference HEAD
+    merge again; revert -m 1 HEAD; revert HEAD; merge upper; move_on; revert -m 1 HEAD~
+    topic forward; git merge -q forward; revert HEAD HEAD~`,
+  );
+  assert.equal(verdicts(repo), { earlier: 'merged', again: 'merged' });
+});
+
 scenario('prune keeps a branch that took back what the default branch has', (repo) => {
   withTopics(
     repo,

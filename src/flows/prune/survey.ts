@@ -1,5 +1,6 @@
 import {
   type CommitGraph,
+  findReverted,
   reachableFrom,
   readGraph,
   readGraphTo,
@@ -52,7 +53,8 @@ export async function findLanded(
   const landings = new Map<string, Landing>();
 
   const trunksOwn = reachableFrom(tips, history, { firstParent: true });
-  for (const branch of inside) {
+  const reverted = inside.length > 0 ? await findReverted(repo, history) : new Set();
+  for (const branch of inside.filter(({ commit }) => !reverted.has(commit))) {
     const hasOwnCommits =
       !trunksOwn.has(branch.commit) || madeOn(branch).some((oid) => !unmerged.has(oid));
     const into = trunkWith([branch.commit]);

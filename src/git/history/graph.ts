@@ -1,6 +1,7 @@
+import { isFullId } from '../refs/reflog.ts';
 import { listRefs } from '../refs/refs.ts';
 import type { Repo } from '../repo.ts';
-import { gitLines, gitText } from '../run.ts';
+import { gitLines, gitRecords, gitText } from '../run.ts';
 
 export interface GraphCommit {
   oid: string;
@@ -67,6 +68,35 @@ export function reachableFrom(
     for (const parent of firstParent ? parents.slice(0, 1) : parents) reached.add(parent);
   }
   return reached;
+}
+
+/**
+ * The commits that `git revert` has undone, going by its message, which git never translates.
+ * To revert a merge undoes all that it brought in, and a revert that is itself undone does not count.
+ */
+export async function findReverted(repo: Repo, graph: CommitGraph): Promise<Set<string>> {
+  const oids = [...graph.keys()];
+  const search = ['--no-walk=unsorted', '--grep=This reverts commit', '--format=%B%x00'];
+  const reverts = await gitRecords(repo, ['rev-list', ...search, '--stdin'], {
+    input: `${oids.join('\n')}\n`,
+  });
+  const reverted = new Set<string>();
+  for (const record of reverts) {
+    if (reverted.has(/commit (\w+)/.exec(record)?.[1] ?? '')) continue;
+    for (const [, id = ''] of record.matchAll(/This reverts commit ([\da-f]{4,})\b/g)) {
+      // `git revert --reference` abbreviates the id.
+      const oid = isFullId(id) ? id : (oids.find((full) => full.startsWith(id)) ?? id);
+      for (const commit of broughtInBy(oid, graph)) reverted.add(commit);
+    }
+  }
+  return reverted;
+}
+
+function broughtInBy(oid: string, graph: CommitGraph): string[] {
+  const parents = graph.get(oid)?.parents ?? [];
+  if (parents.length <= 1) return [oid];
+  const before = reachableFrom(parents.slice(0, 1), graph);
+  return [...reachableFrom([oid], graph)].filter((commit) => !before.has(commit));
 }
 
 export function newestFirst(a: GraphCommit, b: GraphCommit): number {
