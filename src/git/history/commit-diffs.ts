@@ -70,18 +70,9 @@ export async function changedRanges(
   before: string,
   after: string,
 ): Promise<{ before: LineRange; after: LineRange }[]> {
-  const args = [
-    'diff',
-    '--no-color',
-    '--no-ext-diff',
-    '--unified=0',
-    '--inter-hunk-context=0',
-    before,
-    after,
-  ];
-  const headers = (await gitText(repo, args)).matchAll(
-    /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/gm,
-  );
+  const bare = ['--no-color', '--no-ext-diff', '--unified=0', '--inter-hunk-context=0'];
+  const patch = await gitText(repo, ['diff', ...bare, before, after]);
+  const headers = patch.matchAll(/^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/gm);
   // Git counts from one, but names the line before an empty range.
   const rangeOf = (line = '', count = '1'): LineRange => {
     const start = Number(line) - (count === '0' ? 0 : 1);

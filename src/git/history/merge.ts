@@ -27,14 +27,8 @@ export async function mergeSiblings(
 ): Promise<Merge> {
   const drivers = plain ? await configSection(repo, 'merge') : [];
   // Markers are labelled with the arguments, and git reads "<word>-0-g<oid>" as that commit.
-  const args = [
-    'merge-tree',
-    '--write-tree',
-    '-z',
-    '--no-messages',
-    `current-0-g${current.slice(0, 16)}`,
-    `stashed-0-g${stashed.slice(0, 16)}`,
-  ];
+  const sides = [`current-0-g${current.slice(0, 16)}`, `stashed-0-g${stashed.slice(0, 16)}`];
+  const args = ['merge-tree', '--write-tree', '-z', '--no-messages', ...sides];
   const { code, stdout, stderr } = await git(repo, args, {
     expect: [1],
     config: ['merge.directoryRenames=false', ...drivers.map(({ key }) => `${key}=${PLAIN_DRIVER}`)],
@@ -50,7 +44,7 @@ export async function mergeSiblings(
 }
 
 /**
- * The files of a merge that a driver has made something else of than git would have. A driver may
+ * The files for which a merge driver gave another result than git's own merge would. A driver may
  * drop one side and report success, as the usual one for `merge=ours` does.
  */
 export async function findOverruled(

@@ -1,9 +1,9 @@
-import { HEADS, REMOTES } from './branches.ts';
-import { configEntry } from '../settings/config.ts';
-import { listRefs } from './refs.ts';
-import { listRemotes } from './remotes.ts';
 import type { Repo } from '../repo.ts';
 import { gitLines, gitText } from '../run.ts';
+import { configEntry } from '../settings/config.ts';
+import { HEADS, REMOTES } from './branches.ts';
+import { readRefTips } from './refs.ts';
+import { listRemotes } from './remotes.ts';
 
 export interface DefaultBranch {
   name: string;
@@ -23,8 +23,8 @@ export async function findDefaultBranch(repo: Repo): Promise<DefaultBranch | und
   const named = remote === undefined ? undefined : await remoteHead(repo, remote);
   const names = [named ?? '', configured, ...USUAL_DEFAULTS].filter(Boolean);
   const refsOf = (name: string): string[] => prefixes.map((prefix) => prefix + name);
-  const listed = await listRefs(repo, ['refname', 'objectname'], names.flatMap(refsOf));
-  const refs = listed.map(([ref = '', commit = '']) => ({ ref, commit }));
+  const commits = await readRefTips(repo, names.flatMap(refsOf));
+  const refs = [...commits].map(([ref, commit]) => ({ ref, commit }));
   return names
     .map((name) => ({ name, tips: refs.filter(({ ref }) => refsOf(name).includes(ref)) }))
     .find(({ tips }) => tips.length > 0);

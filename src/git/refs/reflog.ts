@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readText } from '../../system/files.ts';
 import { keepsRefsInFiles, type Repo } from '../repo.ts';
-import { gitLines } from '../run.ts';
+import { gitLines, type GitOptions } from '../run.ts';
 
 export interface ReflogEntry {
   commit: string;
@@ -25,18 +25,7 @@ export async function readReflog(repo: Repo, ref: string, count: number): Promis
   const isInFile = ref === 'HEAD' && keepsRefsInFiles(repo);
   const fromFile = isInFile ? readHeadLogEnd(repo, count) : undefined;
   if (fromFile) return fromFile;
-  const args = [
-    ...PLAIN_LOG,
-    `--max-count=${count}`,
-    '--date=unix',
-    '--format=%H %gd %gs',
-    ref,
-    '--',
-  ];
-  return (await gitLines(repo, args, { expect: [128] })).map((line) => {
-    const [, commit = '', seconds, subject = ''] = /^(\w+) \S*@\{(\d+)\} (.*)$/s.exec(line) ?? [];
-    return { commit, time: Number(seconds) * 1000, subject };
-  });
+  return askForEntries(repo, [`--max-count=${count}`, ref], { expect: [128] });
 }
 
 /** By name, newest first. A branch without a reflog has no entries. */
@@ -52,15 +41,23 @@ export async function readBranchReflogs(
 
   const reflogs = new Map(names.map((name): [string, ReflogEntry[]] => [name, []]));
   if (names.length === 0) return reflogs;
-  const format = ['--date=unix', '--format=%H %gD %gs'];
-  const args = [...PLAIN_LOG, ...format, '--ignore-missing', '--stdin', '--'];
   const input = names.map((name) => `refs/heads/${name}\n`).join('');
-  for (const line of await gitLines(repo, args, { input })) {
-    const [, commit = '', name = '', seconds, subject = ''] =
-      /^(\w+) refs\/heads\/([^ ]+)@\{(\d+)\} (.*)$/s.exec(line) ?? [];
-    reflogs.get(name)?.push({ commit, time: Number(seconds) * 1000, subject });
-  }
+  for (const entry of await askForEntries(repo, ['--ignore-missing', '--stdin'], { input }))
+    reflogs.get(entry.ref.slice('refs/heads/'.length))?.push(entry);
   return reflogs;
+}
+
+async function askForEntries(
+  repo: Repo,
+  selection: string[],
+  options: GitOptions,
+): Promise<(ReflogEntry & { ref: string })[]> {
+  const args = [...PLAIN_LOG, '--date=unix', '--format=%H %gD %gs', ...selection, '--'];
+  return (await gitLines(repo, args, options)).map((line) => {
+    const [, commit = '', ref = '', seconds, subject = ''] =
+      /^(\w+) ([^ ]*)@\{(\d+)\} (.*)$/s.exec(line) ?? [];
+    return { ref, commit, time: Number(seconds) * 1000, subject };
+  });
 }
 
 /** A reftable repository has no such file. */

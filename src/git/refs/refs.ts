@@ -16,27 +16,29 @@ export async function listRefs(
     .map((record) => record.split('\0'));
 }
 
+/** The object id of each ref that matches a pattern, by its full name. */
+export async function readRefTips(
+  repo: GitPlace,
+  patterns: string[],
+): Promise<Map<string, string>> {
+  const refs = await listRefs(repo, ['refname', 'objectname'], patterns);
+  return new Map(refs.map(([ref = '', oid = '']) => [ref, oid]));
+}
+
 export async function setRef(repo: Repo, ref: string, oid: string): Promise<void> {
   await git(repo, ['update-ref', ref, oid], { config: NO_HOOKS });
 }
 
-export async function deleteRefs(
-  repo: GitPlace,
-  refs: string[],
-  config: string[] = [],
-): Promise<void> {
-  if (refs.length === 0) return;
-  await git(repo, ['update-ref', '--stdin'], {
-    config: [...NO_HOOKS, ...config],
-    input: refs.map((ref) => `delete ${ref}\n`).join(''),
-  });
+export function deleteRefs(repo: GitPlace, refs: string[], config?: string[]): Promise<void> {
+  return updateRefs(repo, new Map(), refs, config);
 }
 
 /** Sets some refs and deletes others, all or none. */
 export async function updateRefs(
-  repo: Repo,
+  repo: GitPlace,
   set: Map<string, string>,
   deleted: string[],
+  config: string[] = [],
 ): Promise<void> {
   const commands = [
     ...[...set].map(([ref, oid]) => `update ${ref} ${oid}\n`),
@@ -44,7 +46,7 @@ export async function updateRefs(
   ];
   if (commands.length === 0) return;
   await git(repo, ['update-ref', '--no-deref', '--stdin'], {
-    config: NO_HOOKS,
+    config: [...NO_HOOKS, ...config],
     input: commands.join(''),
   });
 }

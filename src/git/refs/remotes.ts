@@ -44,15 +44,8 @@ export async function listRemoteBranches(repo: Repo, name?: string): Promise<Rem
   const candidates: RemoteBranch[] = [];
   for (const remote of name === 'HEAD' ? [] : remotes)
     candidates.push(await remoteBranchNamed(repo, remote, name));
-  const present = new Set(
-    (
-      await listRefs(
-        repo,
-        ['refname'],
-        candidates.map(({ ref }) => ref),
-      )
-    ).flat(),
-  );
+  const refs = candidates.map(({ ref }) => ref);
+  const present = new Set((await listRefs(repo, ['refname'], refs)).flat());
   return candidates.filter(({ ref }) => present.has(ref));
 }
 
@@ -64,18 +57,18 @@ export async function remoteBranchNamed(
 ): Promise<RemoteBranch> {
   // A mirror's refspec leads to the local branch itself, which a fetch must not overwrite.
   const mapped = (await refspecsOf(repo, remote))
-    .flatMap(([from, to]) => mapRef(HEADS + name, from, to) ?? [])
+    .flatMap(({ from, to }) => mapRef(HEADS + name, from, to) ?? [])
     .find((ref) => !ref.startsWith(HEADS));
   return { remote, name, ref: mapped ?? `${REMOTES}${remote}/${name}` };
 }
 
-/** Whether a refspec fetches something else than the branch of that name to its ref. */
+/** Whether a refspec fills the branch's remote-tracking ref from some other ref of the remote. */
 export async function isFilledFromElsewhere(
   repo: Repo,
   { remote, name, ref }: RemoteBranch,
 ): Promise<boolean> {
   const sources = (await refspecsOf(repo, remote)).flatMap(
-    ([from, to]) => mapRef(ref, to, from) ?? [],
+    ({ from, to }) => mapRef(ref, to, from) ?? [],
   );
   return sources.some((source) => source !== HEADS + name);
 }
@@ -92,13 +85,10 @@ export async function isOnRemote(
   return code === 0 ? stdout.includes(`\t${HEADS}${name}\n`) : undefined;
 }
 
-async function refspecsOf(repo: Repo, remote: string): Promise<[from: string, to: string][]> {
-  const entries = (await configSection(repo, 'remote')).filter(
-    ({ key }) => key === `remote.${remote}.fetch`,
-  );
-  return entries.flatMap(({ value }) => {
+async function refspecsOf(repo: Repo, remote: string): Promise<{ from: string; to: string }[]> {
+  return (await configSection(repo, 'remote')).flatMap(({ key, value }) => {
     const [from = '', to] = value.replace(/^\+/, '').split(':');
-    return to ? [[from, to] as [string, string]] : [];
+    return key === `remote.${remote}.fetch` && to ? { from, to } : [];
   });
 }
 
@@ -125,7 +115,7 @@ export async function isFetchedByDefault(
   repo: Repo,
   { remote, name }: RemoteBranch,
 ): Promise<boolean> {
-  return (await refspecsOf(repo, remote)).some(([from, to]) => mapRef(HEADS + name, from, to));
+  return (await refspecsOf(repo, remote)).some(({ from, to }) => mapRef(HEADS + name, from, to));
 }
 
 export function fetchBranch(repo: Repo, branch: RemoteBranch): Promise<boolean> {
@@ -145,13 +135,7 @@ export function pull(repo: Repo): Promise<boolean> {
 function overNetwork(repo: Repo, args: string[]): Promise<boolean> {
   debug(`git ${args.join(' ')}`);
   return withKeyboard(async (input) => {
-    const unattended = input === undefined && UNATTENDED;
-    return (
-      (await runLive(['git', ...args], {
-        cwd: repo.top,
-        env: { ...repo.env, ...unattended },
-        input,
-      })) === 0
-    );
+    const env = { ...repo.env, ...(input === undefined && UNATTENDED) };
+    return (await runLive(['git', ...args], { cwd: repo.top, env, input })) === 0;
   });
 }

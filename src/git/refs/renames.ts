@@ -7,7 +7,7 @@ import { isBirth, parseOldName, readBranchReflogs } from './reflog.ts';
 export interface BranchMark {
   name: string;
   time: number;
-  /** The reflog counts whole seconds. This many of the events in the mark's second came before it. */
+  /** The reflog counts whole seconds, so this is how many of that second's events preceded the mark. */
   known?: number;
 }
 
@@ -52,7 +52,10 @@ export function renameFollower(
   };
 }
 
-/** Whether a branch with these events had the mark's name then. With no later event, its name was `name`. */
+/**
+ * Whether a branch with these `events` had the mark's name at the mark's time. Its name then is the
+ * old name of its first rename since, or `name` if it has not been renamed.
+ */
 function isMarked(mark: BranchMark, name: string, events: NameEvent[] | undefined): boolean {
   const since = eventsSince(mark, events);
   const inSameSecond = since.filter(({ time }) => time <= mark.time).length;
