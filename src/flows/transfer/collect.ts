@@ -2,8 +2,10 @@
 import fs from 'node:fs';
 import * as v from 'valibot';
 import { requireConfig } from '../../config/config.ts';
+import { hasUnpushedCommits } from '../../git/objects/bundles.ts';
 import { writeCommits } from '../../git/objects/commits.ts';
 import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
+import { readAllBranches } from '../../git/refs/bulk-branches.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
 import { isAtCommit, readStatus } from '../../git/work-tree/status.ts';
 import { divideWork, findCarried } from '../../stash/carried.ts';
@@ -21,14 +23,13 @@ import { Failure } from '../../system/errors.ts';
 import { warning } from '../../ui/output.ts';
 import { counted, someOf } from '../../ui/text.ts';
 import { nameOperation } from '../pause/pausing.ts';
-import { EXPORT_FORMAT, type ExportedWork, staysInWorkTree } from './format.ts';
+import { type Export, EXPORT_FORMAT, type ExportedWork, staysInWorkTree } from './format.ts';
 
-export interface Wishes {
+interface Wishes {
   /** The branches that exist and whose work is wanted. */
   branches: Set<string>;
   /** Whether the user named no branch, and so expects all the work that there is. */
   isEverything: boolean;
-  /** The export itself, where it lies in the work tree. */
   except?: RepoPath;
 }
 
@@ -37,13 +38,39 @@ type Piece = Pick<ExportedWork, 'branch' | 'note' | 'time'> & { snapshot: Snapsh
 const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\n/;
 const MOST_COMPARED_BYTES = 100_000_000;
 
-/** The waiting work, oldest first, and then the work tree's. Warns of the work that it leaves out. */
-export async function collectWork(view: Repo, wishes: Wishes): Promise<ExportedWork[]> {
+/**
+ * The waiting work, oldest first, and then the work tree's, of the branches in `names` or of all.
+ * Warns of the work that it leaves out. `except` is the export itself, if it is in the work tree.
+ */
+export async function collectExport(
+  view: Repo,
+  names: string[],
+  except?: RepoPath,
+): Promise<Export> {
+  const existing = await readAllBranches(view);
+  const unknown = names.find((name) => !existing.has(name));
+  if (unknown !== undefined) throw new Failure(`Branch '${unknown}' not found.`);
+  const isEverything = names.length === 0;
+  const wishes = {
+    branches: new Set(isEverything ? existing.keys() : names),
+    isEverything,
+    except,
+  };
+
   const pieces = [...(await waitingPieces(view, wishes)), ...(await presentPieces(view, wishes))];
   const work: ExportedWork[] = [];
   for (const piece of pieces)
     if (piece.snapshot.paths.size > 0) work.push(await describe(view, piece));
-  return work;
+
+  const hasWork = new Set(work.map(({ branch }) => branch));
+  const branches: Export['branches'] = [];
+  for (const { name, commit } of existing.values()) {
+    // A branch that is named goes even for its unpushed commits alone.
+    if (hasWork.has(name) || (names.includes(name) && (await hasUnpushedCommits(view, commit))))
+      branches.push({ branch: name, commit });
+  }
+  if (branches.length === 0) throw new Failure('There is no work to export.');
+  return { branches, work };
 }
 
 async function waitingPieces(repo: Repo, { branches, isEverything }: Wishes): Promise<Piece[]> {
@@ -98,9 +125,9 @@ async function presentPieces(repo: Repo, wishes: Wishes): Promise<Piece[]> {
 }
 
 async function describe(repo: Repo, { snapshot, ...piece }: Piece): Promise<ExportedWork> {
-  const hasRawToSend = await rawBytesTest(repo, snapshot, piece.branch);
+  const sendable = await findSendableRawFiles(repo, snapshot, piece.branch);
   const paths = mapPaths(snapshot.paths, ({ index, work }, file) => {
-    const isSentAsItIs = !isConverted(work) || hasRawToSend(file);
+    const isSentAsItIs = !isConverted(work) || sendable.has(file);
     return { index, work: isSentAsItIs ? work : { ...work, raw: undefined } };
   });
 
@@ -115,15 +142,15 @@ async function describe(repo: Repo, { snapshot, ...piece }: Piece): Promise<Expo
 }
 
 /**
- * Tests for a file that git converts, and whose bytes on disk may leave this clone. A filter such as
+ * The files that git converts, and whose bytes on disk may leave this clone. A filter such as
  * git-crypt exists to keep those bytes in. The attributes that name a filter differ between
  * branches, so the contents decide.
  */
-function rawBytesTest(
+function findSendableRawFiles(
   repo: Repo,
   { paths }: Snapshot,
   branch: string,
-): Promise<(file: RepoPath) => boolean> {
+): Promise<Set<RepoPath>> {
   const converted = [...paths].flatMap(([file, { work }]) =>
     work?.raw && isConverted(work) ? { file, oid: work.oid, raw: work.raw } : [],
   );
@@ -139,7 +166,7 @@ function rawBytesTest(
     }
     const sent = new Set(stored.map(({ file }) => file));
     for (const { file } of secret) sent.delete(file);
-    return (file) => sent.has(file);
+    return sent;
   });
 }
 

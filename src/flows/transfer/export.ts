@@ -1,12 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hasUnpushedCommits, writeBundle } from '../../git/objects/bundles.ts';
+import { writeBundle } from '../../git/objects/bundles.ts';
 import { writeCommits } from '../../git/objects/commits.ts';
-import type { NewCommit } from '../../git/objects/fast-import.ts';
 import { mergeBases } from '../../git/objects/trees.ts';
 import { type RepoPath, toRepoPath } from '../../git/paths.ts';
 import { HEADS, listWorktrees } from '../../git/refs/branches.ts';
-import { type ListedBranch, readAllBranches } from '../../git/refs/bulk-branches.ts';
 import { findDefaultBranch } from '../../git/refs/default-branch.ts';
 import { type Repo, withoutTrace, withScratch } from '../../git/repo.ts';
 import { ignoredNow } from '../../git/work-tree/ignore.ts';
@@ -20,7 +18,7 @@ import { sayIfSlow } from '../../ui/progress.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
 import { deliverBundle, type Destination, findDestination } from './bundle-file.ts';
-import { collectWork } from './collect.ts';
+import { collectExport } from './collect.ts';
 import {
   blobsOfExported,
   bytesOfExported,
@@ -38,7 +36,7 @@ export async function exportWork(repo: Repo, typed: string, names: string[]): Pr
   const { branches } = await withScratch(repo, async (scratch) => {
     const bundle = path.join(scratch, 'bundle');
     const build = async (view: Repo): Promise<Export> => {
-      const contents = await chooseContents(view, names, inWorkTree);
+      const contents = await collectExport(view, names, inWorkTree);
       await writeExport(view, contents, bundle);
       return contents;
     };
@@ -67,25 +65,6 @@ function pathInWorkTree(repo: Repo, { file }: Destination): RepoPath | undefined
   return toRepoPath(path.relative(top, file).split(path.sep).join('/'));
 }
 
-/** A branch that is named goes for its unpushed commits alone. Any other goes only with work. */
-async function chooseContents(view: Repo, names: string[], except?: RepoPath): Promise<Export> {
-  const existing = await readAllBranches(view);
-  const unknown = names.find((name) => !existing.has(name));
-  if (unknown !== undefined) throw new Failure(`Branch '${unknown}' not found.`);
-  const isEverything = names.length === 0;
-  const wanted = new Set(isEverything ? existing.keys() : names);
-  const work = await collectWork(view, { branches: wanted, isEverything, except });
-
-  const hasWork = new Set(work.map(({ branch }) => branch));
-  const goes = async ({ name, commit }: ListedBranch): Promise<boolean> =>
-    hasWork.has(name) || (names.includes(name) && (await hasUnpushedCommits(view, commit)));
-  const branches: Export['branches'] = [];
-  for (const listed of existing.values())
-    if (await goes(listed)) branches.push({ branch: listed.name, commit: listed.commit });
-  if (branches.length === 0) throw new Failure('There is no work to export.');
-  return { branches, work };
-}
-
 async function writeExport(view: Repo, contents: Export, bundle: string): Promise<void> {
   const { branches, work } = contents;
   const tips = [...branches.map(({ commit }) => commit), ...work.map(({ base }) => base)];
@@ -95,13 +74,9 @@ async function writeExport(view: Repo, contents: Export, bundle: string): Promis
     const copies = await copyBlobs(view, scratch, work.flatMap(blobsOfExported));
     requireImportable(contents, copies);
     const description = Buffer.from(JSON.stringify(toStored(EXPORT_FORMAT, contents)));
-    const files: NewCommit['files'] = [
-      [toRepoPath(EXPORT_DESCRIPTION), description],
-      ...[...copies].map(([oid, file]): [RepoPath, { file: string }] => [
-        toRepoPath(`blobs/${oid}`),
-        { file },
-      ]),
-    ];
+    const files = new Map<RepoPath, Buffer | { file: string }>();
+    files.set(toRepoPath(EXPORT_DESCRIPTION), description);
+    for (const [oid, file] of copies) files.set(toRepoPath(`blobs/${oid}`), { file });
     return writeCommits(view, [{ message: 'gitsw export', parents, tree: null, files }]);
   });
 
