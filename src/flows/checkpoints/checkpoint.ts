@@ -1,30 +1,44 @@
-// Taking a checkpoint. It takes no lock on the worktree, so it runs beside any other command,
-// and tries again if the work changes under it.
-import { type RepoPath, shownPath } from '../../git/paths.ts';
-import type { Repo } from '../../git/repo.ts';
-import { parseStatus, readStatus, type Status } from '../../git/work-tree/status.ts';
+// Copies the present work into the private store, and changes nothing else. It takes no lock on
+// the worktree, so it runs beside any other command, and tries again if the work changes under it.
+import path from 'node:path';
+import { storeFolder } from '../../git/objects/store.ts';
+import { emptyTree } from '../../git/objects/trees.ts';
+import { quoted, type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
+import { type Repo, withoutTrace } from '../../git/repo.ts';
+import { type Head, parseStatus, readStatus, type Status } from '../../git/work-tree/status.ts';
 import { type FirstLook, stampOfHead } from '../../stash/checkpoints/first-look.ts';
 import {
   type Glance,
   glanceAtWork,
   isUntouchedSince,
+  type LastCheckpoint,
   readLastCheckpoint,
   rememberAsKept,
   stampWithChangeTime,
+  unchangedFiles,
+  writeLastCheckpoint,
 } from '../../stash/checkpoints/last.ts';
-import { makeRoom } from '../../stash/checkpoints/make-room.ts';
-import { takeCheckpoint, type Taken } from '../../stash/checkpoints/take.ts';
+import { makeRoom } from '../../stash/checkpoints/list.ts';
+import { filesThatFit, presentWork } from '../../stash/checkpoints/select.ts';
+import { capture } from '../../stash/files/capture.ts';
 import { lookInto } from '../../stash/files/disk.ts';
+import type { Snapshot } from '../../stash/snapshot.ts';
+import { CHECKPOINT_PREFIX, writeRecord } from '../../stash/store/records.ts';
 import { hasJournal } from '../../state/journal-file.ts';
+import { DETACHED, newRecoveryId, type Stash, stashMessage } from '../../state/ownership.ts';
 import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
+import { sha256 } from '../../system/hash.ts';
 import { Busy } from '../../system/lock.ts';
-import { debug, warning } from '../../ui/output.ts';
+import { debug, info, warning } from '../../ui/output.ts';
+import { byteSize } from '../../ui/progress.ts';
 import { someOf } from '../../ui/text.ts';
 
 const MOST_TRIES = 6;
 /** A file that was written during this many tries, such as a log, is left out of the next. */
 const MOST_WRITES = 2;
 const PAUSE_MS = 100;
+/** Storing this much takes about a second. */
+const SLOW_BYTES = 30e6;
 
 interface CheckpointOptions {
   note?: string;
@@ -36,13 +50,25 @@ interface CheckpointOptions {
   firstLook?: FirstLook;
 }
 
+interface Attempt extends CheckpointOptions {
+  holdsStill: (file: RepoPath) => boolean;
+  /** Called once the files have been read. It throws if they are not to be stored after all. */
+  confirm: () => void;
+}
+
+interface Taken {
+  /** The checkpoint that holds the present work. Undefined if there is no work. */
+  id?: string;
+  /** The size of the files that were read for a new checkpoint. Undefined if none was made. */
+  addedBytes?: number;
+  leftOut: RepoPath[];
+  status: Status;
+}
+
 /** The files that were read may be half of one branch's and half of another's. */
 class SwitchUnderWay extends Failure {}
 
-export async function checkpointNow(
-  repo: Repo,
-  options: CheckpointOptions = {},
-): Promise<Taken & { status: Status }> {
+export async function checkpointNow(repo: Repo, options: CheckpointOptions = {}): Promise<Taken> {
   const taken = await takeWithRetries(repo, options);
   if (taken.leftOut.length > 0) {
     const names = someOf(taken.leftOut.map(shownPath));
@@ -55,12 +81,10 @@ export async function checkpointNow(
   return taken;
 }
 
-async function takeWithRetries(
-  repo: Repo,
-  { note = '', more = [], isForRewind = false, firstLook }: CheckpointOptions,
-): Promise<Taken & { status: Status }> {
+async function takeWithRetries(repo: Repo, options: CheckpointOptions): Promise<Taken> {
+  const { more = [], isForRewind = false, firstLook } = options;
   const writes = new Map<RepoPath, number>();
-  const restless = new Set<RepoPath>();
+  const holdsStill = (file: RepoPath): boolean => (writes.get(file) ?? 0) < MOST_WRITES;
 
   for (let triesLeft = MOST_TRIES - 1; ; triesLeft--) {
     const early = triesLeft === MOST_TRIES - 1 ? firstLook : undefined;
@@ -77,24 +101,17 @@ async function takeWithRetries(
         throw new SwitchUnderWay('HEAD keeps moving. Try again.');
     };
     try {
-      const request = { note, more, restless, confirm };
-      const taken =
-        last && isUntouchedSince(last, glance)
-          ? { id: last.id, leftOut: last.leftOut }
-          : await takeCheckpoint(repo, glance, last, request);
+      const taken = await takeOnce(repo, glance, last, { ...options, holdsStill, confirm });
       const { id, leftOut } = taken;
       if (early && id && leftOut.length === 0) rememberAsKept(repo, early, glance, id);
-      return { ...taken, status };
+      return taken;
     } catch (error) {
       if (triesLeft === 0 || error instanceof Busy || isCancellation(error)) throw error;
       if (error instanceof SwitchUnderWay) {
         await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
         continue;
       }
-      for (const file of writtenSince(repo, glance)) {
-        writes.set(file, (writes.get(file) ?? 0) + 1);
-        if (writes.get(file) === MOST_WRITES) restless.add(file);
-      }
+      for (const file of writtenSince(repo, glance)) writes.set(file, (writes.get(file) ?? 0) + 1);
     }
   }
 }
@@ -102,4 +119,80 @@ async function takeWithRetries(
 function writtenSince(repo: Repo, { stamps }: Glance): RepoPath[] {
   const look = lookInto(repo.top);
   return [...stamps.keys()].filter((file) => stamps.get(file) !== stampWithChangeTime(look, file));
+}
+
+async function takeOnce(
+  repo: Repo,
+  glance: Glance,
+  last: LastCheckpoint | undefined,
+  { note = '', more = [], holdsStill, confirm }: Attempt,
+): Promise<Taken> {
+  const { status, place, stamps, look } = glance;
+  if (last && isUntouchedSince(last, glance)) return { id: last.id, leftOut: last.leftOut, status };
+  const work = [...new Set([...(await presentWork(repo, status)), ...more])];
+  const files = filesThatFit(repo, work.filter(holdsStill));
+  const isTaken = new Set(files);
+  const leftOut = work.filter((file) => !isTaken.has(file));
+  if (files.length === 0) return { leftOut, status };
+
+  const unchanged = unchangedFiles(repo, last);
+  const toRead = files.filter((file) => !unchanged.has(file));
+  const bytesToRead = toRead.reduce((sum, file) => sum + Number(look(file)?.size ?? 0), 0);
+  if (bytesToRead > SLOW_BYTES) info(`Taking a checkpoint of ${byteSize(bytesToRead)}...`);
+  const base = status.commit ?? (await emptyTree(repo));
+
+  return withoutTrace(withStoredObjects(repo), async (view) => {
+    const snapshot = await capture(view, base, files, { unchanged });
+    confirm();
+    const digest = await sha256(JSON.stringify([status.branch, base, [...snapshot.paths]]));
+    const isSame = digest === last?.digest;
+    const { id, blobs } = isSame ? last : await store(view, snapshot, status, note, last?.blobs);
+
+    const seen = [...stamps].map(([file, stamp]): LastCheckpoint['files'][number] => [
+      file,
+      stamp,
+      snapshot.paths.get(file)?.work ?? null,
+    ]);
+    writeLastCheckpoint(repo, { id, place, digest, files: seen, leftOut, blobs });
+    return { id, addedBytes: isSame ? undefined : bytesToRead, leftOut, status };
+  });
+}
+
+/** Git's filtered version of a file that is not read again is in the store alone. */
+function withStoredObjects(repo: Repo): Repo {
+  const stored = quoted(toRepoPath(path.join(storeFolder(repo), 'objects')));
+  const folders = [repo.env.GIT_ALTERNATE_OBJECT_DIRECTORIES, stored].filter(Boolean);
+  const env = { ...repo.env, GIT_ALTERNATE_OBJECT_DIRECTORIES: folders.join(path.delimiter) };
+  return { ...repo, env };
+}
+
+async function store(
+  repo: Repo,
+  snapshot: Snapshot,
+  { branch, commit }: Head,
+  note: string,
+  storedBlobs: string[] = [],
+): Promise<{ id: string; blobs: string[] }> {
+  const id = CHECKPOINT_PREFIX + newRecoveryId().slice(0, 10);
+  // The commits of a stash are written only if the checkpoint is ever used, so the base stands in.
+  // On a branch with no commit yet, git's null id stands for the base.
+  const base = commit ?? '0'.repeat(snapshot.base.length);
+  const stash: Stash = {
+    id,
+    oid: base,
+    parents: [base, base],
+    time: Date.now(),
+    message: stashMessage(branch, note),
+    note,
+    branch,
+    madeOn: branch ?? DETACHED,
+    applied: false,
+  };
+  const blobs = await writeRecord(repo, {
+    snapshot,
+    isOnDisk: true,
+    stash: Promise.resolve(stash),
+    stored: new Set(storedBlobs),
+  });
+  return { id, blobs };
 }

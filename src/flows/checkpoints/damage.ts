@@ -1,13 +1,12 @@
 // What a git command did to the files and to HEAD, as changes that `undo` can reverse.
-import { emptyTree, isAncestor, sameEntry } from '../../git/objects/trees.ts';
+import { isAncestor, sameEntry } from '../../git/objects/trees.ts';
 import { operationInProgress } from '../../git/operations/operations.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import { readAllBranches } from '../../git/refs/bulk-branches.ts';
-import { type Repo, withoutTrace } from '../../git/repo.ts';
+import type { Repo } from '../../git/repo.ts';
 import { isAtCommit, readStatus, type Status } from '../../git/work-tree/status.ts';
-import { readLastCheckpoint, unchangedFiles } from '../../stash/checkpoints/last.ts';
+import { peekAtFiles } from '../../stash/checkpoints/last.ts';
 import { listCheckpoints } from '../../stash/checkpoints/list.ts';
-import { capture } from '../../stash/files/capture.ts';
 import { lookInto } from '../../stash/files/disk.ts';
 import {
   cleanState,
@@ -88,7 +87,7 @@ export async function findDamage(repo: Repo, ticket: Ticket): Promise<Damage> {
   return { changes, hasDestroyed: hasEnded || hasLostFiles || hasLostCommits, replaces };
 }
 
-/** The files that the command changed. Once an operation has ended, also the others that it had. */
+/** The files that the command changed. If it ended an operation, also that operation's other files. */
 async function compareWithCheckpoint(
   repo: Repo,
   ticket: Ticket,
@@ -98,7 +97,8 @@ async function compareWithCheckpoint(
   const checkpoint = (await listCheckpoints(repo)).find(({ id }) => id === ticket.checkpoint);
   const before = checkpoint && (await loadSnapshot(repo, checkpoint));
   const look = lookInto(repo.top);
-  // `restore --source` can write an untracked file. An older one was hidden by a rule that has gone.
+  // `restore --source` can write an untracked file. An older untracked file shows up only because
+  // the command took away the rule that ignored it.
   const isNew = (file: RepoPath): boolean =>
     Number(look(file)?.ctimeMs) > ticket.time - CLOCK_SLACK_MS;
   const written = ticket.risk === 'files' ? status.untracked.filter(isNew) : [];
@@ -108,9 +108,7 @@ async function compareWithCheckpoint(
   );
 
   const paths = [...new Set([...(before?.paths.keys() ?? []), ...wereClean])];
-  const base = status.commit ?? (await emptyTree(repo));
-  const unchanged = unchangedFiles(repo, readLastCheckpoint(repo));
-  const after = await withoutTrace(repo, (view) => capture(view, base, paths, { unchanged }));
+  const after = await peekAtFiles(repo, status, paths);
   const files = [...after.paths]
     .map(([file, now]) => ({ file, then: before?.paths.get(file), now }))
     .filter((change) => hasChanged(change) || (hasEnded && (change.now.base ?? change.now.index)));
@@ -125,7 +123,7 @@ async function compareWithCheckpoint(
   return { files, folders: hasEffect ? [...(before?.folders ?? []), ...emptied] : [] };
 }
 
-/** These come back with their stash or pause. */
+/** The files that undo brings back with a stash or a pause, and so need no change of their own. */
 async function filesPutAwayBy(repo: Repo, changes: Change[]): Promise<Set<RepoPath>> {
   const snapshots = await Promise.all(
     changesOf({ changes }, 'put away').map(({ stash }) => loadSnapshot(repo, stash)),

@@ -29,8 +29,7 @@ export async function findDroppedStashes(repo: Repo, { stashes }: Ticket): Promi
     if (left.has(stash.oid)) continue;
     await moveToPast(repo, stash, 'dropped');
     const depth = stashes.length - position - 1;
-    const change = { type: 'listing', stash, isListed: false, depth } as const;
-    changes.push(change);
+    changes.push({ type: 'listing', stash, isListed: false, depth });
   }
   return { changes, hasDestroyed: changes.length > 0 };
 }

@@ -83,7 +83,7 @@ export async function afterGitCommand(repo: Repo, ticketName: string): Promise<v
 
 async function keepWork(repo: Repo, risk: Ticket['risk'], note: string): Promise<Partial<Ticket>> {
   const isClean = risk === 'untracked' || risk === 'ignored';
-  // This comes first, so that the checkpoint knows a per-branch database's log for no work.
+  // Saving comes first, so that the checkpoint does not take a per-branch database's log for work.
   if (isClean) await saveKeptThings(repo);
   const hidden = isClean ? [] : await listAssumedUnchanged(repo);
   const more = hidden.length > MOST_HIDDEN_FILES ? [] : hidden;
@@ -160,7 +160,7 @@ async function findEmptyFolders(repo: Repo): Promise<Ticket['emptyFolders']> {
   });
 }
 
-/** The checkpoint is taken by now, and undo can bring its files back without the rest. */
+/** For what is kept beside the checkpoint. Undo can bring back the checkpoint's files without it. */
 async function ifPossible<T>(what: string, keep: () => Promise<T>): Promise<T | undefined> {
   try {
     return await keep();

@@ -1,13 +1,13 @@
-import { emptyTree, plainEntry, sameEntry } from '../../git/objects/trees.ts';
+import { plainEntry, sameEntry } from '../../git/objects/trees.ts';
 import { ancestorsOf, type RepoPath, shownPath } from '../../git/paths.ts';
 import { renameFollower } from '../../git/refs/renames.ts';
-import { type Repo, withoutTrace } from '../../git/repo.ts';
+import type { Repo } from '../../git/repo.ts';
 import { matchPathspecs, refreshIndex } from '../../git/work-tree/index-entries.ts';
 import { headLabel, readStatus, type Status } from '../../git/work-tree/status.ts';
-import { readLastCheckpoint, unchangedFiles } from '../../stash/checkpoints/last.ts';
+import { peekAtFiles } from '../../stash/checkpoints/last.ts';
 import { listCheckpoints } from '../../stash/checkpoints/list.ts';
 import { filesThatFit, presentWork } from '../../stash/checkpoints/select.ts';
-import { capture, type Capture } from '../../stash/files/capture.ts';
+import type { Capture } from '../../stash/files/capture.ts';
 import { foldersToGiveBack } from '../../stash/files/folders.ts';
 import { describeInUse, findFilesInUse } from '../../stash/files/in-use.ts';
 import { describeObstacles, findObstaclesTo } from '../../stash/files/obstacles.ts';
@@ -58,7 +58,7 @@ interface Comparison {
   now: Capture;
   /** The files that a rewind changes. */
   differing: RepoPath[];
-  /** Those among them that a commit has changed since the checkpoint. */
+  /** The differing files that a commit has changed since the checkpoint. */
   toMerge: RepoPath[];
 }
 
@@ -158,9 +158,7 @@ async function compare(
   // Work that no checkpoint could hold stays where it is.
   const present = filesThatFit(repo, await presentWork(repo, status));
   const files = [...new Set([...present, ...then.paths.keys()])];
-  const base = status.commit ?? (await emptyTree(repo));
-  const unchanged = unchangedFiles(repo, readLastCheckpoint(repo));
-  const now = await withoutTrace(repo, (view) => capture(view, base, files, { unchanged }));
+  const now = await peekAtFiles(repo, status, files);
 
   const isCommittedSince = (file: RepoPath): boolean => {
     const earlier = then.paths.get(file);

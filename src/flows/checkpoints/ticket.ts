@@ -16,13 +16,13 @@ import {
 export const RISK = v.picklist([
   // Changes to files, as `restore` does.
   'files',
-  // Those, and it may also move HEAD or end a merge or rebase, as `reset --hard` does.
+  // Changes to files, and also commits or a merge or rebase under way, as `reset --hard` does.
   'commits',
   // The same, by aborting, quitting or skipping a step of an operation.
   'operation',
   // Untracked files and folders.
   'untracked',
-  // Those, and ignored files.
+  // Untracked and ignored files.
   'ignored',
   // Entries of the stash list.
   'stashes',

@@ -4,9 +4,10 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { writeCached } from '../../git/cache.ts';
 import { hasStoreRef, storeFolder } from '../../git/objects/store.ts';
+import { emptyTree } from '../../git/objects/trees.ts';
 import { type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
-import { type Repo, worktreeData } from '../../git/repo.ts';
-import type { Status } from '../../git/work-tree/status.ts';
+import { type Repo, withoutTrace, worktreeData } from '../../git/repo.ts';
+import type { Head, Status } from '../../git/work-tree/status.ts';
 import { REPO_PATH, WORK_ENTRY } from '../../state/shapes.ts';
 import { identityOf } from '../../system/files.ts';
 import {
@@ -15,6 +16,7 @@ import {
   type StoredValue,
   writeStoredIfPossible,
 } from '../../system/stored-file.ts';
+import { type Capture, capture } from '../files/capture.ts';
 import { type Look, lookInto, stampOf } from '../files/disk.ts';
 import type { WorkEntry } from '../snapshot.ts';
 import { recordRef } from '../store/records.ts';
@@ -86,6 +88,13 @@ export function unchangedFiles(
   return unchanged;
 }
 
+/** Reads the present state of some files, and stores nothing. */
+export async function peekAtFiles(repo: Repo, head: Head, files: RepoPath[]): Promise<Capture> {
+  const base = head.commit ?? (await emptyTree(repo));
+  const unchanged = unchangedFiles(repo, readLastCheckpoint(repo));
+  return withoutTrace(repo, (view) => capture(view, base, files, { unchanged }));
+}
+
 export function isUntouchedSince(last: LastCheckpoint, { place, stamps }: Glance): boolean {
   if (last.place !== place || last.files.length !== stamps.size) return false;
   return last.files.every(([file, stamp]) => stamp !== null && stamps.get(file) === stamp);
@@ -100,8 +109,8 @@ export function rememberAsKept(repo: Repo, firstLook: FirstLook, glance: Glance,
     [...watched, lastFile(repo)].map((file) => [file, identityOf(file)]),
   );
 
-  // The stamps are checked after the identities were taken, so that those are of what was stored.
-  // A cache follows symbolic links, and takes names for UTF-8.
+  // A stamp that still holds proves that the identity just taken is that of the stored version.
+  // The cache cannot watch a symbolic link, which it would follow, or a name that is not UTF-8.
   const look = lookInto(repo.top);
   const canBeWatched = (file: RepoPath): boolean =>
     glance.stamps.get(file) === stampWithChangeTime(look, file) &&
