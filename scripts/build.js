@@ -15,9 +15,9 @@ import { vendorEntries, vendorModules } from './build/vendor.js';
 const ENTRANCES = {
   cli: 'src/cli/main.ts',
   hook: 'src/hooks/main.ts',
-  unchanged: 'src/cli/unchanged-checkpoint.ts',
-  checkpoint: 'src/cli/quiet-checkpoint.ts',
-  recent: 'src/cli/quick-recent.ts',
+  unchanged: 'src/cli/quick/unchanged.ts',
+  checkpoint: 'src/cli/quick/checkpoint.ts',
+  recent: 'src/cli/quick/recent.ts',
   quiet: 'src/hooks/quiet-switch.ts',
 };
 

@@ -5,10 +5,10 @@ import { CACHE_FOLDER } from './system/cache-folder.ts';
 import { load } from './system/code-cache.ts';
 
 type Cli = typeof import('./cli/main.ts');
-type QuickRecent = typeof import('./cli/quick-recent.ts');
+type QuickRecent = typeof import('./cli/quick/recent.ts');
 type Hook = typeof import('./hooks/main.ts');
-type QuietCheckpoint = typeof import('./cli/quiet-checkpoint.ts');
-type UnchangedCheckpoint = typeof import('./cli/unchanged-checkpoint.ts');
+type QuietCheckpoint = typeof import('./cli/quick/checkpoint.ts');
+type UnchangedCheckpoint = typeof import('./cli/quick/unchanged.ts');
 type QuietSwitch = typeof import('./hooks/quiet-switch.ts');
 
 const TOO_OLD = 97;

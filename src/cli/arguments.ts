@@ -4,30 +4,36 @@ import { UsageError } from '../system/errors.ts';
 import { nearNames } from '../system/near-names.ts';
 
 export interface Flag {
-  /** Its letter. A flag without a value may have several. */
+  /** The flag's letter. A flag without a value may have several. */
   short?: string;
   takesValue?: true;
-  /** It goes with a branch among the words, which may also be attached, as in `--delete=old`. */
+  /** The flag goes with a branch among the words, which may also be attached, as in `--delete=old`. */
   namesBranch?: true;
-  /** `git switch` has it too, so it can be abbreviated, bundled, and cancelled with `--no-`. */
+  /** `git switch` has the flag too, so it can be abbreviated, bundled, and cancelled with `--no-`. */
   isGits?: true;
 }
 
 export type Flags = Record<string, Flag>;
 
 export interface Arguments {
-  /** By long name. One that names a branch holds the word after it; others, their value or "". */
+  /** By long name. A flag that names a branch holds the next word, and any other its value or "". */
   flags: Map<string, string>;
   /** The words that were attached to a flag that names a branch. They are among `words` too. */
   attached: Map<string, string>;
+  /** What stands before `--`, apart from the flags. */
   words: string[];
   /** What follows `--`. */
   rest: string[];
+  /** Both `words` and `rest`, for a command to which `--` means nothing more. */
+  operands: string[];
 }
 
 export async function parseArguments(args: string[], known: Flags): Promise<Arguments> {
-  const parsed: Arguments = { flags: new Map(), attached: new Map(), words: [], rest: [] };
-  let list = parsed.words;
+  const flags = new Map<string, string>();
+  const attached = new Map<string, string>();
+  const words: string[] = [];
+  const rest: string[] = [];
+  let list = words;
   // Strict parsing would give Node's own messages.
   const { tokens } = parseArgs({
     args: await spellOutFlags(args, known),
@@ -36,13 +42,13 @@ export async function parseArguments(args: string[], known: Flags): Promise<Argu
     tokens: true,
   });
   for (const [position, token] of tokens.entries()) {
-    if (token.kind === 'option-terminator') list = parsed.rest;
+    if (token.kind === 'option-terminator') list = rest;
     if (token.kind === 'positional') list.push(token.value);
     if (token.kind !== 'option') continue;
 
     const cancelled = token.name.replace(/^no-/, '');
     if (!Object.hasOwn(known, token.name) && known[cancelled]?.isGits) {
-      parsed.flags.delete(cancelled);
+      flags.delete(cancelled);
       continue;
     }
     const [name, flag] =
@@ -53,15 +59,15 @@ export async function parseArguments(args: string[], known: Flags): Promise<Argu
     if (!flag.takesValue && value !== undefined) {
       if (!flag.namesBranch) throw new UsageError(`${token.rawName} takes no value.`);
       list.unshift(value);
-      parsed.attached.set(name, value);
+      attached.set(name, value);
     }
     const next = tokens[position + 1];
     const following = flag.namesBranch && next?.kind === 'positional' ? next.value : '';
     // The order of the flags tells which of two opposites came last.
-    parsed.flags.delete(name);
-    parsed.flags.set(name, value ?? following);
+    flags.delete(name);
+    flags.set(name, value ?? following);
   }
-  return parsed;
+  return { flags, attached, words, rest, operands: [...words, ...rest] };
 }
 
 function optionsOf(known: Flags): ParseArgsConfig['options'] {
@@ -83,7 +89,7 @@ async function refuseUnknown(known: Flags, typed: string): Promise<never> {
   throw new UsageError(`Unknown flag '${typed}'.${near ? ` Did you mean '--${near}'?` : ''}`);
 }
 
-/** Git reads a word such as `-qcfix` or `--det`, unless gitsw knows it as it stands. */
+/** Has git spell out each flag that gitsw does not know as it stands, such as `-qcfix` or `--det`. */
 async function spellOutFlags(args: string[], known: Flags): Promise<string[]> {
   if (!Object.values(known).some(({ isGits }) => isGits)) return args;
   const end = args.includes('--') ? args.indexOf('--') : args.length;

@@ -1,5 +1,62 @@
-import type { Command } from './command.ts';
-import { MOVE_FLAGS } from './switch-flags.ts';
+// Every command with its flags. A command's code is loaded only when it runs.
+import type { Repo } from '../git/repo.ts';
+import type { Arguments, Flags } from './arguments.ts';
+
+export interface Invocation extends Arguments {
+  json: boolean;
+  yes: boolean;
+  /** Opens the repository, after dealing with any work that was interrupted in it. */
+  open: (options?: { recover: boolean }) => Promise<Repo>;
+}
+
+/** Returns false for exit code 1, having said why. */
+export type Run = (invocation: Invocation) => Promise<boolean | void> | void;
+
+interface Command {
+  flags: Flags;
+  load: () => Promise<Run>;
+}
+
+export const COMMON_FLAGS: Flags = { help: { short: 'h' }, yes: { short: 'y' } };
+
+/** The flags of `git switch` that mean the same for `git sw`. */
+export const GIT_SWITCH_FLAGS: Flags = spelledAsInGit({
+  create: { short: 'cb', namesBranch: true },
+  'force-create': { short: 'CB', namesBranch: true },
+  orphan: { namesBranch: true },
+  detach: {},
+  track: { short: 't', namesBranch: true },
+  'no-track': {},
+  guess: {},
+  'no-guess': {},
+  force: { short: 'f' },
+  'discard-changes': {},
+  merge: { short: 'm' },
+  conflict: { takesValue: true },
+  quiet: { short: 'q' },
+  progress: {},
+  'no-progress': {},
+  'recurse-submodules': {},
+  'no-recurse-submodules': {},
+  'overwrite-ignore': {},
+  'no-overwrite-ignore': {},
+  'ignore-other-worktrees': {},
+});
+
+/** All that a switch takes. */
+export const MOVE_FLAGS: Flags = {
+  ...GIT_SWITCH_FLAGS,
+  stash: {},
+  'no-stash': {},
+  discard: {},
+  pause: {},
+  pull: { short: 'p' },
+  'no-install': {},
+  'dry-run': {},
+};
+
+/** The exit code that tells the shell function to run git itself. */
+export const LEFT_TO_GIT = 96;
 
 export const SWITCH: Command = {
   flags: {
@@ -13,10 +70,10 @@ export const SWITCH: Command = {
     delete: { short: 'd', namesBranch: true },
     version: { short: 'V' },
   },
-  load: async () => (await import('./switch-command.ts')).runSwitch,
+  load: async () => (await import('./commands/switch.ts')).runSwitch,
 };
 
-const setup = (): Promise<typeof import('./setup-commands.ts')> => import('./setup-commands.ts');
+const setup = (): Promise<typeof import('./commands/setup.ts')> => import('./commands/setup.ts');
 
 export const COMMANDS: Map<string, Command> = new Map(
   Object.entries<Command>({
@@ -34,26 +91,26 @@ export const COMMANDS: Map<string, Command> = new Map(
         grep: { short: 'G', takesValue: true },
         json: {},
       },
-      load: async () => (await import('./stash-command.ts')).runStash,
+      load: async () => (await import('./commands/stash.ts')).runStash,
     },
     undo: {
       flags: { list: { short: 'l' }, json: {} },
-      load: async () => (await import('./undo-command.ts')).runUndo,
+      load: async () => (await import('./commands/undo.ts')).runUndo,
     },
     checkpoint: {
       flags: { message: { short: 'm', takesValue: true }, quiet: { short: 'q' } },
-      load: async () => (await import('./checkpoint-commands.ts')).runCheckpoint,
+      load: async () => (await import('./commands/checkpoints.ts')).runCheckpoint,
     },
-    rewind: { flags: {}, load: async () => (await import('./checkpoint-commands.ts')).runRewind },
+    rewind: { flags: {}, load: async () => (await import('./commands/checkpoints.ts')).runRewind },
     prune: {
       flags: { 'dry-run': { short: 'n' }, gone: {}, json: {} },
-      load: async () => (await import('./prune-command.ts')).runPrune,
+      load: async () => (await import('./commands/prune.ts')).runPrune,
     },
     deps: {
       flags: { check: {}, json: {}, shelves: {}, 'clear-shelves': {} },
-      load: async () => (await import('./deps-command.ts')).runDeps,
+      load: async () => (await import('./commands/deps.ts')).runDeps,
     },
-    env: { flags: { json: {} }, load: async () => (await import('./env-command.ts')).runEnv },
+    env: { flags: { json: {} }, load: async () => (await import('./commands/env.ts')).runEnv },
     install: {
       flags: {
         force: { short: 'f' },
@@ -68,10 +125,16 @@ export const COMMANDS: Map<string, Command> = new Map(
     init: { flags: {}, load: async () => (await setup()).runInit },
     trust: { flags: { revoke: {} }, load: async () => (await setup()).runTrust },
     doctor: { flags: { fix: {} }, load: async () => (await setup()).runDoctor },
-    help: { flags: {}, load: async () => (await import('./help.ts')).runHelp },
+    help: { flags: {}, load: async () => (await import('./commands/help.ts')).runHelp },
     'shell-init': {
       flags: {},
-      load: async () => (await import('./shell-init.ts')).shellInit(SWITCH, COMMANDS),
+      load: async () => (await import('./commands/shell-init.ts')).runShellInit,
     },
   }),
 );
+
+function spelledAsInGit(flags: Flags): Flags {
+  return Object.fromEntries(
+    Object.entries(flags).map(([name, flag]) => [name, { ...flag, isGits: true }]),
+  );
+}

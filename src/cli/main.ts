@@ -5,15 +5,14 @@ import { hasJournal } from '../state/journal-file.ts';
 import { Failure, Interrupted, messageOf, UsageError } from '../system/errors.ts';
 import { debug, enterDialog, error, info, print } from '../ui/output.ts';
 import { parseArguments } from './arguments.ts';
-import { COMMON_FLAGS, type Invocation } from './command.ts';
-import { COMMANDS, SWITCH } from './commands.ts';
-import { printHelp } from './help.ts';
+import { COMMANDS, COMMON_FLAGS, type Invocation, SWITCH } from './commands.ts';
+import { printHelp } from './commands/help.ts';
 
 const BEFORE_A_COMMAND = ['-y', '--yes', '-h', '--help', '--json'];
-/** After either, as the first word, the name of a command is never taken for a branch. */
+/** With one of these as the first word, the name of a command is never taken for a branch. */
 const FOR_PROGRAMS = ['--command', '--dialog'];
 
-/** A remote's branch has never taken these words, which scripts rely on. */
+/** Scripts rely on these commands, so only a local branch can take one's name, not a remote's. */
 const ALWAYS_COMMANDS = 'stash undo deps install uninstall init trust doctor shell-init'.split(' ');
 
 /** `viaWrapper`: started as `git sw`, or by the shell function. */
@@ -44,11 +43,11 @@ export async function runCommandLine(
   let name: string | undefined;
   try {
     if (viaWrapper && args[0] === '--as-git') {
-      process.exitCode = await (await import('./as-git.ts')).runAsGit(args.slice(1), open);
+      process.exitCode = await (await import('./switch/as-git.ts')).runAsGit(args.slice(1), open);
       return;
     }
     if (viaWrapper && args[0] === '--guard') {
-      return await (await import('./checkpoint-commands.ts')).runGuard(args.slice(1), open);
+      return await (await import('./commands/checkpoints.ts')).runGuard(args.slice(1), open);
     }
     const position = args.findIndex((word) => !BEFORE_A_COMMAND.includes(word));
     const word = args[position] ?? '';
@@ -59,14 +58,20 @@ export async function runCommandLine(
       ...command.flags,
       ...COMMON_FLAGS,
     });
-    if (parsed.flags.has('help')) printHelp(name);
-    else if (parsed.flags.has('version')) print(`gitsw ${GITSW_VERSION}`);
-    else if ((await (await command.load())({ ...parsed, open })) === false) process.exitCode = 1;
+    const { flags } = parsed;
+    if (flags.has('help')) return printHelp(name);
+    if (flags.has('version')) return print(`gitsw ${GITSW_VERSION}`);
+    const run = await command.load();
+    const hasWorked = await run({
+      ...parsed,
+      json: flags.has('json'),
+      yes: flags.has('yes'),
+      open,
+    });
+    if (hasWorked === false) process.exitCode = 1;
   } catch (problem) {
-    process.exitCode = report(
-      problem,
-      [viaWrapper ? 'git sw' : 'gitsw', name, '-h'].filter(Boolean).join(' '),
-    );
+    const help = [viaWrapper ? 'git sw' : 'gitsw', name, '-h'].filter(Boolean).join(' ');
+    process.exitCode = report(problem, help);
   }
 }
 

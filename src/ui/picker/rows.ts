@@ -6,7 +6,8 @@ export interface PickerRow {
   name: string;
   isCurrent?: boolean;
   hasStash?: boolean;
-  isPaused?: boolean;
+  /** The operation that is paused on the branch, such as "rebase". */
+  paused?: string;
   visited?: number;
   /** Set on every row of a list in which several can be chosen. */
   isTicked?: boolean;
@@ -71,8 +72,8 @@ export function formatRows(
   });
 }
 
-export function workMarks({ hasStash, isPaused }: PickerRow): string {
-  return [hasStash && '[stash]', isPaused && '[paused]'].filter(Boolean).join(' ');
+export function workMarks({ hasStash, paused }: PickerRow): string {
+  return [hasStash && '[stash]', paused && '[paused]'].filter(Boolean).join(' ');
 }
 
 function lastVisit({ visited }: PickerRow): string {

@@ -1,30 +1,29 @@
 import path from 'node:path';
-import { type Config, requireConfig } from '../config/config.ts';
-import { installCommand } from '../deps/install.ts';
-import type { Verdict } from '../deps/judge.ts';
-import { ECOSYSTEMS, type Manager } from '../deps/managers.ts';
-import { checkDependencies, notice } from '../deps/offer.ts';
-import { settleDependencies } from '../flows/dependencies/dependency-step.ts';
-import { whatWasLeft } from '../flows/dependencies/what-was-left.ts';
-import type { Repo } from '../git/repo.ts';
-import { rejoinHooks } from '../install/join.ts';
-import { changesOf } from '../state/log/action.ts';
-import { lastEntry } from '../state/log/log.ts';
-import { isFile } from '../system/files.ts';
-import { done, info, print, printJson } from '../ui/output.ts';
-import { printable, someOf } from '../ui/text.ts';
-import { allowOnly, atMost, oneOf } from './arguments.ts';
-import type { Invocation } from './command.ts';
+import { type Config, requireConfig } from '../../config/config.ts';
+import { installCommand } from '../../deps/install.ts';
+import type { Verdict } from '../../deps/judge.ts';
+import { ECOSYSTEMS, type Manager } from '../../deps/managers.ts';
+import { checkDependencies, notice } from '../../deps/offer.ts';
+import { settleDependencies } from '../../flows/dependencies/dependency-step.ts';
+import { whatWasLeft } from '../../flows/dependencies/what-was-left.ts';
+import type { Repo } from '../../git/repo.ts';
+import { rejoinHooks } from '../../install/join.ts';
+import { changesOf } from '../../state/log/action.ts';
+import { lastEntry } from '../../state/log/log.ts';
+import { isFile } from '../../system/files.ts';
+import { done, info, print, printJson } from '../../ui/output.ts';
+import { printable, someOf } from '../../ui/text.ts';
+import { allowOnly, atMost, oneOf } from '../arguments.ts';
+import type { Invocation } from '../commands.ts';
 
 export async function runDeps(invocation: Invocation): Promise<boolean | void> {
-  const { flags, words, rest, open } = invocation;
-  atMost(0, [...words, ...rest]);
+  const { operands, json, open } = invocation;
+  atMost(0, operands);
   const mode = oneOf(invocation, ['check', 'shelves', 'clear-shelves']);
   if (mode === 'clear-shelves') allowOnly(invocation, '--clear-shelves', [mode]);
-  const json = flags.has('json');
   const repo = await open();
   if (mode === 'shelves' || mode === 'clear-shelves') {
-    const { printShelves, clearShelves } = await import('./shelves-command.ts');
+    const { printShelves, clearShelves } = await import('./shelves.ts');
     return mode === 'shelves' ? printShelves(repo, { json }) : clearShelves(repo);
   }
 

@@ -1,27 +1,27 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { texts } from 'gitsw:texts';
-import { requireConfig } from '../config/config.ts';
-import { readTeamConfig } from '../config/team-file.ts';
-import { approve, revokeAll } from '../config/trust.ts';
-import { examine, repairAll } from '../flows/doctor/doctor.ts';
-import { uninstall } from '../flows/uninstall.ts';
-import { NoGit } from '../git/process.ts';
-import { NoRepository } from '../git/repo.ts';
-import { installGitsw } from '../install/install.ts';
-import { Failure, messageOf } from '../system/errors.ts';
-import { gitswCommand } from '../ui/advice.ts';
-import { colorsFor, done, error, info, print, STDOUT, warning } from '../ui/output.ts';
-import { sayIfSlow } from '../ui/progress.ts';
-import { requireYes } from '../ui/questions.ts';
-import { canAsk } from '../ui/terminal.ts';
-import { counted, printable } from '../ui/text.ts';
-import { atMost, oneOf } from './arguments.ts';
-import type { Invocation } from './command.ts';
+import { requireConfig } from '../../config/config.ts';
+import { readTeamConfig } from '../../config/team-file.ts';
+import { approve, revokeAll } from '../../config/trust.ts';
+import { examine, repairAll } from '../../flows/doctor/doctor.ts';
+import { uninstall } from '../../flows/uninstall.ts';
+import { NoGit } from '../../git/process.ts';
+import { NoRepository } from '../../git/repo.ts';
+import { installGitsw } from '../../install/install.ts';
+import { Failure, messageOf } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
+import { colorsFor, done, error, info, print, STDOUT, warning } from '../../ui/output.ts';
+import { sayIfSlow } from '../../ui/progress.ts';
+import { requireYes } from '../../ui/questions.ts';
+import { canAsk } from '../../ui/terminal.ts';
+import { counted, printable } from '../../ui/text.ts';
+import { atMost, oneOf } from '../arguments.ts';
+import type { Invocation } from '../commands.ts';
 
 export async function runInstall(invocation: Invocation): Promise<boolean> {
-  const { flags, words, rest, open } = invocation;
-  atMost(0, [...words, ...rest]);
+  const { flags, operands, open } = invocation;
+  atMost(0, operands);
   const hookPlace = oneOf(invocation, ['config-hooks', 'no-config-hooks']);
   const request = {
     force: flags.has('force'),
@@ -31,7 +31,7 @@ export async function runInstall(invocation: Invocation): Promise<boolean> {
   };
   if (!/^(prepare|(pre|post)?install)$/.test(process.env.npm_lifecycle_event ?? ''))
     return installGitsw(await open(), request);
-  // As a lifecycle script, it must never fail the install around it.
+  // As a lifecycle script, gitsw must never fail the package manager's install.
   try {
     const repo = await open({ recover: false });
     // A package that is built as a dependency would find the repository of whoever installs it.
@@ -44,13 +44,13 @@ export async function runInstall(invocation: Invocation): Promise<boolean> {
   return true;
 }
 
-export async function runUninstall({ flags, words, rest, open }: Invocation): Promise<void> {
-  atMost(0, [...words, ...rest]);
+export async function runUninstall({ flags, operands, open }: Invocation): Promise<void> {
+  atMost(0, operands);
   await uninstall(await open(), { globalHooks: flags.has('global-hooks') });
 }
 
-export async function runInit({ words, rest, open }: Invocation): Promise<void> {
-  atMost(0, [...words, ...rest]);
+export async function runInit({ operands, open }: Invocation): Promise<void> {
+  atMost(0, operands);
   const repo = await open();
   const { file } = await readTeamConfig(repo);
   if (file !== undefined) throw new Failure(`This repository has its config already, in ${file}.`);
@@ -60,8 +60,8 @@ export async function runInit({ words, rest, open }: Invocation): Promise<void> 
   done('Wrote .gitswrc. Commit it to share it with your team.');
 }
 
-export async function runTrust({ flags, words, rest, open }: Invocation): Promise<void> {
-  atMost(0, [...words, ...rest]);
+export async function runTrust({ flags, operands, yes, open }: Invocation): Promise<void> {
+  atMost(0, operands);
   const repo = await open();
   if (flags.has('revoke')) {
     revokeAll(repo);
@@ -74,7 +74,7 @@ export async function runTrust({ flags, words, rest, open }: Invocation): Promis
   for (const { files, run } of powers.watch)
     info(`When ${files.join(', ')} changes, it runs: ${run}`);
   if (trusted) return done('This config is trusted already.');
-  if (!flags.has('yes')) await askForTrust();
+  if (!yes) await askForTrust();
   approve(repo, powers);
   done('Trusted in this clone, until these settings change.');
 }
@@ -85,8 +85,8 @@ async function askForTrust(): Promise<void> {
   await requireYes('Let the config do this without asking, on any branch?');
 }
 
-export async function runDoctor({ flags, words, rest, open }: Invocation): Promise<boolean> {
-  atMost(0, [...words, ...rest]);
+export async function runDoctor({ flags, operands, open }: Invocation): Promise<boolean> {
+  atMost(0, operands);
   const repo = await open({ recover: false });
   if (flags.has('fix')) await repairAll(repo);
   const findings = await sayIfSlow('Checking...', () => examine(repo));

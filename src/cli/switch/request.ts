@@ -1,7 +1,7 @@
 // From the words and flags of a switch to what it asks for.
-import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
-import { UsageError } from '../system/errors.ts';
-import { type Arguments, atMost, oneOf } from './arguments.ts';
+import type { SwitchRequest } from '../../flows/switch/plan/plan.ts';
+import { UsageError } from '../../system/errors.ts';
+import { type Arguments, atMost, oneOf } from '../arguments.ts';
 
 const HANDLINGS = {
   stash: 'stash',
@@ -35,7 +35,7 @@ export function readSwitch(parsed: Arguments): TypedSwitch {
     throw new UsageError(`--${form} and --${trackFlag} cannot be used together.`);
   }
   const mode = TRACKING_MODES.find((name) => given.attached.get('track') === name);
-  const typed = [...given.words, ...given.rest];
+  const typed = [...given.operands];
   if (mode) typed.splice(typed.indexOf(mode), 1);
   const words = atMost(form === 'create' || form === 'force-create' ? 2 : 1, typed);
   if (words.length === 0 && form && form !== 'detach')

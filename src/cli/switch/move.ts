@@ -1,13 +1,12 @@
 import fs from 'node:fs';
-import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
-import { switchBranch } from '../flows/switch/switch.ts';
-import { CheckedOutElsewhere } from '../flows/switch/target/target.ts';
-import { type Repo, withSettings } from '../git/repo.ts';
-import { beQuiet, done } from '../ui/output.ts';
-import { allowOnly } from './arguments.ts';
-import type { Invocation } from './command.ts';
-import { MOVE_FLAGS } from './switch-flags.ts';
-import { readSwitch } from './switch-request.ts';
+import type { SwitchRequest } from '../../flows/switch/plan/plan.ts';
+import { switchBranch } from '../../flows/switch/switch.ts';
+import { CheckedOutElsewhere } from '../../flows/switch/target/target.ts';
+import { type Repo, withSettings } from '../../git/repo.ts';
+import { beQuiet, done } from '../../ui/output.ts';
+import { allowOnly } from '../arguments.ts';
+import { type Invocation, MOVE_FLAGS } from '../commands.ts';
+import { readSwitch } from './request.ts';
 import { resolveTyped } from './typed-names.ts';
 
 export async function runMove(invocation: Invocation): Promise<boolean | void> {
@@ -18,7 +17,7 @@ export async function runMove(invocation: Invocation): Promise<boolean | void> {
   const repo = withSettings(await open({ recover: !flags.has('dry-run') }), typed.settings);
   const request = await resolveTyped(repo, typed);
   if (flags.has('dry-run'))
-    return (await import('../flows/switch/plan/dry-run.ts')).printPlan(repo, request);
+    return (await import('../../flows/switch/plan/dry-run.ts')).printPlan(repo, request);
   return switchOrGoThere(repo, request);
 }
 

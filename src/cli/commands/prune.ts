@@ -1,19 +1,23 @@
-import { carryOutPrune, planPrune, type Prunable, type PrunePlan } from '../flows/prune/prune.ts';
-import { Failure } from '../system/errors.ts';
-import { gitswCommand } from '../ui/advice.ts';
-import { colorsFor, done, info, print, printJson, STDOUT, verbatim } from '../ui/output.ts';
-import { requireYes } from '../ui/questions.ts';
-import { canAsk } from '../ui/terminal.ts';
-import { counted, printable } from '../ui/text.ts';
-import { atMost } from './arguments.ts';
-import type { Invocation } from './command.ts';
+import {
+  carryOutPrune,
+  planPrune,
+  type Prunable,
+  type PrunePlan,
+} from '../../flows/prune/prune.ts';
+import { Failure } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
+import { colorsFor, done, info, print, printJson, STDOUT, verbatim } from '../../ui/output.ts';
+import { requireYes } from '../../ui/questions.ts';
+import { canAsk } from '../../ui/terminal.ts';
+import { counted, printable } from '../../ui/text.ts';
+import { atMost } from '../arguments.ts';
+import type { Invocation } from '../commands.ts';
 
 const WIDEST_COLUMN = 44;
 
-export async function runPrune({ flags, words, rest, open }: Invocation): Promise<void> {
-  atMost(0, [...words, ...rest]);
+export async function runPrune({ flags, operands, json, yes, open }: Invocation): Promise<void> {
+  atMost(0, operands);
   const dryRun = flags.has('dry-run');
-  const json = flags.has('json');
   const repo = await open({ recover: !dryRun });
   const plan = await planPrune(repo, { withGone: flags.has('gone') });
   if (!json) print(...listOf(plan, colorsFor(STDOUT).dim));
@@ -24,7 +28,7 @@ export async function runPrune({ flags, words, rest, open }: Invocation): Promis
   let deleted: Prunable[] = [];
   try {
     if (dryRun || plan.going.length === 0) return;
-    if (!flags.has('yes')) await requireConsent(plan, flags);
+    if (!yes) await requireConsent(plan, flags);
     deleted = await carryOutPrune(repo, plan);
     const count = counted(deleted.length, 'branch', 'branches');
     if (deleted.length > 0) done(`Deleted ${count}. To take that back: ${gitswCommand('undo')}`);

@@ -1,11 +1,11 @@
-import { readBlob } from '../git/objects/blobs.ts';
-import { inStoreOrRepo } from '../git/objects/store.ts';
-import { shownPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { findStash } from '../stash/store/find.ts';
-import { loadSnapshot } from '../stash/store/storage.ts';
-import { Failure } from '../system/errors.ts';
-import { printJson } from '../ui/output.ts';
+import { readBlob } from '../../git/objects/blobs.ts';
+import { inStoreOrRepo } from '../../git/objects/store.ts';
+import { shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { findStash } from '../../stash/store/find.ts';
+import { loadSnapshot } from '../../stash/store/storage.ts';
+import { Failure } from '../../system/errors.ts';
+import { printJson } from '../../ui/output.ts';
 
 const MOST_TEXT_BYTES = 10_000_000;
 

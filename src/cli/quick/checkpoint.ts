@@ -1,11 +1,11 @@
 // `gitsw checkpoint -q`, which coding agents run before each of their commands. It has a bundle of
 // its own, so that Node does not compile the rest of gitsw: keep its imports light.
-import { checkpointNow } from '../flows/checkpoints/checkpoint.ts';
-import { beImpatientWithStore } from '../git/objects/store.ts';
-import { NoRepository, openRepo } from '../git/repo.ts';
-import type { FirstLook } from '../stash/checkpoints/first-look.ts';
-import { messageOf } from '../system/errors.ts';
-import { beQuiet, warning } from '../ui/output.ts';
+import { checkpointNow } from '../../flows/checkpoints/checkpoint.ts';
+import { beImpatientWithStore } from '../../git/objects/store.ts';
+import { NoRepository, openRepo } from '../../git/repo.ts';
+import type { FirstLook } from '../../stash/checkpoints/first-look.ts';
+import { messageOf } from '../../system/errors.ts';
+import { beQuiet, warning } from '../../ui/output.ts';
 
 export function runQuietCheckpoint(firstLook?: FirstLook): Promise<void> {
   beQuiet();

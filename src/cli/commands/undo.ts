@@ -1,16 +1,16 @@
-import { describeUndo } from '../flows/undo/changes.ts';
-import { listUndoable, undo } from '../flows/undo/undo.ts';
-import type { Repo } from '../git/repo.ts';
-import { UsageError } from '../system/errors.ts';
-import { colorsFor, print, printJson, STDOUT } from '../ui/output.ts';
-import { age, printable } from '../ui/text.ts';
-import { atMost } from './arguments.ts';
-import type { Invocation } from './command.ts';
+import { describeUndo } from '../../flows/undo/changes.ts';
+import { listUndoable, undo } from '../../flows/undo/undo.ts';
+import type { Repo } from '../../git/repo.ts';
+import { UsageError } from '../../system/errors.ts';
+import { colorsFor, print, printJson, STDOUT } from '../../ui/output.ts';
+import { age, printable } from '../../ui/text.ts';
+import { atMost } from '../arguments.ts';
+import type { Invocation } from '../commands.ts';
 
-export async function runUndo({ flags, words, rest, open }: Invocation): Promise<void> {
-  const [position] = atMost(flags.has('list') ? 0 : 1, [...words, ...rest]);
-  if (flags.has('list')) return printUndoList(await open(), { json: flags.has('json') });
-  if (flags.has('json')) throw new UsageError('--json needs --list.');
+export async function runUndo({ flags, operands, json, open }: Invocation): Promise<void> {
+  const [position] = atMost(flags.has('list') ? 0 : 1, operands);
+  if (flags.has('list')) return printUndoList(await open(), { json });
+  if (json) throw new UsageError('--json needs --list.');
   if (position !== undefined && !/^[1-9]\d*$/.test(position))
     throw new UsageError(`undo takes a number from undo --list, not '${position}'.`);
   await undo(await open(), position === undefined ? undefined : Number(position));

@@ -1,13 +1,13 @@
 // The start of `gitsw checkpoint -q`. Most calls find nothing new, and may cost little more than one
-// `git status`, so this has a tiny bundle of its own. In any doubt, quiet-checkpoint.ts takes over.
+// `git status`, so this has a tiny bundle of its own. In any doubt, checkpoint.ts takes over.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
-import { readCached } from '../git/cache.ts';
-import { openWorktree, sharedData } from '../git/repo.ts';
-import { STATUS } from '../git/work-tree/status.ts';
-import { type FirstLook, keptWorkSlot, stampOfHead } from '../stash/checkpoints/first-look.ts';
-import { findGitProgram, RUNNING, surroundingWorkTree } from '../system/commands.ts';
-import { isFile } from '../system/files.ts';
+import { readCached } from '../../git/cache.ts';
+import { openWorktree, sharedData } from '../../git/repo.ts';
+import { STATUS } from '../../git/work-tree/status.ts';
+import { type FirstLook, keptWorkSlot, stampOfHead } from '../../stash/checkpoints/first-look.ts';
+import { findGitProgram, RUNNING, surroundingWorkTree } from '../../system/commands.ts';
+import { isFile } from '../../system/files.ts';
 
 export interface Sighted {
   isDone: boolean;

@@ -1,30 +1,30 @@
 // All that an editor shows, in one call. docs/editor.md describes the fields.
 import path from 'node:path';
-import type { Config } from '../config/config.ts';
-import { installCommand, programOf } from '../deps/install.ts';
-import type { Verdict } from '../deps/judge.ts';
-import { checkDependencies } from '../deps/offer.ts';
-import { checkpointsOfBranch } from '../flows/checkpoints/rewind.ts';
-import { isOwnedBy } from '../flows/work/kind.ts';
-import { configForLeaving } from '../flows/pause/pausing.ts';
-import { isOnStrangersBranch } from '../flows/switch/target/pull-request.ts';
-import { describeUndo } from '../flows/undo/changes.ts';
-import { storeFolder } from '../git/objects/store.ts';
-import { shownPath } from '../git/paths.ts';
-import { keepsRefsInFiles, type Repo, worktreeData } from '../git/repo.ts';
-import { readStatus } from '../git/work-tree/status.ts';
-import { carriedPaths, findCarried, nameOwners, withoutScratchSets } from '../stash/carried.ts';
-import { listCheckpoints } from '../stash/checkpoints/list.ts';
-import { listStashes } from '../stash/store/catalog.ts';
-import { CHECKPOINT_RECORDS } from '../stash/store/records.ts';
-import { summarizeStashes } from '../stash/store/summaries.ts';
-import type { CarriedSet } from '../state/carried.ts';
-import { readLastMove } from '../state/last-move.ts';
-import { type Action, changesOf } from '../state/log/action.ts';
-import { lastEntry } from '../state/log/log.ts';
-import { isPause, type Stash } from '../state/ownership.ts';
-import { printJson } from '../ui/output.ts';
-import { stateOf } from './stash-listing.ts';
+import type { Config } from '../../config/config.ts';
+import { installCommand, programOf } from '../../deps/install.ts';
+import type { Verdict } from '../../deps/judge.ts';
+import { checkDependencies } from '../../deps/offer.ts';
+import { checkpointsOfBranch } from '../../flows/checkpoints/rewind.ts';
+import { configForLeaving } from '../../flows/pause/pausing.ts';
+import { isOnStrangersBranch } from '../../flows/switch/target/pull-request.ts';
+import { describeUndo } from '../../flows/undo/changes.ts';
+import { isOwnedBy } from '../../flows/work/kind.ts';
+import { storeFolder } from '../../git/objects/store.ts';
+import { shownPath } from '../../git/paths.ts';
+import { keepsRefsInFiles, type Repo, worktreeData } from '../../git/repo.ts';
+import { readStatus } from '../../git/work-tree/status.ts';
+import { carriedPaths, findCarried, nameOwners, withoutScratchSets } from '../../stash/carried.ts';
+import { listCheckpoints } from '../../stash/checkpoints/list.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
+import { CHECKPOINT_RECORDS } from '../../stash/store/records.ts';
+import { summarizeStashes } from '../../stash/store/summaries.ts';
+import type { CarriedSet } from '../../state/carried.ts';
+import { readLastMove } from '../../state/last-move.ts';
+import { type Action, changesOf } from '../../state/log/action.ts';
+import { lastEntry } from '../../state/log/log.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { printJson } from '../../ui/output.ts';
+import { stateOf, usersNote } from './stash-row.ts';
 
 const MOST_CHECKPOINTS = 30;
 
@@ -46,7 +46,7 @@ export async function printOverview(repo: Repo): Promise<void> {
     branch: stash.branch ?? stash.madeOn,
     state,
     operation: stash.operation ?? null,
-    note: isPause(stash) ? '' : stash.note,
+    note: usersNote(stash),
     since: new Date(stash.time).toISOString(),
     files: summaries.get(stash.id)?.files.map(shownPath) ?? [],
   });

@@ -1,18 +1,18 @@
-import { copyBranchFiles, resetBranchFiles } from '../flows/branch-files/edit.ts';
-import { diffBranchFiles, listBranchFiles, showBranchFile } from '../flows/branch-files/look.ts';
-import type { Repo } from '../git/repo.ts';
-import { UsageError } from '../system/errors.ts';
-import { info, print, printJson } from '../ui/output.ts';
-import { printable } from '../ui/text.ts';
-import { allowOnly, atMost } from './arguments.ts';
-import type { Invocation } from './command.ts';
+import { copyBranchFiles, resetBranchFiles } from '../../flows/branch-files/edit.ts';
+import { diffBranchFiles, listBranchFiles, showBranchFile } from '../../flows/branch-files/look.ts';
+import type { Repo } from '../../git/repo.ts';
+import { UsageError } from '../../system/errors.ts';
+import { info, print, printJson } from '../../ui/output.ts';
+import { printable } from '../../ui/text.ts';
+import { allowOnly, atMost } from '../arguments.ts';
+import type { Invocation } from '../commands.ts';
 
 export async function runEnv(invocation: Invocation): Promise<void> {
-  const { flags, words, rest, open } = invocation;
-  const [action = 'list', ...operands] = [...words, ...rest];
+  const { json, open } = invocation;
+  const [action = 'list', ...operands] = invocation.operands;
   if (action === 'list') {
     atMost(0, operands);
-    return printList(await open(), { json: flags.has('json') });
+    return printList(await open(), { json });
   }
   if (!['show', 'copy', 'reset', 'diff'].includes(action)) {
     throw new UsageError(

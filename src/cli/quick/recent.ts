@@ -1,6 +1,6 @@
-import { openRepo } from '../git/repo.ts';
-import { hasJournal } from '../state/journal-file.ts';
-import { printRecent } from './recent.ts';
+import { openRepo } from '../../git/repo.ts';
+import { hasJournal } from '../../state/journal-file.ts';
+import { printRecent } from '../listings/recent.ts';
 
 /**
  * The entrance for a bare `git sw -r`, with a small bundle of its own. Returns false if the full

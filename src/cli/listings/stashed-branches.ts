@@ -1,18 +1,13 @@
-import { listBranches } from '../git/refs/branches.ts';
-import type { Repo } from '../git/repo.ts';
-import { describeSummary, summarizeStashes, type Summary } from '../stash/store/summaries.ts';
-import { listOthersStashes } from '../state/others-stashes.ts';
-import {
-  DETACHED,
-  isPause,
-  listBranchLinks,
-  listOwnedStashes,
-  type Stash,
-} from '../state/ownership.ts';
-import { readState } from '../state/state-file.ts';
-import { visitTime } from '../state/state.ts';
-import { colorsFor, print, printJson, STDOUT } from '../ui/output.ts';
-import { age, counted, printable } from '../ui/text.ts';
+import { listBranches } from '../../git/refs/branches.ts';
+import type { Repo } from '../../git/repo.ts';
+import { describeSummary, summarizeStashes, type Summary } from '../../stash/store/summaries.ts';
+import { listOthersStashes } from '../../state/others-stashes.ts';
+import { DETACHED, listBranchLinks, listOwnedStashes, type Stash } from '../../state/ownership.ts';
+import { readState } from '../../state/state-file.ts';
+import { visitTime } from '../../state/state.ts';
+import { colorsFor, print, printJson, STDOUT } from '../../ui/output.ts';
+import { age, counted, printable } from '../../ui/text.ts';
+import { tallyWork, usersNote } from './stash-row.ts';
 
 interface Row {
   branch: string;
@@ -86,7 +81,7 @@ function jsonOf({ branch, isCurrent, state, stashes, others, time }: Row): objec
     current: isCurrent,
     state,
     stashes: stashes.map(({ id }) => id),
-    paused: stashes.some(isPause),
+    paused: tallyWork(stashes).paused.length > 0,
     others: others.length > 0 ? others.map(({ oid }) => oid) : undefined,
     lastVisited: new Date(time).toISOString(),
   };
@@ -107,16 +102,15 @@ function formatRow(row: Row, summaries: Map<string, Summary>): string {
   const newest = newestOf(row);
   const summary = summaries.get(newest?.id ?? '');
   if (!newest || !summary) return line;
-  const note = newest.note === '' || isPause(newest) ? '' : `${newest.note}: `;
+  const note = usersNote(newest) && `${newest.note}: `;
   return `${line} ${printable(note + describeSummary(summary))}${dim(`, stashed ${age(newest.time)}`)}`;
 }
 
 function describeWork({ state, stashes, others }: Row): string {
-  const paused = stashes.filter(isPause).map(({ operation }) => operation);
   const foreign =
     others.length > 0 ? [`${counted(others.length, 'stash', 'stashes')} not made by gitsw`] : [];
   if (state === 'others') return foreign.join();
-  const count = stashes.length - paused.length;
+  const { count, paused } = tallyWork(stashes);
   const stashed = `${count > 1 ? `${count} stashes` : 'stash'} ${state}`;
   const pauses = paused.map(
     (operation) => `${operation} paused${state === 'present' ? '' : `, ${state}`}`,

@@ -1,41 +1,26 @@
-import type { DiffFilter } from '../git/history/commit-diffs.ts';
-import { shownPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { GitFailure } from '../git/run.ts';
-import { matchPathspecs } from '../git/work-tree/index-entries.ts';
-import { listCheckpoints } from '../stash/checkpoints/list.ts';
-import { listStashes } from '../stash/store/catalog.ts';
-import { listPastFileVersions } from '../stash/store/file-versions.ts';
-import type { KeptBranch } from '../stash/store/kept-commits.ts';
-import { listDeletedBranches, listRecoverable } from '../stash/store/recoverable.ts';
-import {
-  describeSummary,
-  searchStashes,
-  summarizeStashes,
-  type Summary,
-} from '../stash/store/summaries.ts';
-import { listOthersStashes } from '../state/others-stashes.ts';
-import { DETACHED, isPause, type Stash } from '../state/ownership.ts';
-import { Failure } from '../system/errors.ts';
-import { gitswCommand } from '../ui/advice.ts';
-import { colorsFor, print, printJson, STDOUT } from '../ui/output.ts';
-import { age, printable, someOf } from '../ui/text.ts';
+import type { DiffFilter } from '../../git/history/commit-diffs.ts';
+import { shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { GitFailure } from '../../git/run.ts';
+import { matchPathspecs } from '../../git/work-tree/index-entries.ts';
+import { listCheckpoints } from '../../stash/checkpoints/list.ts';
+import { listStashes } from '../../stash/store/catalog.ts';
+import { listPastFileVersions } from '../../stash/store/file-versions.ts';
+import type { KeptBranch } from '../../stash/store/kept-commits.ts';
+import { listDeletedBranches, listRecoverable } from '../../stash/store/recoverable.ts';
+import { describeSummary, searchStashes, summarizeStashes } from '../../stash/store/summaries.ts';
+import { listOthersStashes } from '../../state/others-stashes.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { Failure } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
+import { colorsFor, print, printJson, STDOUT } from '../../ui/output.ts';
+import { age, printable, someOf } from '../../ui/text.ts';
+import { NO_CHANGE, type StashRow, stashRow } from './stash-row.ts';
 
-export interface ListRequest extends DiffFilter {
+interface ListRequest extends DiffFilter {
   all: boolean;
   json: boolean;
 }
-
-interface Row extends Summary {
-  id: string;
-  commit: string;
-  branch: string;
-  state: string;
-  note: string;
-  time: number;
-}
-
-const NO_CHANGE: Summary = { files: [], added: 0, removed: 0 };
 
 export async function printStashList(repo: Repo, request: ListRequest): Promise<void> {
   const { all, json, regex, pathspecs = [] } = request;
@@ -52,19 +37,15 @@ export async function printStashList(repo: Repo, request: ListRequest): Promise<
     ? await searchStashes(repo, stashes, request).catch(explainBadFilter)
     : await summarizeStashes(repo, stashes);
 
-  const rowOf = (stash: Stash, state: string, branch = stash.branch, time = stash.time): Row[] => {
-    const { id, oid: commit, note, madeOn } = stash;
-    const summary = summaries.get(id) ?? (isFiltered ? undefined : NO_CHANGE);
-    return summary ? [{ id, commit, branch: branch ?? madeOn, state, note, time, ...summary }] : [];
-  };
-  const waiting = [
-    ...listed.flatMap((stash) => rowOf(stash, stateOf(stash))),
-    ...others.flatMap((stash) => rowOf(stash, 'not made by gitsw')),
-  ];
+  const rowsOf = (among: Stash[], state?: string): StashRow[] =>
+    among
+      .filter(({ id }) => !isFiltered || summaries.has(id))
+      .map((stash) => stashRow(stash, summaries.get(stash.id), state));
+  const waiting = [...rowsOf(listed), ...rowsOf(others, 'not made by gitsw')];
   const past = recoverable.flatMap(({ past, ...stash }) =>
-    rowOf(stash, past.reason, past.branch, Date.parse(past.at)),
+    rowsOf([{ ...stash, branch: past.branch, time: Date.parse(past.at) }], past.reason),
   );
-  const kept = checkpoints.flatMap((stash) => rowOf(stash, 'checkpoint'));
+  const kept = rowsOf(checkpoints, 'checkpoint');
   // Per-branch files hold secrets, so they are found by path and never by what they say.
   const versions = all && regex === undefined ? await pastVersionRows(repo, pathspecs) : [];
   if (json) return printJson([...waiting, ...past, ...kept, ...versions].map(jsonOf));
@@ -87,12 +68,6 @@ export async function printStashList(repo: Repo, request: ListRequest): Promise<
   );
 }
 
-export function stateOf(stash: Stash): string {
-  if (stash.branch === null) return stash.madeOn === DETACHED ? 'detached' : 'orphaned';
-  if (stash.applied) return 'applied';
-  return isPause(stash) ? 'paused' : 'waiting';
-}
-
 /** Git says what is wrong with a regular expression or a pathspec. */
 function explainBadFilter(error: unknown): never {
   if (!(error instanceof GitFailure) || error.hint) throw error;
@@ -100,7 +75,7 @@ function explainBadFilter(error: unknown): never {
   throw new Failure(`Cannot search: ${reason.replace(/^(fatal|error): /, '')}`);
 }
 
-async function pastVersionRows(repo: Repo, pathspecs: string[]): Promise<Row[]> {
+async function pastVersionRows(repo: Repo, pathspecs: string[]): Promise<StashRow[]> {
   const versions = await listPastFileVersions(repo);
   // Git matches pathspecs against an index, and any object id will do for its entries.
   const entries = versions.flatMap(({ files, commit }) =>
@@ -117,7 +92,7 @@ async function pastVersionRows(repo: Repo, pathspecs: string[]): Promise<Row[]> 
     .filter(({ files }) => files.some((file) => pathspecs.length === 0 || named.has(file)));
 }
 
-function jsonOf({ time, files, added, removed, ...row }: Row): object {
+function jsonOf({ time, files, added, removed, ...row }: StashRow): object {
   const since = new Date(time).toISOString();
   return { ...row, since, files: files.map(shownPath), added, removed };
 }
@@ -126,22 +101,23 @@ function printSection(title: string, command: string, lines: string[]): void {
   if (lines.length > 0) print('', `${title}: ${gitswCommand(command)}`, lines.join('\n'));
 }
 
-function formatRow(row: Row): string {
+function formatRow(row: StashRow): string {
   const { id, branch, state, note, time, files } = row;
-  const { bold, dim, yellow } = colorsFor(STDOUT);
   const facts = state === 'waiting' ? age(time) : `${state}, ${age(time)}`;
-  const name = `${bold(printable(branch))}${note && `: ${printable(note)}`}`;
-  const line = `${yellow(id.slice(0, 12))} ${name} ${dim(`(${facts})`)}`;
+  const line = formatLine(id.slice(0, 12), branch, note, facts);
   return files.length > 0 ? `${line} ${printable(describeSummary(row))}` : line;
 }
 
 function formatBranch({ commit, branch, time }: KeptBranch): string {
-  const { bold, dim, yellow } = colorsFor(STDOUT);
-  return `${yellow(commit.slice(0, 12))} ${bold(printable(branch))} ${dim(`(${age(time)})`)}`;
+  return formatLine(commit.slice(0, 12), branch, '', age(time));
 }
 
-function formatVersion({ id, branch, files, time }: Row): string {
+function formatVersion({ id, branch, files, time }: StashRow): string {
+  return formatLine(id, branch, someOf(files.map(shownPath)), age(time));
+}
+
+function formatLine(id: string, branch: string, note: string, facts: string): string {
   const { bold, dim, yellow } = colorsFor(STDOUT);
-  const names = printable(someOf(files.map(shownPath)));
-  return `${yellow(id)} ${bold(printable(branch))}: ${names} ${dim(`(${age(time)})`)}`;
+  const name = `${bold(printable(branch))}${note && `: ${printable(note)}`}`;
+  return `${yellow(id)} ${name} ${dim(`(${facts})`)}`;
 }

@@ -1,5 +1,5 @@
 // Names as people type them. A name that is a branch, here or on one remote, is always that branch.
-import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
+import type { SwitchRequest } from '../../flows/switch/plan/plan.ts';
 import {
   findFetchedBranch,
   isBranchSomewhere,
@@ -7,11 +7,11 @@ import {
   readRemoteBranch,
   resolveStartPoint,
   spellOut,
-} from '../flows/switch/target/names.ts';
-import { readPullRequest } from '../flows/switch/target/pull-request.ts';
-import type { Wanted } from '../flows/switch/target/target.ts';
-import { findBranch, isValidBranchName, listBranches } from '../git/refs/branches.ts';
-import { projectRemotes } from '../git/refs/default-branch.ts';
+} from '../../flows/switch/target/names.ts';
+import { readPullRequest } from '../../flows/switch/target/pull-request.ts';
+import type { Wanted } from '../../flows/switch/target/target.ts';
+import { findBranch, isValidBranchName, listBranches } from '../../git/refs/branches.ts';
+import { projectRemotes } from '../../git/refs/default-branch.ts';
 import {
   isOnRemote,
   listRemoteBranches,
@@ -20,15 +20,15 @@ import {
   type RemoteBranch,
   remoteBranchNamed,
   remoteName,
-} from '../git/refs/remotes.ts';
-import type { Repo } from '../git/repo.ts';
-import { configFlag } from '../git/settings/config.ts';
-import { Aborted, Failure } from '../system/errors.ts';
-import { info, warning } from '../ui/output.ts';
-import { choose } from '../ui/questions.ts';
-import { canAsk } from '../ui/terminal.ts';
-import { hasInOrder, shellWord } from '../ui/text.ts';
-import type { TypedSwitch } from './switch-request.ts';
+} from '../../git/refs/remotes.ts';
+import type { Repo } from '../../git/repo.ts';
+import { configFlag } from '../../git/settings/config.ts';
+import { Aborted, Failure } from '../../system/errors.ts';
+import { info, warning } from '../../ui/output.ts';
+import { choose } from '../../ui/questions.ts';
+import { canAsk } from '../../ui/terminal.ts';
+import { hasInOrder, shellWord } from '../../ui/text.ts';
+import type { TypedSwitch } from './request.ts';
 
 /** The branch that a typed switch means. */
 export async function resolveTyped(repo: Repo, typed: TypedSwitch): Promise<SwitchRequest> {
@@ -131,7 +131,7 @@ async function findUnfetched(
 }
 
 async function nthRecent(repo: Repo, position: number): Promise<string | undefined> {
-  const { listRecent } = await import('./recent.ts');
+  const { listRecent } = await import('../listings/recent.ts');
   return (await listRecent(repo, position))[position - 1]?.branch;
 }
 

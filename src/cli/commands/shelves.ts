@@ -1,10 +1,10 @@
-import { measureShelves } from '../environment/installs/report.ts';
-import { removeAllShelves } from '../environment/installs/shelves.ts';
-import { exclusively } from '../flows/exclusive.ts';
-import type { Repo } from '../git/repo.ts';
-import { done, info, print, printJson } from '../ui/output.ts';
-import { byteSize } from '../ui/progress.ts';
-import { age, counted, printable } from '../ui/text.ts';
+import { measureShelves } from '../../environment/installs/report.ts';
+import { removeAllShelves } from '../../environment/installs/shelves.ts';
+import { exclusively } from '../../flows/exclusive.ts';
+import type { Repo } from '../../git/repo.ts';
+import { done, info, print, printJson } from '../../ui/output.ts';
+import { byteSize } from '../../ui/progress.ts';
+import { age, counted, printable } from '../../ui/text.ts';
 
 export function printShelves(repo: Repo, { json }: { json: boolean }): void {
   const shelves = measureShelves(repo);

@@ -1,25 +1,24 @@
 // `git switch` and `git checkout` with flags, as the shell function passes them on.
 // Every word has git's meaning here: -d detaches, and -c refuses a branch that exists.
 import fs from 'node:fs';
+import type { SwitchRequest } from '../../flows/switch/plan/plan.ts';
 import {
   findFetchedBranch,
   isBranchSomewhere,
   resolveStartPoint,
   spellOut,
-} from '../flows/switch/target/names.ts';
-import type { SwitchRequest } from '../flows/switch/plan/plan.ts';
-import { resolveRevision } from '../git/objects/trees.ts';
-import { operationInProgress } from '../git/operations/operations.ts';
-import { type OptionSpec, parseOptions } from '../git/parse-options.ts';
-import { findBranch } from '../git/refs/branches.ts';
-import { type Repo, withSettings } from '../git/repo.ts';
-import { Failure } from '../system/errors.ts';
-import { beQuiet } from '../ui/output.ts';
-import { type Arguments, gitsFlagsAmong, parseArguments } from './arguments.ts';
-import type { Invocation } from './command.ts';
-import { switchOrGoThere } from './move-command.ts';
-import { GIT_SWITCH_FLAGS, LEFT_TO_GIT } from './switch-flags.ts';
-import { readSwitch, type TypedSwitch } from './switch-request.ts';
+} from '../../flows/switch/target/names.ts';
+import { resolveRevision } from '../../git/objects/trees.ts';
+import { operationInProgress } from '../../git/operations/operations.ts';
+import { type OptionSpec, parseOptions } from '../../git/parse-options.ts';
+import { findBranch } from '../../git/refs/branches.ts';
+import { type Repo, withSettings } from '../../git/repo.ts';
+import { Failure } from '../../system/errors.ts';
+import { beQuiet } from '../../ui/output.ts';
+import { type Arguments, gitsFlagsAmong, parseArguments } from '../arguments.ts';
+import { GIT_SWITCH_FLAGS, type Invocation, LEFT_TO_GIT } from '../commands.ts';
+import { switchOrGoThere } from './move.ts';
+import { readSwitch, type TypedSwitch } from './request.ts';
 
 /** Where `git sw` has other letters than git. */
 const LETTERS: Record<string, Record<string, string>> = {
