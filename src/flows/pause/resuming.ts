@@ -4,7 +4,7 @@ import { findMovedSubmodules, hasChangesInTheWay } from '../../git/operations/su
 import type { RepoPath } from '../../git/paths.ts';
 import { HEADS, moveBranch } from '../../git/refs/branches.ts';
 import { readAllBranches } from '../../git/refs/bulk-branches.ts';
-import { listRefs } from '../../git/refs/refs.ts';
+import { readRefTips } from '../../git/refs/refs.ts';
 import type { Repo } from '../../git/repo.ts';
 import { refreshIndex } from '../../git/work-tree/index-entries.ts';
 import type { HeadAtCommit } from '../../git/work-tree/status.ts';
@@ -28,9 +28,9 @@ import { identityOf } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { shellWord } from '../../ui/text.ts';
-import { blockedMessage, SwitchCalledOff } from '../work/restoring.ts';
 import type { Plan } from '../switch/plan/plan.ts';
 import { CheckedOutElsewhere, type Target } from '../switch/target/target.ts';
+import { blockedMessage, SwitchCalledOff } from '../work/restoring.ts';
 
 /** Where HEAD must go to resume the branch's pause. With no pause to resume, the target is unchanged. */
 export async function targetToResume(repo: Repo, target: Target): Promise<Target> {
@@ -163,12 +163,7 @@ export async function findMovedBranch(
   saved: SavedOperation,
 ): Promise<MovedBranch | undefined> {
   const expectations = branchesNeededBy(saved);
-  const present = new Map(
-    (await listRefs(repo, ['refname', 'objectname'], [...expectations.keys()])) as [
-      string,
-      string,
-    ][],
-  );
+  const present = await readRefTips(repo, [...expectations.keys()]);
   for (const [ref, commit] of expectations) {
     // A rebase may also be set to create a branch.
     const expected = /^0+$/.test(commit) ? undefined : commit;

@@ -3,7 +3,7 @@ import { UNGRAFTED } from '../../git/objects/packs.ts';
 import { HEADS, REMOTES } from '../../git/refs/branches.ts';
 import { type ListedBranch, readAllBranches } from '../../git/refs/bulk-branches.ts';
 import { mainRemote } from '../../git/refs/default-branch.ts';
-import { listRefs } from '../../git/refs/refs.ts';
+import { readRefTips } from '../../git/refs/refs.ts';
 import type { Repo } from '../../git/repo.ts';
 import { setConfig } from '../../git/settings/config.ts';
 import { readHead } from '../../git/work-tree/status.ts';
@@ -42,14 +42,13 @@ export async function planPrune(
 ): Promise<PrunePlan> {
   const { keepBranches } = await requireConfig(repo);
   const { trunks, includes: isLongLived } = await findLongLived(repo, keepBranches);
-  const [branches, head, stashes, remote, remoteRefs] = await Promise.all([
+  const [branches, head, stashes, remote, remoteTips] = await Promise.all([
     readAllBranches(repo),
     readHead(repo),
     listStashes(repo),
     mainRemote(repo),
-    listRefs(repo, ['refname', 'objectname'], [REMOTES]),
+    readRefTips(repo, [REMOTES]),
   ]);
-  const remoteTips = new Map(remoteRefs.map(([ref = '', commit = '']) => [ref, commit]));
   const pushedTipOf = ({ name, upstream = '' }: ListedBranch): string | undefined =>
     remoteTips.get(`${REMOTES}${remote}/${name}`) ?? remoteTips.get(upstream);
   const candidates = [...branches.values()]

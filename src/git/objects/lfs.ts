@@ -10,14 +10,14 @@ import { UNGRAFTED } from './packs.ts';
 /** A pointer is never longer. */
 const POINTER_BYTES = 1024;
 
-/** Git LFS is often set up for every repository of a user, so its filter tells nothing. */
-export async function hasLfsFolder(repo: Repo): Promise<boolean> {
-  return fs.existsSync(await lfsFolder(repo));
-}
-
-/** Returns a lookup of the file in which Git LFS keeps the content with a given hash. */
-export async function lfsLocator(repo: Repo): Promise<(hash: string) => string> {
-  const folder = await lfsFolder(repo);
+/**
+ * Returns a lookup of the file in which Git LFS keeps the content with a given hash, or undefined
+ * where it keeps none. Its filter tells nothing, since a user often sets it for every repository.
+ */
+export async function lfsLocator(repo: Repo): Promise<((hash: string) => string) | undefined> {
+  const storage = (await configEntry(repo, 'lfs.storage'))?.value;
+  const folder = path.resolve(repo.commonDir, storage || 'lfs', 'objects');
+  if (!fs.existsSync(folder)) return undefined;
   return (hash) => path.join(folder, hash.slice(0, 2), hash.slice(2, 4), hash);
 }
 
@@ -27,7 +27,8 @@ export async function listLfsContent(
   tips: string[],
   bases: string[],
 ): Promise<Map<string, string>> {
-  if (!(await hasLfsFolder(repo))) return new Map();
+  const placeOf = await lfsLocator(repo);
+  if (!placeOf) return new Map();
   const filters = ['--filter=object:type=blob', `--filter=blob:limit=${POINTER_BYTES}`];
   const walk = ['rev-list', '--objects', '--no-object-names', '--missing=allow-any', '--stdin'];
   const smallBlobs = await gitText(repo, [...walk, ...filters], {
@@ -36,14 +37,8 @@ export async function listLfsContent(
   });
   const text = await gitText(repo, ['cat-file', '--batch'], { input: `${smallBlobs}\n` });
 
-  const placeOf = await lfsLocator(repo);
   const hashes = [...text.matchAll(/^oid sha256:([\da-f]{64})$/gm)].map(([, hash = '']) => hash);
   return new Map(
     hashes.filter((hash) => isFile(placeOf(hash))).map((hash) => [hash, placeOf(hash)]),
   );
-}
-
-async function lfsFolder(repo: Repo): Promise<string> {
-  const storage = (await configEntry(repo, 'lfs.storage'))?.value;
-  return path.resolve(repo.commonDir, storage || 'lfs', 'objects');
 }

@@ -9,8 +9,8 @@ import {
   statOf,
   writeAtomically,
 } from '../../system/files.ts';
-import { listRefs, updateRefs } from '../refs/refs.ts';
-import { type Repo, keepsRefsInFiles, withScratch } from '../repo.ts';
+import { readRefTips, updateRefs } from '../refs/refs.ts';
+import { keepsRefsInFiles, type Repo, withScratch } from '../repo.ts';
 
 export interface OperationState {
   /** By path in the worktree's git directory, with forward slashes. */
@@ -62,11 +62,8 @@ export async function readOperationState(repo: Repo): Promise<OperationState> {
     const file = path.join(repo.gitDir, name);
     if (isFile(file)) files.set(name, fs.readFileSync(file));
   }
-  const listed = await listRefs(repo, ['refname', 'objectname'], REF_FOLDERS);
-  return {
-    files,
-    refs: new Map([...(await readRootRefs(repo, ROOT_REFS)), ...(listed as [string, string][])]),
-  };
+  const inFolders = await readRefTips(repo, REF_FOLDERS);
+  return { files, refs: new Map([...(await readRootRefs(repo, ROOT_REFS)), ...inFolders]) };
 }
 
 /** The state that this gitsw would not know how to put away. It may come from a newer git. */
@@ -122,13 +119,8 @@ export async function readRootRefs(repo: Repo, names: string[]): Promise<Map<str
   );
 }
 
-async function listReftableRoots(repo: Repo): Promise<Map<string, string>> {
-  const refs = await listRefs(
-    repo,
-    ['refname', 'objectname'],
-    ['--include-root-refs', '--exclude=refs/'],
-  );
-  return new Map(refs as [string, string][]);
+function listReftableRoots(repo: Repo): Promise<Map<string, string>> {
+  return readRefTips(repo, ['--include-root-refs', '--exclude=refs/']);
 }
 
 /** What `a` has, and `b` lacks or has otherwise. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { extractPresentBlobs, readBlob } from '../../git/objects/blobs.ts';
-import { hasLfsFolder, lfsLocator, listLfsContent } from '../../git/objects/lfs.ts';
+import { lfsLocator, listLfsContent } from '../../git/objects/lfs.ts';
 import {
   commitsBeyond,
   markShallow,
@@ -58,11 +58,11 @@ export async function unpackRecord(repo: Repo, record: string): Promise<void> {
 
 /** `git lfs prune` removes what only an unreachable commit needs, even while git still has that commit. */
 export async function reviveLfsContent(repo: Repo, record: string): Promise<void> {
-  if (!(await hasLfsFolder(repo)) || !hasStoreRef(repo, record)) return;
+  const placeOf = await lfsLocator(repo);
+  if (!placeOf || !hasStoreRef(repo, record)) return;
   const kept = [...(await readTree(inStore(repo), record))].filter(([name]) =>
     name.startsWith(LFS_FOLDER),
   );
-  const placeOf = await lfsLocator(repo);
   for (const [name, { oid }] of kept) {
     const place = placeOf(name.slice(LFS_FOLDER.length));
     if (fs.existsSync(place)) continue;
