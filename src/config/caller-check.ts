@@ -36,7 +36,7 @@ export async function checkStashSetting(repo: Repo): Promise<Diagnosis[]> {
   return [{ topic: 'stash', text }];
 }
 
-/** From the command that was given: `gitsw`, `git sw` or `npx gitsw`. */
+/** The processes from the command that was given upwards: `gitsw`, `git sw` or `npx gitsw`. */
 function readChain(): RunningProcess[] {
   const lineage = readLineage();
   const entrance = lineage.slice(0, DEEPEST_ENTRANCE).findIndex(isEntrance);

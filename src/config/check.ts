@@ -31,21 +31,15 @@ export async function check(data: unknown, where: (place: KeyPath) => string): P
   const warnings: string[] = [];
   for (const { place, known } of unknown.slice(0, 10)) {
     const [nearest] = await nearNames(String(place.at(-1)).slice(0, 100), known);
-    warnings.push(
-      `${where(place)}: unknown key ${shown(nameOf(place))} is ignored.${nearest ? ` Did you mean "${nearest}"?` : ''}`,
-    );
+    const advice = nearest ? ` Did you mean "${nearest}"?` : '';
+    warnings.push(`${where(place)}: unknown key ${shown(nameOf(place))} is ignored.${advice}`);
   }
   const [error] = validate(values) ? [] : (validate.errors ?? []);
   if (!error) return { values: values as Partial<Settings>, warnings };
-  const place = error.instancePath
-    .split('/')
-    .slice(1)
-    .map((part) => (/^\d+$/.test(part) ? Number(part) : part));
-  return {
-    values: {},
-    warnings,
-    problem: `${where(place)}: ${nameOf(place) || 'the config'} ${explain(error)}.`,
-  };
+  const [, ...parts] = error.instancePath.split('/');
+  const place = parts.map((part) => (/^\d+$/.test(part) ? Number(part) : part));
+  const problem = `${where(place)}: ${nameOf(place) || 'the config'} ${explain(error)}.`;
+  return { values: {}, warnings, problem };
 }
 
 /** Reads values the way they were meant, where there is only one way, and takes out unknown keys. */
@@ -56,10 +50,10 @@ function tidy(
   onUnknown: (place: KeyPath, known: string[]) => void,
 ): unknown {
   const { properties, items } = rule;
-  if (items)
-    return (Array.isArray(value) ? value : [value]).map((item, position) =>
-      tidy(item, items, [...place, position], onUnknown),
-    );
+  if (items) {
+    const list = Array.isArray(value) ? value : [value];
+    return list.map((item, position) => tidy(item, items, [...place, position], onUnknown));
+  }
   if (properties && isObject(value)) {
     const tidied: Record<string, unknown> = {};
     for (const [written, item] of Object.entries(value)) {
@@ -89,15 +83,15 @@ function explain({ keyword, params, data, parentSchema }: ErrorObject): string {
   const rule = parentSchema as Rule;
   if (keyword === 'required') return `needs "${String(params.missingProperty)}"`;
   if (keyword === 'minItems' || keyword === 'minLength') return 'must not be empty';
+  const keys = Object.keys(rule.properties ?? {}).filter((key) => key !== '$schema');
   const kinds: Record<string, string> = {
     boolean: 'true or false',
     integer: `a whole number from ${rule.minimum}`,
     string: 'text',
-    object: `an object with keys among ${Object.keys(rule.properties ?? {})
-      .filter((key) => key !== '$schema')
-      .join(', ')}`,
+    object: `an object with keys among ${keys.join(', ')}`,
   };
-  return `must be ${rule.enum ? `one of ${rule.enum.join(', ')}` : kinds[rule.type ?? '']}, not ${shown(data)}`;
+  const expected = rule.enum ? `one of ${rule.enum.join(', ')}` : kinds[rule.type ?? ''];
+  return `must be ${expected}, not ${shown(data)}`;
 }
 
 function nameOf(place: KeyPath): string {

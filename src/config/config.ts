@@ -1,11 +1,11 @@
 import * as v from 'valibot';
-import { configFlag } from '../git/settings/config.ts';
 import { type Repo, worktreeData } from '../git/repo.ts';
+import { configFlag, configSection } from '../git/settings/config.ts';
 import { Failure } from '../system/errors.ts';
 import { readStored, storedFormat, writeStoredIfPossible } from '../system/stored-file.ts';
 import { warning } from '../ui/output.ts';
-import { readPersonalConfig } from './personal.ts';
-import { defaults, type Key, KEYS, type Settings } from './schema.ts';
+import type { Checked } from './check.ts';
+import { defaults, type Key, KEYS, schema, type Settings } from './schema.ts';
 import { readTeamConfig } from './team-file.ts';
 import { isTrusted, type Powers, powersOf } from './trust.ts';
 
@@ -26,6 +26,7 @@ export interface Config extends Settings {
 
 /** What applies in place of config that cannot be read: nothing that it might have forbidden. */
 const CAUTIOUS: Partial<Settings> = { stash: 'never', restore: 'never', install: 'never' };
+const UNTIL_FIXED = 'Until that is fixed, gitsw does not stash, restore or install here.';
 const MOST_REMEMBERED = 20;
 const shownInThisRun = new Set<string>();
 
@@ -59,14 +60,8 @@ export async function loadConfig(repo: Repo, folder: string = repo.top): Promise
     settings.install = 'ask';
     sources.install += ', whose "always" is not trusted';
   }
-  return {
-    ...settings,
-    sources,
-    powers,
-    trusted,
-    warnings: [...team.warnings, ...personal.warnings],
-    problem,
-  };
+  const warnings = [...team.warnings, ...personal.warnings];
+  return { ...settings, sources, powers, trusted, warnings, problem };
 }
 
 /** For commands, which stop at bad config before they change anything. */
@@ -83,22 +78,36 @@ export async function requireConfig(repo: Repo): Promise<Config> {
 /** For after a checkout, which goes ahead whatever the config. Each complaint is made once. */
 export async function configOnArrival(repo: Repo): Promise<Config> {
   const config = await loadConfig(repo);
-  const complaints = [
-    ...config.warnings,
-    ...(config.problem === undefined
-      ? []
-      : [`${config.problem} Until that is fixed, gitsw does not stash, restore or install here.`]),
-  ];
+  const complaints = [...config.warnings];
+  if (config.problem !== undefined) complaints.push(`${config.problem} ${UNTIL_FIXED}`);
   if (complaints.length === 0) return config;
+
   const file = worktreeData(repo, 'warned.json');
   const made = readStored(file, WARNED_FORMAT)?.messages ?? [];
-  const fresh = complaints.filter(
-    (message) => !made.includes(message) && !shownInThisRun.has(message),
-  );
-  fresh.forEach((message) => warning(message));
-  if (fresh.length > 0)
-    writeStoredIfPossible(file, WARNED_FORMAT, {
-      messages: [...fresh, ...made].slice(0, MOST_REMEMBERED),
-    });
+  const fresh = complaints.filter((text) => !made.includes(text) && !shownInThisRun.has(text));
+  for (const message of fresh) warning(message);
+  const messages = [...fresh, ...made].slice(0, MOST_REMEMBERED);
+  if (fresh.length > 0) writeStoredIfPossible(file, WARNED_FORMAT, { messages });
   return config;
+}
+
+/** The user's own `git config gitsw.<key>` values. A list is given by repeating its key. */
+async function readPersonalConfig(repo: Repo): Promise<Checked> {
+  const data = new Map<string, string | string[]>();
+  const warnings: string[] = [];
+  for (const { key, value } of await configSection(repo, 'gitsw')) {
+    const written = key.slice('gitsw.'.length);
+    // gitsw.client says who calls git, and `readCallerSettings` reads it.
+    if (written === 'client') continue;
+    const known = KEYS.find((name) => name.toLowerCase() === written);
+    if (known === 'watch')
+      warnings.push('git config gitsw.watch is ignored: watch rules belong in .gitswrc.');
+    else if (known && 'items' in schema.properties[known])
+      data.set(known, value === '' ? [] : [data.get(known) ?? [], value].flat());
+    else data.set(known ?? written, value);
+  }
+  if (data.size === 0) return { values: {}, warnings };
+  const { check } = await import('./check.ts');
+  const checked = await check(Object.fromEntries(data), ([key]) => `git config gitsw.${key}`);
+  return { ...checked, warnings: [...warnings, ...checked.warnings] };
 }

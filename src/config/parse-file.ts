@@ -1,45 +1,32 @@
 import path from 'node:path';
-import { type Options, type PublicExplorer, cosmiconfig } from 'cosmiconfig';
+import { cosmiconfig, type Options, type PublicExplorer } from 'cosmiconfig';
 import { Failure } from '../system/errors.ts';
 import { isObject } from '../system/files.ts';
-import { type Checked, type KeyPath, check } from './check.ts';
-import { type Parsed, type Syntax, guessSyntax, parseConfigText } from './syntax.ts';
-
-const MANIFEST = 'package.json';
+import { check, type Checked, type KeyPath } from './check.ts';
+import { parseConfigText, type Parsed } from './syntax.ts';
 
 /** Loads and checks a config file whose decoded `text` is known. Nothing that the branch holds is run. */
 export async function parseFile(folder: string, name: string, text: string): Promise<Checked> {
+  // The data stays inside a `Parsed`, since cosmiconfig would follow an `$import` in it.
+  // The loader goes by `text`, because cosmiconfig reads every file as UTF-8.
+  const loader = async (): Promise<object> => {
+    const parsed = await parseConfigText(name, text);
+    return name === 'package.json' ? { gitsw: ownPartOf(parsed) } : parsed;
+  };
+  const explorer = createExplorer({
+    searchPlaces: [name],
+    searchStrategy: 'none',
+    loaders: { [path.extname(name) || 'noExt']: loader },
+    cache: false,
+  });
   let parsed: Parsed | undefined;
   try {
-    const found = await createExplorer(optionsFor(name, text)).search(folder);
-    parsed = found?.config as Parsed | undefined;
+    parsed = (await explorer.search(folder))?.config as Parsed | undefined;
   } catch (error) {
     if (error instanceof Failure) return { values: {}, warnings: [], problem: error.message };
     throw error;
   }
   return check(parsed?.data, (place) => `${name}:${nearestLine(parsed, place)}`);
-}
-
-/**
- * The loaders return the data inside a `Parsed`, since cosmiconfig would follow an `$import` in it.
- * They go by `text`, because cosmiconfig reads every file as UTF-8.
- */
-function optionsFor(name: string, text: string): Partial<Options> {
-  const loaderFor = (syntax: Syntax) => async (): Promise<object> => {
-    const parsed = await parseConfigText(name, text, syntax);
-    return name === MANIFEST ? { gitsw: ownPartOf(parsed) } : parsed;
-  };
-  return {
-    searchPlaces: [name],
-    searchStrategy: 'none',
-    loaders: {
-      noExt: loaderFor(guessSyntax(text)),
-      '.json': loaderFor('json'),
-      '.yaml': loaderFor('yaml'),
-      '.yml': loaderFor('yaml'),
-    },
-    cache: false,
-  };
 }
 
 /**

@@ -13,21 +13,16 @@ export interface Parsed {
   lineOf: (place: KeyPath) => number | undefined;
 }
 
-export type Syntax = 'json' | 'yaml';
-
 const MOST_ALIASES = 100;
 /** A string in quotes, or a run of spaces of any kind. */
 const QUOTED_OR_SPACES = /"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\t\p{Zs}]+/gu;
 const AFTER_PUNCTUATION = /(^|[\n:,[{]|(^|\s)-)$/;
 const BEFORE_PUNCTUATION = /^($|[\n:,\]}#]|\/[/*])/;
-
 /** A file with no extension is JSON if it opens like JSON, or with a comment that YAML does not have. */
-export function guessSyntax(text: string): Syntax {
-  return /^\s*(\/[/*]|\{\s*["/}])/.test(text) ? 'json' : 'yaml';
-}
+const OPENS_AS_JSON = /^\s*(\/[/*]|\{\s*["/}])/;
 
 /** Throws a Failure that names the file and the place. */
-export async function parseConfigText(name: string, text: string, syntax: Syntax): Promise<Parsed> {
+export async function parseConfigText(name: string, text: string): Promise<Parsed> {
   const undecoded = /^(?!\s*(#|\/\/)).*\ufffd/m.exec(text);
   if (undecoded) {
     const line = lineAt(text, undecoded.index + undecoded[0].length);
@@ -38,9 +33,10 @@ export async function parseConfigText(name: string, text: string, syntax: Syntax
     const advice = 'this line is a Markdown fence. Keep only what stands between the fences.';
     throw new Failure(`${name}:${lineAt(text, fence.index)}: ${advice}`);
   }
+  const isJson = name.endsWith('rc') ? OPENS_AS_JSON.test(text) : name.endsWith('.json');
   const plain = withPlainSpaces(text);
   try {
-    return syntax === 'json' ? parseJsonc(name, plain) : await parseYaml(name, plain);
+    return isJson ? parseJsonc(name, plain) : await parseYaml(name, plain);
   } catch (error) {
     if (error instanceof Failure) throw error;
     const reason = error instanceof RangeError ? 'it is nested too deeply' : messageOf(error);
@@ -50,7 +46,7 @@ export async function parseConfigText(name: string, text: string, syntax: Syntax
 
 /**
  * Text that is pasted from a web page, or typed with Option held down, has no-break spaces, which
- * neither syntax takes for spaces. Those inside a value stay, since a file's name can hold one.
+ * neither syntax takes for spaces. One inside a value stays, since a file's name can hold one.
  */
 function withPlainSpaces(text: string): string {
   return text.replace(QUOTED_OR_SPACES, (match: string, start: number) => {

@@ -12,6 +12,7 @@ export interface TeamConfig extends Checked {
 const CONFIG_FILES = ['.gitswrc', '.gitswrc.json', '.gitswrc.yaml', '.gitswrc.yml'];
 export const TEAM_FILES = [...CONFIG_FILES, 'package.json'];
 const CODE_FILE = /^(\.gitswrc|gitsw\.config)\.[cm]?[jt]s$/;
+const WHY_NOT_CODE = 'checking out a branch must not run its code. Put the settings in .gitswrc.';
 const MOST_BYTES = 1 << 20;
 const MOST_CACHED = 8;
 const LONGEST_CACHED = 50_000;
@@ -24,13 +25,9 @@ export async function readTeamConfig(repo: Repo, folder: string = repo.top): Pro
   const names = fs.readdirSync(folder);
   const [file = 'package.json', ...shadowed] = CONFIG_FILES.filter((name) => names.includes(name));
   const config = names.includes(file) ? await readFile(repo, folder, file) : undefined;
+  const scripts = names.filter((name) => CODE_FILE.test(name));
   const warnings = [
-    ...names
-      .filter((name) => CODE_FILE.test(name))
-      .map(
-        (name) =>
-          `${name} is not read, because checking out a branch must not run its code. Put the settings in .gitswrc.`,
-      ),
+    ...scripts.map((name) => `${name} is not read, because ${WHY_NOT_CODE}`),
     ...shadowed.map((name) => `${name} is not read, because ${file} comes first.`),
   ];
   return config
