@@ -30,7 +30,7 @@ export async function runCommandLine(
     }));
     if (!recover) return repo;
     // The wrapper runs the installed runtime itself.
-    if (!viaWrapper) await (await import('../install/upgrade.ts')).upgradeOlderRuntime(repo);
+    if (!viaWrapper) await (await import('../install/runtime.ts')).upgradeOlderRuntime(repo);
     if (hasJournal(repo)) await (await import('../flows/exclusive.ts')).recoverIfNeeded(repo);
     return repo;
   };

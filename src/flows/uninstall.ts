@@ -1,11 +1,10 @@
 import fs from 'node:fs';
 import { cacheFolder } from '../git/cache.ts';
+import { openOtherWorktrees } from '../git/refs/branches.ts';
 import { type Repo, sharedData, worktreeData } from '../git/repo.ts';
-import { removeAlias } from '../install/alias.ts';
-import { hasOwnConfig, restoreConfigFile } from '../install/config-file.ts';
-import { removeConfigHooks } from '../install/config-hooks.ts';
-import { findHookFolder, type HookFolder, isJoined } from '../install/hook-folder.ts';
-import { leaveHooks, openEveryWorktree } from '../install/leave.ts';
+import { hasOwnConfig, removeOwnConfig } from '../install/git-config.ts';
+import { findHookFolder, type HookFolder, isJoined } from '../install/hooks/folder.ts';
+import { leaveHooks } from '../install/hooks/join.ts';
 import { listStashes, saveBranchLinks } from '../stash/store/catalog.ts';
 import { hasJournal } from '../state/journal-file.ts';
 import { listFolder, remove } from '../system/files.ts';
@@ -24,11 +23,8 @@ export async function uninstall(
 
   const stashes = await listStashes(repo);
   await saveBranchLinks(repo);
-  if (!restoreConfigFile(repo)) {
-    await removeConfigHooks(repo);
-    await removeAlias(repo);
-  }
-  for (const worktree of await openEveryWorktree(repo)) await clearWorktree(worktree);
+  await removeOwnConfig(repo);
+  for (const worktree of [repo, ...(await openOtherWorktrees(repo))]) await clearWorktree(worktree);
   remove(sharedData(repo));
   remove(cacheFolder(repo));
   if (current.kind === 'shared' && isJoined(current.path, 'post-checkout')) {

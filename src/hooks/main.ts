@@ -11,7 +11,7 @@ import { parseMove, readReflog } from '../git/refs/reflog.ts';
 import { openRepo, type Repo } from '../git/repo.ts';
 import { readCallerSettings } from '../git/settings/caller-settings.ts';
 import { currentBranch, plainHead } from '../git/work-tree/status.ts';
-import { rejoinHooks } from '../install/join.ts';
+import { rejoinHooks } from '../install/hooks/join.ts';
 import { hasJournal } from '../state/journal-file.ts';
 import { writeLastMove } from '../state/last-move.ts';
 import { noteHookStart } from '../state/unseen-switch.ts';

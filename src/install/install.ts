@@ -1,28 +1,40 @@
+import path from 'node:path';
 import { loadConfig } from '../config/config.ts';
 import { checkDependencies } from '../deps/offer.ts';
+import { listConfigHooks } from '../git/hooks.ts';
 import { expandShorthand, listBranches } from '../git/refs/branches.ts';
 import type { Repo } from '../git/repo.ts';
-import { currentBranch } from '../git/work-tree/status.ts';
 import { requireSupportedGit, runsConfigHooks } from '../git/version.ts';
+import { currentBranch } from '../git/work-tree/status.ts';
 import { adoptStashes } from '../stash/store/catalog.ts';
 import { migrateOldRefs } from '../stash/store/migrate.ts';
 import { readLastMove, writeLastMove } from '../state/last-move.ts';
 import { importPastVisits } from '../state/visits.ts';
 import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
-import { done, info, warning } from '../ui/output.ts';
-import { readAlias, setAlias, upgradeAlias } from './alias.ts';
-import { HOOK_NAMES } from './block.ts';
-import { addConfigHooks, removeConfigHooks } from './config-hooks.ts';
-import { type HookFolder, findHookFolder } from './hook-folder.ts';
-import { addTeamLines } from './husky.ts';
-import { awaitHusky, hooksWithoutLines, joinHooks, mayJoinHooks } from './join.ts';
-import { leaveHooks } from './leave.ts';
-import { withInstallLock } from './lock.ts';
-import { canLoseHookFiles, findClashes } from './other-owners.ts';
-import { PARTLY_INSTALLED, explainGaps, findGaps } from './reach.ts';
+import { done, error, info, verbatim, warning } from '../ui/output.ts';
+import {
+  addConfigHooks,
+  configHookName,
+  isOwnAlias,
+  readAlias,
+  removeConfigHooks,
+  setAlias,
+  upgradeAlias,
+} from './git-config.ts';
+import { blockFor, HOOK_NAMES, teamBlockFor } from './hooks/block.ts';
+import { findHookFolder, type HookFolder, isJoined, shownFile } from './hooks/folder.ts';
+import { addTeamLines } from './hooks/husky.ts';
+import {
+  awaitHusky,
+  hooksWithoutLines,
+  joinHooks,
+  leaveHooks,
+  mayJoinHooks,
+} from './hooks/join.ts';
+import { canLoseHookFiles, findClashes } from './hooks/managers.ts';
 import { amendInstallRecord, readInstallRecord } from './record.ts';
-import { hasNewerRuntime, installRuntime, readRuntime } from './runtime.ts';
+import { hasNewerRuntime, installRuntime, readRuntime, withInstallLock } from './runtime.ts';
 
 export interface InstallRequest {
   /** Replaces the repository's own `sw` alias. */
@@ -31,11 +43,13 @@ export interface InstallRequest {
   local?: boolean;
   /** Writes to a `core.hooksPath` that other repositories share. */
   globalHooks?: boolean;
-  /** True keeps the hooks in git's config alone, and false in files alone. Later installs keep to it. */
+  /** True keeps the hooks in git's config alone, and false in files alone. Later installs remember the choice. */
   configHooks?: boolean;
   /** For a lifecycle script, which speaks only of problems. */
   quiet?: boolean;
 }
+
+const PARTLY_INSTALLED = "git sw works, but plain git does not reach gitsw's hooks";
 
 /** Returns whether git now reaches all of gitsw's hooks. */
 export async function installGitsw(repo: Repo, request: InstallRequest): Promise<boolean> {
@@ -55,14 +69,14 @@ export async function installGitsw(repo: Repo, request: InstallRequest): Promise
   if (!hasNewerRuntime(repo)) await takeStock(repo);
   else if (!request.quiet) info(`This repository has the newer gitsw ${version}, which stays.`);
 
-  for (const { problem, fix } of findClashes(repo, folder)) warning(`${problem} ${fix}`);
-  const gaps = await findGaps(repo, folder, gitVersion);
-  const isReached = gaps.hooks.length === 0 || gaps.isBridged;
+  for (const { text, fix } of findClashes(repo, folder)) warning(`${text} ${fix}`);
+  const gaps = HOOK_NAMES.filter((hook) => folder.kind === 'off' || !isJoined(folder.path, hook));
+  const isReached = gaps.length === 0 || (await areRunFromConfig(repo, folder, gaps, gitVersion));
   if (request.quiet) {
     if (!isReached) warning(`${PARTLY_INSTALLED}. To see why: ${gitswCommand('install')}`);
     return isReached;
   }
-  if (gaps.hooks.length > 0) explainGaps(repo, folder, gaps);
+  if (gaps.length > 0) explainGaps(repo, folder, gaps, { isBridged: isReached });
   const command = hasAlias ? 'git sw' : 'npx gitsw';
   if (isReached)
     done(`Installed gitsw ${version}. Switch with ${command} <branch>, or with git as ever.`);
@@ -89,7 +103,7 @@ async function installHookFiles(
   info(`${advice}: ${toCommit.join(' ')}`);
 }
 
-/** They cost a shell at each event, so a repository whose hook files can be relied on gets none. */
+/** Hooks in git's config cost a shell at each event, so a repository whose hook files can be relied on gets none. */
 async function installConfigHooks(
   repo: Repo,
   folder: HookFolder,
@@ -101,22 +115,17 @@ async function installConfigHooks(
   if (configHooks || canLoseHookFiles(repo, folder)) await addConfigHooks(repo);
 }
 
+/** Returns whether `git sw` runs gitsw. */
 async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promise<boolean> {
   const alias = await readAlias(repo);
-  if (alias.own !== undefined) {
-    await upgradeAlias(repo);
-    return true;
-  }
-  if (alias.local !== undefined && !force) {
-    const kept = `This repository has its own 'sw' alias (${alias.local}), which is kept.`;
+  const isForeign = alias !== undefined && !isOwnAlias(alias);
+  if (isForeign && !force) {
+    const kept = `This repository has its own 'sw' alias (${alias}), which is kept.`;
     if (!quiet) warning(`${kept} To replace it: npx gitsw install --force`);
     return false;
   }
-  await setAlias(repo, alias);
-  if (alias.outer) {
-    const { scope, value } = alias.outer;
-    warning(`In this repository, git sw is now gitsw instead of your ${scope} alias (${value}).`);
-  }
+  if (isOwnAlias(alias)) await upgradeAlias(repo);
+  else await setAlias(repo, alias);
   return true;
 }
 
@@ -128,4 +137,52 @@ async function takeStock(repo: Repo): Promise<void> {
   if (!readLastMove(repo))
     writeLastMove(repo, (await expandShorthand(repo, '@{-1}')) ?? null, await currentBranch(repo));
   await checkDependencies(repo, await loadConfig(repo));
+}
+
+async function areRunFromConfig(
+  repo: Repo,
+  folder: HookFolder,
+  hooks: string[],
+  gitVersion: string,
+): Promise<boolean> {
+  if (folder.kind === 'off' || !runsConfigHooks(gitVersion)) return false;
+  const isOn = async (hook: string): Promise<boolean> =>
+    (await listConfigHooks(repo, hook)).includes(configHookName(hook));
+  return (await Promise.all(hooks.map(isOn))).every(Boolean);
+}
+
+/** Says why the files of `hooks` do not reach gitsw, and what to do. `isBridged`: git's config does reach it. */
+function explainGaps(
+  repo: Repo,
+  folder: HookFolder,
+  hooks: string[],
+  { isBridged }: { isBridged: boolean },
+): void {
+  const install = gitswCommand('install');
+  if (folder.kind === 'off') {
+    const advice = `To turn them on here: git config core.hooksPath .git/hooks && ${install}`;
+    return error(`${PARTLY_INSTALLED}, because core.hooksPath turns all hooks off. ${advice}`);
+  }
+  const say = isBridged ? info : error;
+  const what = isBridged
+    ? "gitsw's hooks are in git's config, where a git older than 2.54 does not see them"
+    : PARTLY_INSTALLED;
+  if (readInstallRecord(repo).configHooks)
+    return say(`${what}. To use hook files instead: ${install} --no-config-hooks`);
+
+  const isShared = folder.kind === 'shared';
+  const reason = isShared
+    ? 'Your core.hooksPath serves every repository, so nothing was written there. ' +
+      `To allow it: ${install} --global-hooks`
+    : "These files are not gitsw's to change.";
+  say(`${what}. ${reason}`);
+  // One command closes these gaps, and most people have no need to.
+  if (isShared && isBridged) return;
+  const verb = isShared ? 'Or add' : 'Add';
+  for (const hook of hooks) {
+    const file = shownFile(repo, path.join(folder.path, hook));
+    const place = `${file}, which must be an executable shell script, below its opening line`;
+    info(`${verb} these lines to ${place}${isBridged ? ', if such a git is used here' : ''}:`);
+    verbatim(folder.kind === 'husky 8' ? teamBlockFor(hook) : blockFor(hook));
+  }
 }

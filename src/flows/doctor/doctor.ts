@@ -1,10 +1,13 @@
 import { checkCaller, checkStashSetting } from '../../config/caller-check.ts';
 import type { Repo } from '../../git/repo.ts';
 import { forgetGitConfig } from '../../git/settings/config.ts';
-import { checkAlias } from '../../install/checks/alias.ts';
-import { checkConfig } from '../../install/checks/config.ts';
-import { checkHooks } from '../../install/checks/hooks.ts';
-import { checkGit, checkRuntime } from '../../install/checks/programs.ts';
+import {
+  checkAlias,
+  checkConfig,
+  checkGit,
+  checkHooks,
+  checkRuntime,
+} from '../../install/checks.ts';
 import { checkStore } from '../../stash/store/diagnosis.ts';
 import { isCancellation, messageOf } from '../../system/errors.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';

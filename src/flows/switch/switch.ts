@@ -2,7 +2,7 @@ import { type Config, configOnArrival } from '../../config/config.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { headLabel, readHead } from '../../git/work-tree/status.ts';
-import { rejoinHooks } from '../../install/join.ts';
+import { rejoinHooks } from '../../install/hooks/join.ts';
 import { startAction } from '../../state/journal.ts';
 import { Aborted, cancelledWith, Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
@@ -12,12 +12,12 @@ import type { Followed } from '../kept/kind.ts';
 import { followMove, forEachKind } from '../kept/kinds.ts';
 import { type Arrival, arrive } from './arrive.ts';
 import { findClientHoldUp } from './client-plans.ts';
-import { decide } from './plan/decide.ts';
-import { withFetch } from './target/fetch.ts';
 import { leave } from './leave.ts';
+import { decide } from './plan/decide.ts';
 import { moveOf, type Plan, planArrival, type SwitchRequest } from './plan/plan.ts';
 import { pullUnderChanges } from './pull.ts';
 import { stay } from './stay.ts';
+import { withFetch } from './target/fetch.ts';
 import { stampVisit } from './visit.ts';
 
 /** Where a phase has left the work tree. */

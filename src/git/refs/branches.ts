@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isFile, readText } from '../../system/files.ts';
-import { listRefs } from './refs.ts';
-import { type Repo, keepsRefsInFiles } from '../repo.ts';
-import { git, gitLines, gitLive, gitText } from '../run.ts';
+import { identityOf, isFile, readText } from '../../system/files.ts';
 import { isAncestor, resolveRevision } from '../objects/trees.ts';
+import { keepsRefsInFiles, openWorktree, type Repo } from '../repo.ts';
+import { git, gitLines, gitLive, gitText } from '../run.ts';
+import { listRefs } from './refs.ts';
 
 export interface Branch {
   /** For a symbolic ref, the branch that it leads to. */
@@ -138,4 +138,11 @@ export async function listWorktrees(repo: Repo): Promise<string[]> {
   return fields
     .filter((field) => field.startsWith('worktree '))
     .map((field) => field.slice('worktree '.length));
+}
+
+/** The repository's other worktrees that are still there, the main one first. */
+export async function openOtherWorktrees(repo: Repo): Promise<Repo[]> {
+  return (await listWorktrees(repo))
+    .filter((top) => identityOf(top) !== identityOf(repo.top))
+    .flatMap((top) => openWorktree(top) ?? []);
 }

@@ -62,6 +62,12 @@ export async function listTracked(repo: Repo, pathspecs: string[]): Promise<Repo
   return [...new Set(await gitPaths(repo, ['ls-files', '-z', '--sparse', '--', ...pathspecs]))];
 }
 
+/** The tracked files at `paths` or under them. */
+export async function listTrackedAt(repo: Repo, paths: string[]): Promise<RepoPath[]> {
+  const pathspecs = paths.map((file) => `:(literal)${file}`);
+  return paths.length === 0 ? [] : listTracked(repo, pathspecs);
+}
+
 /** Those of `entries` that match pathspecs, which are relative to the user's folder. */
 export function matchPathspecs(
   repo: Repo,

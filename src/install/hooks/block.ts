@@ -6,6 +6,7 @@ const END = '# <<< gitsw <<<\n';
 const BLOCK = /( {64,}\n)?^# >>> gitsw >>>\r?\n[^]*?^# <<< gitsw <<<(\r?\n|$)/m;
 
 export const HOOK_NAMES = ['post-checkout', 'post-merge', 'post-rewrite'];
+/** The hook that notices when a hook manager has written over the others, and has them joined again. */
 export const GUARD = 'post-index-change';
 
 /** How a hook that gitsw made begins. With the block taken out, such a file is recognised and deleted. */

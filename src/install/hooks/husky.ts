@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readBlob } from '../git/objects/blobs.ts';
-import { ignoredNow } from '../git/work-tree/ignore.ts';
-import { listTracked } from '../git/work-tree/index-entries.ts';
-import { toRepoPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { isOnAnyBranch } from '../git/objects/trees.ts';
-import { addIgnoredElsewhere } from '../stash/ignored-elsewhere.ts';
-import { remove } from '../system/files.ts';
-import { HOOK_NAMES, hasBlock, teamBlockFor, withBlock, withoutBlock } from './block.ts';
-import { writeHook } from './hook-file.ts';
-import { type HookFolder, readHook, repoPathOf } from './hook-folder.ts';
+import { readBlob } from '../../git/objects/blobs.ts';
+import { isOnAnyBranch } from '../../git/objects/trees.ts';
+import { toRepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { ignoredNow } from '../../git/work-tree/ignore.ts';
+import { statsOf } from '../../stash/files/disk.ts';
+import { addIgnoredElsewhere } from '../../stash/ignored-elsewhere.ts';
+import { remove } from '../../system/files.ts';
+import { hasBlock, HOOK_NAMES, teamBlockFor, withBlock, withoutBlock } from './block.ts';
+import { writeHook } from './file.ts';
+import { type HookFolder, isTrackedHook, readHook, repoPathOf } from './folder.ts';
 
 const OPENINGS = {
   'husky 9': '# Written by gitsw.\n',
@@ -27,7 +27,9 @@ export async function addTeamLines(
   for (const file of teamFiles(folder).filter(lacksLines)) {
     const name = repoPathOf(repo, file);
     const isNew = !fs.existsSync(file);
-    const isIgnored = await isKeptOutOfGit(repo, name);
+    const hasRule = (await ignoredNow(repo, [toRepoPath(name)])).length > 0;
+    // An ignore rule means nothing for a file that is tracked.
+    const isIgnored = hasRule && !(await isTrackedHook(repo, file));
     // An ignored file is of no use to the team, but with husky 8 it is the hook itself.
     const isWanted = isIgnored ? folder.kind === 'husky 8' : !local;
     // While it is untracked here, the file would stop git from switching to a branch that has it.
@@ -55,14 +57,8 @@ export async function removeTeamLines(repo: Repo, folder: HookFolder): Promise<v
 
 /** gitsw's lines cannot be added to a symbolic link or a folder. */
 function lacksLines(file: string): boolean {
-  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+  const stats = statsOf(file);
   return !stats || (stats.isFile() && !hasBlock(readHook(file)));
-}
-
-/** An ignore rule means nothing for a file that is tracked. */
-async function isKeptOutOfGit(repo: Repo, name: string): Promise<boolean> {
-  if ((await ignoredNow(repo, [toRepoPath(name)])).length === 0) return false;
-  return (await listTracked(repo, [`:(literal)${name}`])).length === 0;
 }
 
 function teamFiles({ path: folder, kind }: HookFolder): string[] {

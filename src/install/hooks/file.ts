@@ -1,19 +1,20 @@
+// Puts gitsw's block into one hook file, and takes it out again.
 import fs from 'node:fs';
 import path from 'node:path';
-import { sameContent } from '../stash/files/disk.ts';
-import { isExecutable } from '../system/commands.ts';
-import { listFolder, makeFolder, remove, rename, writeAtomically } from '../system/files.ts';
-import { shellWord } from '../ui/text.ts';
-import { HEADER, hasBlock, isShellScript, withBlock, withoutBlock } from './block.ts';
-import { readHook } from './hook-folder.ts';
+import { sameContent, statsOf } from '../../stash/files/disk.ts';
+import { isExecutable } from '../../system/commands.ts';
+import { listFolder, makeFolder, remove, rename, writeAtomically } from '../../system/files.ts';
+import { shellWord } from '../../ui/text.ts';
+import { hasBlock, HEADER, isShellScript, withBlock, withoutBlock } from './block.ts';
+import { readHook } from './folder.ts';
 
 /** Whether the block can go into the file itself. A link leads to someone else's file, and a dormant hook must stay dormant. */
 export function takesBlock(file: string): boolean {
-  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+  const stats = statsOf(file);
   return !stats || (stats.isFile() && isExecutable(file) && isShellScript(readHook(file) ?? ''));
 }
 
-/** Puts the block into a hook, or into a new one that goes on to run it. */
+/** Puts the block into a hook, or else into a new hook that goes on to run the old one. */
 export function addToHook(file: string, block: string): void {
   if (takesBlock(file))
     return writeHook(file, withBlock(withoutBlock(readHook(file) ?? HEADER), block));
@@ -23,11 +24,11 @@ export function addToHook(file: string, block: string): void {
 
 /** Leaves the file as it was before `addToHook`, even if a hook manager has renamed it since. */
 export function takeFromHook(file: string): void {
-  const text = fs.lstatSync(file, { throwIfNoEntry: false })?.isFile() ? readHook(file) : undefined;
+  const text = statsOf(file)?.isFile() ? readHook(file) : undefined;
   if (!hasBlock(text)) return;
   const rest = withoutBlock(text);
   const handsOver = rest === HEADER + handOver(file);
-  if (handsOver && isThere(asideOf(file))) rename(asideOf(file), file);
+  if (handsOver && statsOf(asideOf(file))) rename(asideOf(file), file);
   else if (handsOver || rest === HEADER) remove(file);
   else writeHook(file, rest);
 }
@@ -75,30 +76,23 @@ function standInTarget(folder: string, name: string): string {
 /** Whether the aside folder has this name only as a link back to the hook folder. */
 function isStandIn(folder: string, name: string): boolean {
   const file = path.join(asideFolderOf(folder), name);
-  return (
-    fs.lstatSync(file).isSymbolicLink() && fs.readlinkSync(file) === standInTarget(folder, name)
-  );
+  return !!statsOf(file)?.isSymbolicLink() && fs.readlinkSync(file) === standInTarget(folder, name);
 }
 
 function moveAside(file: string): void {
   const folder = path.dirname(file);
   const aside = asideOf(file);
   makeFolder(path.dirname(aside));
-  const isTaken = isThere(aside) && !isStandIn(folder, path.basename(aside));
+  const isTaken = statsOf(aside) && !isStandIn(folder, path.basename(aside));
   if (isTaken && !sameContent(aside, file)) rename(aside, `${aside}.${Date.now()}`);
   rename(file, aside);
   if (process.platform !== 'win32') addStandIns(folder);
 }
 
-/** A hook may look for helpers beside itself. */
+/** A moved hook may look for helpers beside itself, so each file of the hook folder gets a link there. */
 function addStandIns(folder: string): void {
   for (const name of listFolder(folder).filter((name) => !name.endsWith('.sample'))) {
     const standIn = path.join(asideFolderOf(folder), name);
-    if (!isThere(standIn)) fs.symlinkSync(standInTarget(folder, name), standIn);
+    if (!statsOf(standIn)) fs.symlinkSync(standInTarget(folder, name), standIn);
   }
-}
-
-/** A broken symbolic link counts as existing. */
-function isThere(file: string): boolean {
-  return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
 }
