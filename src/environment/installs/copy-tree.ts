@@ -1,4 +1,5 @@
-// Hard links would be quicker, but managers and patch-package write through them.
+// Copies an installed tree. Hard links would be quicker, but managers and patch-package write
+// through them. `fs.cpSync` cannot be interrupted, and drops the times of folders and links.
 import fs from 'node:fs';
 import path from 'node:path';
 import { stopIfInterrupted } from '../../system/interrupt.ts';

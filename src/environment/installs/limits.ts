@@ -8,9 +8,10 @@ import { generatingScriptsOf } from '../../deps/javascript/manifest.ts';
 import type { Project } from '../../deps/projects.ts';
 import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { listTracked } from '../../git/work-tree/index-entries.ts';
+import { listTrackedAt } from '../../git/work-tree/index-entries.ts';
+import { statsOf } from '../../stash/files/disk.ts';
 import { isInside, listFolder, readJson, statOf } from '../../system/files.ts';
-import { installStamp, linkStatOf, modulesIn, presentParts } from './tree.ts';
+import { installStamp, modulesIn, presentParts } from './tree.ts';
 
 const MANAGERS = ['npm', 'pnpm', 'yarn'];
 
@@ -36,7 +37,7 @@ export function whyNotKept(repo: Repo, project: Project): string | undefined {
 /** Why the `node_modules` folders in `parts` cannot go to a shelf and come back as they are. */
 export async function whyNotMovable(repo: Repo, parts: string[]): Promise<string | undefined> {
   const top = fs.realpathSync.native(repo.top);
-  const device = fs.statSync(repo.gitDir).dev;
+  const device = fs.statSync(repo.gitDir, { bigint: true }).dev;
   for (const part of parts) {
     const reason = whyOutOfPlace(top, part, device) ?? whyTied(top, part, parts);
     if (reason !== undefined) return reason;
@@ -44,16 +45,11 @@ export async function whyNotMovable(repo: Repo, parts: string[]): Promise<string
   const ownInstall = parts.slice(1).find((part) => installStamp(top, path.posix.dirname(part)));
   if (ownInstall !== undefined) return `${ownInstall} is an install of its own`;
   if (hasOrphanedClient(repo, top, parts)) return 'no install script generates its Prisma client';
-  const present = presentParts(top, parts);
-  if (present.length === 0) return undefined;
-  const [tracked] = await listTracked(
-    repo,
-    present.map((part) => `:(literal)${part}`),
-  );
+  const [tracked] = await listTrackedAt(repo, presentParts(top, parts));
   return tracked === undefined ? undefined : `git tracks ${shownPath(tracked)}`;
 }
 
-/** Prisma generates a client into the tree under `top`. Only a script of the project would renew it. */
+/** Whether the tree under `top` holds a generated Prisma client that no script of the project would renew. */
 export function hasOrphanedClient(repo: Repo, top: string, parts: string[]): boolean {
   const holdsClient = (part: string): boolean =>
     fs.existsSync(path.join(top, part, '.prisma')) ||
@@ -71,13 +67,12 @@ export function isPlainFolder(top: string, folder: string): boolean {
   return isFolder && staysInside && fs.realpathSync.native(named) === named;
 }
 
-function whyOutOfPlace(top: string, part: string, device: number): string | undefined {
+function whyOutOfPlace(top: string, part: string, device: bigint): string | undefined {
   const folder = path.posix.dirname(part);
-  const parent = statOf(path.join(top, folder));
-  if (!parent) return undefined;
+  if (!statOf(path.join(top, folder))) return undefined;
   if (!isPlainFolder(top, folder)) return `${folder} is a link, or lies outside the repository`;
-  const stats = linkStatOf(path.join(top, part)) ?? parent;
-  if (!stats.isDirectory()) return `${part} is a link or a file`;
+  const stats = statsOf(path.join(top, part)) ?? statsOf(path.join(top, folder));
+  if (!stats?.isDirectory()) return `${part} is a link or a file`;
   if (stats.dev !== device) return `${part} and the git directory are on different file systems`;
   return undefined;
 }

@@ -11,14 +11,14 @@ import { checkOutInto } from '../../git/objects/blobs.ts';
 import { readTree, SUBMODULE, SYMLINK, type TreeEntry } from '../../git/objects/trees.ts';
 import { type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
-import { listTracked } from '../../git/work-tree/index-entries.ts';
+import { listTrackedAt } from '../../git/work-tree/index-entries.ts';
 import { isFile, remove } from '../../system/files.ts';
 import { canBeKept } from './limits.ts';
 import { PATCH_FILE, SETTINGS_FILES } from './recipe.ts';
 
 const INPUT_NAMES = new Set([...MANIFESTS, ...LOCK_FILES, ...SETTINGS_FILES, '.yarnclean']);
 
-/** Looks at a project as some commits have it. Undefined if they have none there whose tree can be kept. */
+/** Looks at a project as some commits have it. Undefined if `folder` has no project there whose tree can be kept. */
 export function lookAt<T>(
   repo: Repo,
   { revision, folder }: { revision: Revision; folder: string },
@@ -63,13 +63,8 @@ function isInput([file, { mode }]: [RepoPath, TreeEntry]): boolean {
 
 /** Settings that git does not track stay on the disk through a switch. */
 async function personalSettings(repo: Repo, folder: string): Promise<string[]> {
-  const present = SETTINGS_FILES.map((name) => path.posix.join(folder, name)).filter((file) =>
-    isFile(path.join(repo.top, file)),
-  );
-  if (present.length === 0) return [];
-  const tracked = await listTracked(
-    repo,
-    present.map((file) => `:(literal)${file}`),
-  );
+  const candidates = SETTINGS_FILES.map((name) => path.posix.join(folder, name));
+  const present = candidates.filter((file) => isFile(path.join(repo.top, file)));
+  const tracked = await listTrackedAt(repo, present);
   return present.filter((file) => !tracked.includes(toRepoPath(file)));
 }

@@ -1,4 +1,5 @@
 // Replaces the installed tree with a shelf's, by renaming whole folders under the journal.
+// The rewrite that stashes use goes file by file, which a tree is too large for.
 // The project's own node_modules leaves first and arrives last. A tree that is half moved therefore
 // reads as not installed, and an install that is made meanwhile cannot go unnoticed.
 import path from 'node:path';

@@ -24,8 +24,6 @@ export interface ShelfReport {
   usable: boolean;
 }
 
-const TOPIC = 'installs';
-
 export function measureShelves(repo: Repo): ShelfReport[] {
   return listShelves(repo).map((shelf) => {
     const { files, bytes } = listTree(treeOf(repo, shelf.id), shelf.parts);
@@ -65,7 +63,7 @@ export async function checkKeptInstalls(repo: Repo): Promise<Diagnosis[]> {
   if (left === 0) return [];
   const advice = `To clear them: ${gitswCommand('deps --clear-shelves')}`;
   const text = `keepInstalls is off here, with ${counted(left, 'tree')} still kept. ${advice}`;
-  return [{ topic: TOPIC, text }];
+  return [{ topic: 'installs', text }];
 }
 
 async function diagnose(repo: Repo, project: Project, most: number): Promise<Diagnosis> {
@@ -75,7 +73,7 @@ async function diagnose(repo: Repo, project: Project, most: number): Promise<Dia
       ({ parts }) => whyNotMovable(repo, parts),
       messageOf,
     ));
-  const kept = listShelves(repo).filter(({ folder }) => folder === project.folder).length;
+  const kept = listShelves(repo, project.folder).length;
   const state = reason === undefined ? `${kept} of ${most} kept` : `not kept, because ${reason}`;
-  return { topic: TOPIC, text: `${project.lockFile}: ${state}` };
+  return { topic: 'installs', text: `${project.lockFile}: ${state}` };
 }

@@ -3,15 +3,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { judge } from '../../deps/judge.ts';
-import { type Repo, withScratch, worktreeData } from '../../git/repo.ts';
+import { type Repo, worktreeData } from '../../git/repo.ts';
 import { newRecoveryId } from '../../state/ownership.ts';
 import { listFolder, makeFolder, remove, rename } from '../../system/files.ts';
 import { FromNewerGitsw, readStored, storedFormat, writeStored } from '../../system/stored-file.ts';
-import { fits, LABEL, type Label } from './labels.ts';
-import { withMirror } from './mirror.ts';
+import { fits, LABEL } from './labels.ts';
 import type { Recipe } from './recipe.ts';
-import { takeInventory } from './tree.ts';
 
 const SHELF = v.object({
   id: v.string(),
@@ -19,7 +16,7 @@ const SHELF = v.object({
   folder: v.string(),
   /** The folders that the shelf holds, the project's own first. */
   parts: v.array(v.string()),
-  /** Absent for a tree of which nothing is known. That is kept only until its room is needed. */
+  /** Absent for a tree of which nothing is known. Such a tree is kept only until its room is needed. */
   label: v.optional(LABEL),
   usedAt: v.number(),
   /** The branch that was left when the shelf was filled, for people to know it by. */
@@ -29,7 +26,7 @@ const FORMAT = storedFormat({ version: 1, versionField: 'format', schema: SHELF 
 
 export type Shelf = v.InferOutput<typeof SHELF>;
 
-/** A shelf's description has the first name only while all of its tree is there. */
+/** The names of a shelf's description: while all of the tree is on the shelf, and until then. */
 const WHOLE = 'shelf.json';
 const PARTIAL = 'partial.json';
 
@@ -37,17 +34,16 @@ export function treeOf(repo: Repo, id: string): string {
   return shelfFile(repo, id, 'tree');
 }
 
-/** Last used first. */
-export function listShelves(repo: Repo): Shelf[] {
+/** The shelves of the project in `folder`, or of every project. Last used first. */
+export function listShelves(repo: Repo, folder?: string): Shelf[] {
   return listFolder(shelvesFolder(repo))
     .flatMap((id) => unlessNewer(shelfFile(repo, id, WHOLE)) ?? [])
+    .filter((shelf) => folder === undefined || shelf.folder === folder)
     .sort((a, b) => b.usedAt - a.usedAt);
 }
 
 export function findShelf(repo: Repo, folder: string, recipe: Recipe): Shelf | undefined {
-  return listShelves(repo).find(
-    (shelf) => shelf.folder === folder && shelf.label && fits(shelf.label, recipe),
-  );
+  return listShelves(repo, folder).find(({ label }) => label && fits(label, recipe));
 }
 
 /** A shelf, whether it is whole or not. */
@@ -84,7 +80,7 @@ export function removeShelf(repo: Repo, id: string): void {
 
 /** Keeps a project's last used shelves, and removes what a kill left half made. The caller has the lock. */
 export function trimShelves(repo: Repo, folder: string, most: number): void {
-  const own = listShelves(repo).filter((shelf) => shelf.folder === folder);
+  const own = listShelves(repo, folder);
   const byWorth = [...own.filter(isUsable), ...own.filter((shelf) => !isUsable(shelf))];
   const broken = listFolder(shelvesFolder(repo)).filter(
     (id) => !fs.existsSync(shelfFile(repo, id, WHOLE)),
@@ -100,22 +96,6 @@ export function removeAllShelves(repo: Repo): void {
 
 export function isUsable({ label }: Shelf): boolean {
   return label !== undefined && label.sources.length > 0;
-}
-
-/** Whether the tree under `top` still has the packages that it had when it was labelled. */
-export async function isAsLabelled(top: string, label: Label): Promise<boolean> {
-  return (await takeInventory(top, label.parts)).digest === label.digest;
-}
-
-/** Whether a shelf's tree matches the lock file that its label only supposes. */
-export async function bearsOutLabel(repo: Repo, { id, folder, label }: Shelf): Promise<boolean> {
-  if (!label?.unjudged) return true;
-  const top = treeOf(repo, id);
-  const verdicts = await withMirror(repo, { revision: label.unjudged, folder, top }, (project) =>
-    // With a git directory of its own, the verdict is not remembered as the work tree's.
-    withScratch(repo, (gitDir) => judge({ ...repo, top, gitDir, commonDir: gitDir }, [project])),
-  );
-  return verdicts?.[0]?.state === 'fresh';
 }
 
 /** A newer gitsw's shelf is neither used nor removed, and must not hold up a switch. */

@@ -2,28 +2,21 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { listInstalled } from '../../deps/javascript/installed/packages.ts';
-import { hasCode } from '../../system/errors.ts';
+import { statsOf } from '../../stash/files/disk.ts';
 import { statOf } from '../../system/files.ts';
 import { sha256 } from '../../system/hash.ts';
 
 /** What npm, pnpm, yarn 1 and later yarns write at the end of an install. */
 const RECORDS = ['.package-lock.json', '.modules.yaml', '.yarn-integrity', '.yarn-state.yml'];
 
-export interface TreeInventory {
-  /** Changes when a package is added, removed or replaced, or its manifest is edited. */
-  digest: string;
-  /** When the newest manifest was written. */
-  editedAt: number;
-}
-
 /** The `node_modules` of a folder. Both are paths from the top of the work tree. */
 export function modulesIn(folder: string): string {
   return path.posix.join(folder, 'node_modules');
 }
 
-/** Those of `parts` that are there under `top`, as anything at all. */
+/** The `parts` that exist under `top`, whether as a folder, a file or a link. */
 export function presentParts(top: string, parts: readonly string[]): string[] {
-  return parts.filter((part) => linkStatOf(path.join(top, part)) !== undefined);
+  return parts.filter((part) => statsOf(path.join(top, part)) !== undefined);
 }
 
 /** Changes with every install, but not when the tree is moved. Empty where no manager has left a record. */
@@ -37,8 +30,15 @@ export function installedAt(top: string, folder: string): number {
   return Math.max(0, ...recordsOf(top, folder).map(({ mtimeMs }) => mtimeMs));
 }
 
-/** Looks at each package's manifest, which costs a sixth of looking at every file. */
-export async function takeInventory(top: string, parts: readonly string[]): Promise<TreeInventory> {
+/**
+ * Looks at each package's manifest, which costs a sixth of looking at every file. `digest` changes
+ * when a package is added, removed or replaced, or its manifest is edited. `editedAt` is when the
+ * newest manifest was written.
+ */
+export async function takeInventory(
+  top: string,
+  parts: readonly string[],
+): Promise<{ digest: string; editedAt: number }> {
   let editedAt = 0;
   const lines = listInstalled(top, parts).map(({ place, isLink }) => {
     if (isLink) return place;
@@ -47,15 +47,6 @@ export async function takeInventory(top: string, parts: readonly string[]): Prom
     return `${place} ${manifest?.size} ${manifest?.mtimeMs}`;
   });
   return { digest: await sha256(lines.sort().join('\n')), editedAt };
-}
-
-export function linkStatOf(file: string): fs.Stats | undefined {
-  try {
-    return fs.lstatSync(file, { throwIfNoEntry: false });
-  } catch (error) {
-    if (hasCode(error, 'ENOTDIR')) return undefined;
-    throw error;
-  }
 }
 
 function recordsOf(top: string, folder: string): fs.Stats[] {

@@ -3,25 +3,24 @@ import type { Config } from '../../config/config.ts';
 import { amendBaseline, readBaseline } from '../../deps/baselines.ts';
 import { judge, type Verdict } from '../../deps/judge.ts';
 import { lockFilesKnownAt } from '../../deps/lock-files.ts';
-import { NOTHING_RAN, type Outcome } from '../../deps/offer.ts';
+import { NOTHING_RAN, type Offer, type Outcome } from '../../deps/offer.ts';
 import { findProjects } from '../../deps/projects.ts';
 import { applyWatchRules } from '../../deps/watch.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { rejoinHooks } from '../../install/join.ts';
+import { rejoinHooks } from '../../install/hooks/join.ts';
 import { cancelledWith, isCancellation } from '../../system/errors.ts';
 import { isFile } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { isOnStrangersBranch } from '../switch/target/pull-request.ts';
-import { type DependencyStep, settleDependencies } from './dependency-step.ts';
-import { whatWasLeft } from './what-was-left.ts';
+import { settleDependencies, whatWasLeft } from './dependency-step.ts';
 
 export interface FollowUp {
   /** The commits before and after, for `watch` rules. */
   before?: string | null;
   after?: string | null;
-  /** Takes the yes of the install question. */
+  /** Answers the install question with yes. */
   yes?: boolean;
   /** Says what is stale, but neither asks nor runs anything. */
   noticeOnly?: boolean;
@@ -29,26 +28,19 @@ export interface FollowUp {
   isUndo?: boolean;
   /** The branch that an undo has left, for its tree's shelf to be known by. */
   leftBranch?: string | null;
-  /** Every tracked path that may differ from `after`, where that is known. It saves looking for lock files. */
+  /** Every tracked path that may differ from `after`, if known. Knowing them saves looking for lock files. */
   changed?: RepoPath[];
 }
 
-type Occasion = FollowUp & Pick<DependencyStep, 'isWary'>;
-
 /** The dependency step and the `watch` rules. Returns false if something was run and failed. */
-export async function followUp(repo: Repo, config: Config, event: FollowUp): Promise<boolean> {
-  if (!(await isOnStrangersBranch(repo))) return followUpAsSet(repo, config, event);
-  // Nothing that was approved or answered ahead covers a stranger's code.
-  const install = config.install === 'always' ? 'ask' : config.install;
-  const wary: Occasion = { ...event, yes: false, isWary: true };
-  return followUpAsSet(repo, { ...config, install, trusted: false }, wary);
-}
-
-async function followUpAsSet(repo: Repo, config: Config, event: Occasion): Promise<boolean> {
-  const { before, after, noticeOnly, isWary } = event;
+export async function followUp(repo: Repo, asSet: Config, event: FollowUp): Promise<boolean> {
+  const { before, after, noticeOnly } = event;
+  const isWary = await isOnStrangersBranch(repo);
+  // The user's trust in the config does not cover a stranger's code.
+  const config = isWary ? { ...asSet, trusted: false } : asSet;
   let mayHaveRun = true;
   try {
-    const installs = await followLockFiles(repo, config, event);
+    const installs = await followLockFiles(repo, config, event, isWary);
     const mayRun = !noticeOnly && !installs.failed;
     const rules =
       before && after
@@ -68,7 +60,12 @@ async function followUpAsSet(repo: Repo, config: Config, event: Occasion): Promi
   }
 }
 
-async function followLockFiles(repo: Repo, config: Config, event: Occasion): Promise<Outcome> {
+async function followLockFiles(
+  repo: Repo,
+  config: Config,
+  event: FollowUp,
+  isWary: boolean,
+): Promise<Outcome> {
   if (config.install === 'never') return NOTHING_RAN;
   const { before, after, changed, noticeOnly, isUndo, leftBranch } = event;
   const checkout = after && changed ? { commit: after, changed } : undefined;
@@ -78,11 +75,11 @@ async function followLockFiles(repo: Repo, config: Config, event: Occasion): Pro
   if (before && after && before !== after && mayHaveLostPackage(repo, verdicts, before)) {
     await (await import('../../deps/leftovers.ts')).mentionLeftovers(repo, before, after);
   }
-  const mode = modeOf(config.install, event);
+  const mode = modeOf(config.install, event, isWary);
   const worthSaying = verdicts.filter((verdict) => mode === 'always' || isNews(repo, verdict));
   return settleDependencies(repo, config, worthSaying, {
     mode,
-    isWary: event.isWary,
+    isWary,
     mayUnshelve: !noticeOnly || isUndo === true,
     commit: after ?? undefined,
     left,
@@ -108,9 +105,12 @@ function isNews(repo: Repo, { isNewClone, lockFile }: Verdict): boolean {
 }
 
 function modeOf(
-  configured: DependencyStep['mode'],
+  configured: Offer['mode'],
   { noticeOnly, yes }: FollowUp,
-): DependencyStep['mode'] {
-  if (noticeOnly) return 'warn';
-  return yes && configured === 'ask' ? 'always' : configured;
+  isWary: boolean,
+): Offer['mode'] {
+  if (noticeOnly || configured === 'warn') return 'warn';
+  // Nothing that was approved or answered ahead covers a stranger's code.
+  if (isWary) return 'ask';
+  return yes ? 'always' : configured;
 }

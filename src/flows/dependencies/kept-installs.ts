@@ -3,16 +3,17 @@
 import { installProject } from '../../deps/install.ts';
 import { judge, type Verdict } from '../../deps/judge.ts';
 import { offerInstall, type Outcome } from '../../deps/offer.ts';
-import {
-  labelFreshTree,
-  labelNewTree,
-  labelStaleTree,
-} from '../../environment/installs/identify.ts';
+import { labelFreshTree, labelNewTree, labelStaleTree } from '../../environment/installs/labels.ts';
 import { whyNotKept } from '../../environment/installs/limits.ts';
-import { freeBytes, shelveCopy, type Shelving } from '../../environment/installs/shelve.ts';
 import { listShelves, removeAllShelves } from '../../environment/installs/shelves.ts';
+import {
+  freeBytes,
+  hasBetterShelf,
+  shelveCopy,
+  type Shelving,
+  unshelve,
+} from '../../environment/installs/shelving.ts';
 import { modulesIn } from '../../environment/installs/tree.ts';
-import { hasBetterShelf, unshelve } from '../../environment/installs/unshelve.ts';
 import type { Repo } from '../../git/repo.ts';
 import { actsForPerson } from '../../system/caller/present.ts';
 import { hasCode, isCancellation, messageOf } from '../../system/errors.ts';
@@ -51,13 +52,13 @@ export async function settleWithShelves(
 }
 
 /**
- * Notes what a tree is, while the lock file that it was installed from is still known. Returns whether
- * a shelf may serve better, as it does where only a patch differs that no verdict sees.
+ * Labels a tree, while the lock file that it was installed from is still known. Returns whether a
+ * shelf may serve better. Even a fresh tree may lack a patch of patch-package, which no verdict sees.
  */
 async function labelTree(repo: Repo, verdict: Verdict, { commit, left }: Step): Promise<boolean> {
   const { folder, state, owesScripts, isOutOfStep } = verdict;
   try {
-    const hasShelves = listShelves(repo).some((shelf) => shelf.folder === folder);
+    const hasShelves = listShelves(repo, folder).length > 0;
     const hasItsPackages = state === 'fresh' || owesScripts;
     if (hasItsPackages && !(hasShelves && (await hasBetterShelf(repo, verdict)))) {
       await labelFreshTree(repo, verdict, commit);

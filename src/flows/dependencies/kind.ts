@@ -1,7 +1,7 @@
 import { readJournal } from '../../state/journal.ts';
 import type { KeptKind } from '../kept/kind.ts';
 import { listWaiting } from '../work/restore-waiting.ts';
-import { revisionOf } from './what-was-left.ts';
+import { revisionOf } from './dependency-step.ts';
 
 // Installed trees on their shelves. They follow the lock file and not the branch, so it is the
 // dependency step, after the lock is released, that puts one away and brings one back.
