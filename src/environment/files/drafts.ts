@@ -27,7 +27,7 @@ export interface Drafts {
 
 const NO_EDITS: FileChanges = new Map();
 
-/** `heir` is a new set, which takes the edits in the owner's place. */
+/** With an `heir`, which is a new set, the owner's edits go to the heir instead. */
 export async function draftVersions(repo: Repo, survey: Survey, heir?: OwnFiles): Promise<Drafts> {
   const { owner, versions, edits } = survey;
   const next: OwnFiles[] = [];
@@ -67,7 +67,7 @@ function applyEdits(repo: Repo, survey: Survey, own: OwnFiles, edits: FileChange
   };
 }
 
-/** Tests for a file that the set has changed since it was placed here, and later than the edit here. */
+/** Tests for a file that another worktree has edited too, and later than this one. */
 function overtakenTest(
   repo: Repo,
   { placed, present }: Survey,
@@ -82,7 +82,7 @@ function overtakenTest(
   };
 }
 
-/** By the time of change, since a copy can be given any time of modification. Zero for a file that is gone. */
+/** Goes by the inode's time of change, since a copy can be given any time of modification. Zero for a file that is gone. */
 function timeOfLastWrite(repo: Repo, file: RepoPath): number {
   const look = lookInto(repo.top);
   return Math.max(...partsOf(file).map((part) => Number(look(part)?.ctimeMs ?? 0)));

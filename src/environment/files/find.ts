@@ -1,7 +1,7 @@
 // Finds the files on the disk that go with a branch. The globs come from whoever wrote the branch,
 // so they are only ever matched against what a walk of the work tree turns up.
 import fs from 'node:fs';
-import { ancestorsOf, childOf, onDisk, type RepoPath, shownPath, TOP } from '../../git/paths.ts';
+import { childOf, onDisk, type RepoPath, shownPath, TOP } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { ignoredBy, ignoredNow } from '../../git/work-tree/ignore.ts';
 import { readIndex } from '../../git/work-tree/index-entries.ts';
@@ -9,35 +9,27 @@ import { databaseOf } from '../../stash/files/databases.ts';
 import { statsOf } from '../../stash/files/disk.ts';
 import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
 import { within } from '../../stash/ignored-elsewhere.ts';
+import { readFileOwner } from '../../state/file-owner.ts';
 import { hasCode } from '../../system/errors.ts';
-import { globMatcher } from '../../system/globs.ts';
-import type { GlobLists } from './globs.ts';
-import { requireFewEnough } from './limits.ts';
+import { byteSize } from '../../ui/progress.ts';
+import { counted } from '../../ui/text.ts';
+import { type FileMatcher, type GlobLists, matcherOf, TooManyFiles } from './globs.ts';
 
-export type FileMatcher = (file: RepoPath) => boolean;
-
-export interface Search {
-  lists: GlobLists;
-  /** Files that count even where this branch has no rule to ignore them. */
-  known: RepoPath[];
-  /** The trees of what was left, whose ignore rules count too. */
-  left?: string[];
-}
-
+const MOST_BYTES = 1e9;
+const MOST_FILES = 10_000;
 /** Python's environments and the build folders of cargo and others mark themselves. */
 const TOOL_MARKS = ['pyvenv.cfg', 'CACHEDIR.TAG'];
 const WILDCARD = /[*?[{\\]/;
 
-export async function matcherOf(lists: GlobLists): Promise<FileMatcher> {
-  const matchers = await Promise.all(lists.map(globMatcher));
-  const matches = (name: string): boolean => matchers.some((matcher) => matcher(name));
-  return (file) => matches(shownPath(file)) || matches(shownPath(databaseOf(file)));
-}
-
-/** The ignored files that the lists match. Throws if they are too many or too large. */
+/**
+ * The ignored files that the lists match. Throws if they are too many or too large. A file counts
+ * even without an ignore rule here if it is `known`, or if a rule in the `left` trees ignores it.
+ */
 export async function findBranchFiles(
   repo: Repo,
-  { lists, known, left }: Search,
+  lists: GlobLists,
+  known: RepoPath[] = readFileOwner(repo)?.files ?? [],
+  left?: string[],
 ): Promise<RepoPath[]> {
   const matching = walkFor(repo, lists).filter(await matcherOf(lists));
   const untracked = await withoutTracked(repo, matching);
@@ -62,11 +54,16 @@ export async function withoutTracked(repo: Repo, files: RepoPath[]): Promise<Rep
   return files.filter((file) => !index.has(file));
 }
 
-/** Whether a folder above the file is another repository, a submodule or a git directory. */
-export function isInOtherRepository(repo: Repo, file: RepoPath): boolean {
-  const hasDotGit = (folder: RepoPath): boolean =>
-    statsOf(onDisk(repo.top, childOf(folder, '.git'))) !== undefined;
-  return ancestorsOf(file).some(hasDotGit) || gitDirectoriesAbove(repo, [file]).length > 0;
+/** Goes by sizes, and reads no file. */
+function requireFewEnough(repo: Repo, files: RepoPath[]): void {
+  if (files.length > MOST_FILES) {
+    throw new TooManyFiles(counted(files.length, 'file'), MOST_FILES.toLocaleString('en-US'));
+  }
+  const sizes = files.map((file) => Number(statsOf(onDisk(repo.top, file))?.size ?? 0));
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  if (total <= MOST_BYTES) return;
+  const largest = shownPath(files[sizes.indexOf(Math.max(...sizes))] ?? TOP);
+  throw new TooManyFiles(`${byteSize(total)}, most in ${largest}`, byteSize(MOST_BYTES));
 }
 
 /** Every file and link in the folders that a glob could reach. Links are never followed. */

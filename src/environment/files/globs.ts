@@ -4,17 +4,31 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { type Config, loadConfig } from '../../config/config.ts';
 import { TEAM_FILES } from '../../config/team-file.ts';
-import { checkOutInto } from '../../git/objects/blobs.ts';
 import { cached } from '../../git/cache.ts';
 import { anyFileHolds } from '../../git/history/grep.ts';
-import { toRepoPath } from '../../git/paths.ts';
-import { type Repo, withScratch, worktreeData } from '../../git/repo.ts';
+import { checkOutInto } from '../../git/objects/blobs.ts';
 import { readTree } from '../../git/objects/trees.ts';
+import { type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
+import { type Repo, withScratch, worktreeData } from '../../git/repo.ts';
+import { databaseOf } from '../../stash/files/databases.ts';
+import { Failure } from '../../system/errors.ts';
 import { remove, statOf } from '../../system/files.ts';
+import { globMatcher } from '../../system/globs.ts';
 import { readStored, storedFormat, writeStored } from '../../system/stored-file.ts';
 
 /** Each list stands alone, so that one branch's `!` cannot hide a file from the other. */
 export type GlobLists = string[][];
+
+export type FileMatcher = (file: RepoPath) => boolean;
+
+export const NARROW_THE_LIST =
+  'Narrow perBranch, or override it with: git config gitsw.perBranch .env';
+
+export class TooManyFiles extends Failure {
+  constructor(amount: string, limit: string) {
+    super(`perBranch matches ${amount}, and the limit is ${limit}.`, NARROW_THE_LIST);
+  }
+}
 
 const JUST_NOW_MS = 60_000;
 const MOST_COMMITS = 30;
@@ -22,6 +36,13 @@ const MOST_COMMITS = 30;
 export function joinLists(...lists: (readonly string[])[]): GlobLists {
   const distinct = new Map(lists.map((list) => [JSON.stringify(list), [...list]]));
   return [...distinct.values()].filter((list) => list.length > 0);
+}
+
+/** Tests for a file that any of the lists matches, or whose database one matches. */
+export async function matcherOf(lists: GlobLists): Promise<FileMatcher> {
+  const matchers = await Promise.all(lists.map(globMatcher));
+  const matches = (name: string): boolean => matchers.some((matcher) => matcher(name));
+  return (file) => matches(shownPath(file)) || matches(shownPath(databaseOf(file)));
 }
 
 const FORMAT = storedFormat({
@@ -46,9 +67,7 @@ export function noteLists(repo: Repo, config: Config, inForce: GlobLists): void 
   else remove(listsFile(repo));
 }
 
-/**
- * The list of the commit that git has just left, which gitsw may never have seen checked out.
- */
+/** The list of the commit that git has just left, which gitsw may never have seen checked out. */
 export async function listLeftBehind(
   repo: Repo,
   config: Config,

@@ -1,40 +1,32 @@
 // Writes stored per-branch files to the work tree, through the engine that stashes use.
-import { ancestorsOf, type RepoPath, shownPath } from '../../git/paths.ts';
+import { ancestorsOf, childOf, onDisk, type RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import type { Capture } from '../../stash/files/capture.ts';
-import { lookInto } from '../../stash/files/disk.ts';
-import { describeInUse, findFilesInUse } from '../../stash/files/in-use.ts';
+import { lookInto, statsOf } from '../../stash/files/disk.ts';
+import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
 import { findObstacles } from '../../stash/files/obstacles.ts';
 import { rewrite } from '../../stash/files/rewrite.ts';
-import { mapPaths, type PathState, sameWork } from '../../stash/snapshot.ts';
+import { mapPaths, type PathState } from '../../stash/snapshot.ts';
 import type { FileChanges } from '../../stash/store/following.ts';
-import { type FileOwner, writeFileOwner } from '../../state/file-owner.ts';
-import { Failure } from '../../system/errors.ts';
-import { warning } from '../../ui/output.ts';
-import { someOf } from '../../ui/text.ts';
-import { type FileMatcher, isInOtherRepository, withoutTracked } from './find.ts';
-import { strictStampOf } from './survey.ts';
+import type { FileOwner } from '../../state/file-owner.ts';
+import { withoutTracked } from './find.ts';
+import type { FileMatcher } from './globs.ts';
+import { recordOwner } from './owner.ts';
 
-export interface Placement {
-  changes: FileChanges;
-  /** Files that something else is in the way of. They stay in the store. */
-  blocked: RepoPath[];
-}
-
-/** Leaves out what git tracks, and what would replace a file that `current` lacks or lie beyond a link. */
+/**
+ * The `wanted` changes that can be made. A file that git tracks is left out. A file is `blocked` if
+ * it would replace something that `current` lacks, or lie beyond a link.
+ */
 export async function planPlacement(
   repo: Repo,
   current: Capture,
   wanted: FileChanges,
-): Promise<Placement> {
+): Promise<{ changes: FileChanges; blocked: RepoPath[] }> {
   const isLeaving = (file: RepoPath): boolean => wanted.get(file) === null;
   const isFree = freePlaceTest(repo, isLeaving);
   const untracked = await withoutTracked(repo, [...wanted.keys()]);
-  const changes: FileChanges = new Map(
-    untracked
-      .filter((file) => current.paths.has(file) || isFree(file))
-      .map((file) => [file, wanted.get(file) ?? null]),
-  );
+  const writable = untracked.filter((file) => current.paths.has(file) || isFree(file));
+  const changes: FileChanges = new Map(writable.map((file) => [file, wanted.get(file) ?? null]));
   return { changes, blocked: untracked.filter((file) => !changes.has(file)) };
 }
 
@@ -48,18 +40,18 @@ export function freePlaceTest(repo: Repo, isLeaving: FileMatcher): FileMatcher {
   };
 }
 
-/** A program would go on writing to a file that was taken away. */
-export function requireNotInUse(repo: Repo, files: RepoPath[]): void {
-  const inUse = findFilesInUse(repo, [], files);
-  if (inUse.length === 0) return;
-  throw new Failure(`Nothing was changed, since ${describeInUse(inUse)}. Stop the program first.`);
+/** Whether a folder above the file is another repository, a submodule or a git directory. */
+function isInOtherRepository(repo: Repo, file: RepoPath): boolean {
+  const hasDotGit = (folder: RepoPath): boolean =>
+    statsOf(onDisk(repo.top, childOf(folder, '.git'))) !== undefined;
+  return ancestorsOf(file).some(hasDotGit) || gitDirectoriesAbove(repo, [file]).length > 0;
 }
 
-/** Writes the files, which are `owner`'s from then on. All that they replace must be stored already. */
+/** Writes the files, which are `owner`'s from then on. The files that they replace must be stored already. */
 export async function placeFiles(
   repo: Repo,
   current: Capture,
-  { changes, blocked }: Placement,
+  changes: FileChanges,
   { owner, folders }: { owner: FileOwner; folders: Map<RepoPath, number> },
 ): Promise<void> {
   const stamps = new Map(current.stamps);
@@ -75,21 +67,4 @@ export async function placeFiles(
   }
   const paths = new Map<RepoPath, PathState>([...current.paths, ...written]);
   recordOwner(repo, owner, { paths, stamps });
-  if (blocked.length === 0) return;
-  warning(`Something is in the way of ${someOf(blocked.map(shownPath))}, which stays stored.`);
-}
-
-/** Writes the owner's record, with a stamp for each file that is still as it was `seen`. */
-export function recordOwner(
-  repo: Repo,
-  owner: FileOwner,
-  seen: { paths: Map<RepoPath, PathState>; stamps: Map<RepoPath, string> },
-): void {
-  const placed = owner.placed?.map(({ file, work }) => {
-    const stamp = strictStampOf(repo, file);
-    const isUntouched = stamp.startsWith(`${seen.stamps.get(file)}:`);
-    const isAsPlaced = sameWork(work, seen.paths.get(file)?.work ?? null);
-    return { file, work, stamp: isUntouched && isAsPlaced ? stamp : undefined };
-  });
-  writeFileOwner(repo, { ...owner, placed, of: undefined });
 }

@@ -11,16 +11,15 @@ import { Failure } from '../../system/errors.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import { findBranchFiles } from './find.ts';
-import { listsInForce } from './globs.ts';
-import { NARROW_THE_LIST } from './limits.ts';
+import { listsInForce, NARROW_THE_LIST } from './globs.ts';
 
 export interface FilesOnDisk {
   files: string[];
-  /** Null if their branch is gone, or they never had one. */
+  /** The branch whose files they are. Null if that branch is gone, or there never was one. */
   owner: string | null;
   /** Files that are still another branch's, because a program had them open. */
   due?: string[];
-  /** Why they cannot be switched. */
+  /** Why the files cannot be switched. */
   problem?: string;
 }
 
@@ -35,11 +34,10 @@ export async function describeFilesOnDisk(
   const lists = listsInForce(repo, config);
   if (lists.length === 0) return undefined;
   const record = readFileOwner(repo);
-  const known = record?.files ?? [];
   const owner = record ? ((await branchOfFileSet(repo, record.set)) ?? null) : branch;
   try {
     const due = record?.held?.map(({ file }) => shownPath(file));
-    return { owner, files: (await findBranchFiles(repo, { lists, known })).map(shownPath), due };
+    return { owner, files: (await findBranchFiles(repo, lists)).map(shownPath), due };
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     return { owner, files: [], problem: error.message };

@@ -1,11 +1,16 @@
 // Brings the private store up to date with the per-branch files on the disk.
 import { loadConfig } from '../../config/config.ts';
 import { shownPath } from '../../git/paths.ts';
-import { listWorktrees } from '../../git/refs/branches.ts';
-import { everyGitDir, openWorktree, type Repo, worktreeData } from '../../git/repo.ts';
+import { openOtherWorktrees } from '../../git/refs/branches.ts';
+import { everyGitDir, type Repo, worktreeData } from '../../git/repo.ts';
 import { readHead } from '../../git/work-tree/status.ts';
 import { explainFailedStore } from '../../stash/files/swap.ts';
-import { type FileVersion, storeFileVersion } from '../../stash/store/file-versions.ts';
+import { findDefaultFileSet, readFileSets } from '../../stash/store/file-sets.ts';
+import {
+  type FileVersion,
+  listFileVersions,
+  storeFileVersion,
+} from '../../stash/store/file-versions.ts';
 import {
   changesBetween,
   type FileMap,
@@ -13,7 +18,10 @@ import {
   newFollower,
   only,
   type OwnFiles,
+  resolveFiles,
+  withChanges,
 } from '../../stash/store/following.ts';
+import { erasePast } from '../../stash/store/recoverable.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
 import { hasJournal } from '../../state/journal-file.ts';
 import { isCancellation, messageOf } from '../../system/errors.ts';
@@ -23,12 +31,9 @@ import { gitswCommand } from '../../ui/advice.ts';
 import { info, warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import { type Drafts, draftVersions } from './drafts.ts';
-import { listsInForce } from './globs.ts';
-import { trimOldVersions } from './old-versions.ts';
-import { requireFileOwner } from './owner.ts';
-import { recordOwner } from './place.ts';
+import { listsInForce, matcherOf } from './globs.ts';
+import { recordOwner, requireFileOwner } from './owner.ts';
 import { describePlaced, type Survey, surveyFiles } from './survey.ts';
-import { listUpgradedVersions } from './upgrade.ts';
 
 interface StoreOptions {
   /** Whether HEAD is off the owner's branch from now on. By default that stays as recorded. */
@@ -39,6 +44,8 @@ interface StoreOptions {
 
 /** No branch names this set, so each of its versions is a past one. */
 const SET_OF_NO_BRANCH = 'aside';
+/** Twice the most that one version can hold, so that the last version to be replaced always stays. */
+const MOST_REPLACED_BYTES = 2e9;
 
 /** Undefined where `perBranch` is not in use. The caller has the worktree's lock. */
 export async function storePresentFiles(
@@ -52,7 +59,7 @@ export async function storePresentFiles(
 
   const owner = await requireFileOwner(repo, branch);
   const versions = await listUpgradedVersions(repo, base);
-  const survey = await surveyFiles(repo, owner, { base, lists, versions, known: [] });
+  const survey = await surveyFiles(repo, { owner, base, lists }, versions);
   if (owner.away && branch === null && !isFinal) {
     const edited = only(survey.present, (file) => !!survey.edits.get(owner.set)?.has(file));
     await storeAside(repo, survey, edited, '(detached HEAD)');
@@ -67,7 +74,8 @@ export async function storePresentFiles(
 
 /**
  * A branch that stays checked out in another worktree is never left, so its latest edits are only
- * on the disk there. Returns whether any worktree has the files of one of `sets`, by default any set.
+ * on the disk there. Stores the worktrees whose files belong to one of `sets`, by default to any
+ * set, and returns whether there are such worktrees.
  */
 export async function storeOtherWorktrees(repo: Repo, sets?: string[]): Promise<boolean> {
   const isWanted = (other: Repo): boolean => {
@@ -76,8 +84,8 @@ export async function storeOtherWorktrees(repo: Repo, sets?: string[]): Promise<
   };
   if (!everyGitDir(repo).some(isWanted)) return false;
 
-  const worktrees = (await listWorktrees(repo)).flatMap((top) => openWorktree(top) ?? []);
-  for (const worktree of worktrees.filter(isWanted)) await storeUnlessBusy(worktree);
+  for (const worktree of (await openOtherWorktrees(repo)).filter(isWanted))
+    await storeUnlessBusy(worktree);
   return true;
 }
 
@@ -145,4 +153,46 @@ async function storeVersion(
   } catch (error) {
     throw explainFailedStore(repo, current, error);
   }
+}
+
+/**
+ * A database that changes between switches would fill the disk long before its versions expire.
+ * Erasing rewrites the store, so half of the room is freed at once.
+ */
+async function trimOldVersions(repo: Repo, versions: FileVersion[]): Promise<void> {
+  const replaced = versions.filter((version) => latestOf(versions, version.set) !== version);
+  if (replaced.reduce((sum, { bytes }) => sum + bytes, 0) <= MOST_REPLACED_BYTES) return;
+  const going: string[] = [];
+  let room = MOST_REPLACED_BYTES / 2;
+  for (const { ref, bytes } of replaced.sort((a, b) => b.time - a.time)) {
+    if (bytes <= room) room -= bytes;
+    else going.push(ref);
+  }
+  await erasePast(repo, going);
+}
+
+/**
+ * Lists the versions, having upgraded any that 0.2.0 stored. It gave each branch a copy of every
+ * file. A copy that is the same as the default branch's follows that branch from now on.
+ */
+export async function listUpgradedVersions(repo: Repo, base: string): Promise<FileVersion[]> {
+  const versions = await listFileVersions(repo);
+  const copies = [...(await readFileSets(repo)).values()]
+    .flatMap((set) => latestOf(versions, set) ?? [])
+    .filter(({ isFullCopy }) => isFullCopy);
+  if (copies.length === 0) return versions;
+
+  const source = await findDefaultFileSet(repo, versions);
+  const followed = source === undefined ? undefined : resolveFiles(versions, source);
+  if (!followed) return versions;
+
+  for (const copy of copies.filter(({ set }) => set !== source)) {
+    // The copy says nothing of a file that its lists of globs did not match.
+    const theirs = only(followed.files, await matcherOf(copy.covers));
+    const { folders, covers } = copy;
+    const follower = { ...newFollower(versions, copy.set, source), folders, covers };
+    const own = withChanges(follower, changesBetween(theirs, copy.files), () => copy.time);
+    versions.unshift(await storeFileVersion(repo, own, { known: versions, base }));
+  }
+  return versions;
 }

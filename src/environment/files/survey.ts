@@ -5,7 +5,7 @@ import { readReflog } from '../../git/refs/reflog.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Capture, capture } from '../../stash/files/capture.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
-import { lookInto, stampOf, statsOf } from '../../stash/files/disk.ts';
+import { statsOf } from '../../stash/files/disk.ts';
 import { findFilesInUse } from '../../stash/files/in-use.ts';
 import type { FileVersion } from '../../stash/store/file-versions.ts';
 import {
@@ -15,12 +15,14 @@ import {
   only,
 } from '../../stash/store/following.ts';
 import { type FileOwner, fileOwnerFile, type OpenFile } from '../../state/file-owner.ts';
-import { findBranchFiles, matcherOf, type Search, withoutTracked } from './find.ts';
-import type { GlobLists } from './globs.ts';
+import { findBranchFiles, withoutTracked } from './find.ts';
+import { type FileMatcher, type GlobLists, matcherOf } from './globs.ts';
+import { findUnchanged, placedFiles } from './owner.ts';
 
 export interface Survey {
   owner: FileOwner;
   lists: GlobLists;
+  isListed: FileMatcher;
   current: Capture;
   versions: FileVersion[];
   /** The files as gitsw last put them in place or stored them. */
@@ -33,35 +35,40 @@ export interface Survey {
   strays: FileMap;
   /** The files that a program has open. They were not read. */
   open: OpenFile[];
+  /** Tests for one of the `open` files, or for a log of an open database. */
+  isOpen: FileMatcher;
 }
 
-interface SurveyOptions extends Search {
+export interface SurveyRequest {
+  owner: FileOwner;
   /** The commit that is checked out. */
   base: string;
-  versions: FileVersion[];
-  /** Files that the owner cannot have made. */
-  skipped?: RepoPath[];
+  lists: GlobLists;
+  /** The trees of the commit or the stash that was left, whose ignore rules count too. */
+  left?: string[];
+  /** Files that a stash has just brought. They are not the owner's, and stay as they are. */
+  restored?: RepoPath[];
 }
 
 const MOST_REFLOG_ENTRIES = 1000;
 
-/** Changes nothing. */
+/** Changes nothing. The `arriving` files count even where this branch has no rule to ignore them. */
 export async function surveyFiles(
   repo: Repo,
-  owner: FileOwner,
-  options: SurveyOptions,
+  { owner, base, lists, left, restored }: SurveyRequest,
+  versions: FileVersion[],
+  arriving: RepoPath[] = [],
 ): Promise<Survey> {
-  const { base, lists, versions } = options;
   const heldBy = new Map(owner.held?.map(({ file, set }) => [file, set]));
   const setOf = (file: RepoPath): string => heldBy.get(databaseOf(file)) ?? owner.set;
   const isStray = new Set(owner.strays?.files);
-  const known = [...owner.files, ...isStray, ...heldBy.keys(), ...options.known];
-  const found = await findBranchFiles(repo, { ...options, known });
+  const known = [...owner.files, ...isStray, ...heldBy.keys(), ...arriving];
+  const found = await findBranchFiles(repo, lists, known, left);
 
-  const isOpen = new Set(findFilesInUse(repo, [], found).map(databaseOf));
-  const isSkipped = new Set(options.skipped);
-  const isReadable = (file: RepoPath): boolean =>
-    !isSkipped.has(file) && !isOpen.has(databaseOf(file));
+  const openFiles = new Set(findFilesInUse(repo, [], found).map(databaseOf));
+  const isOpen: FileMatcher = (file) => openFiles.has(databaseOf(file));
+  const isRestored = new Set(restored);
+  const isReadable: FileMatcher = (file) => !isRestored.has(file) && !isOpen(file);
   const current = await capture(repo, base, found.filter(isReadable), {
     rawOnly: true,
     unchanged: findUnchanged(repo, owner),
@@ -85,25 +92,26 @@ export async function surveyFiles(
   return {
     owner,
     lists,
+    isListed,
     current,
     versions,
     placed,
     present,
     edits: new Map([...sets].map((set) => [set, only(changes, (file) => setOf(file) === set)])),
     strays: only(read, (file) => isStray.has(file)),
-    open: [...isOpen].map((file) => ({ file, set: setOf(file) })),
+    open: [...openFiles].map((file) => ({ file, set: setOf(file) })),
+    isOpen,
   };
 }
 
 /** The part of the owner's record that says what is on the disk. An open file keeps its earlier entry. */
 export function describePlaced(
-  { placed, open }: Pick<Survey, 'placed' | 'open'>,
+  survey: Survey,
   files: FileMap,
 ): Pick<FileOwner, 'files' | 'placed'> {
-  const isOpen = new Set(open.map(({ file }) => file));
-  const all = new Map([...only(placed, (file) => isOpen.has(databaseOf(file))), ...files]);
+  const all = new Map([...only(survey.placed, survey.isOpen), ...files]);
   return {
-    files: [...new Set([...all.keys(), ...isOpen])],
+    files: [...new Set([...all.keys(), ...survey.open.map(({ file }) => file)])],
     placed: [...all].map(([file, work]) => ({ file, work })),
   };
 }
@@ -120,28 +128,4 @@ async function findDeletedByUser(repo: Repo, gone: RepoPath[]): Promise<RepoPath
   for (const commit of new Set(visited))
     for (const file of (await readTree(repo, commit, gone)).keys()) deleted.delete(file);
   return [...deleted];
-}
-
-function placedFiles({ placed, of, files }: FileOwner, versions: FileVersion[]): FileMap {
-  if (placed) return new Map(placed.map(({ file, work }) => [file, work]));
-  const version = versions.find(({ id }) => id === of);
-  return version ? only(version.files, (file) => files.includes(file)) : new Map<never, never>();
-}
-
-/** Tells a file from a later state of it, also if a program has set its modification time back. */
-export function strictStampOf(repo: Repo, file: RepoPath): string {
-  const stats = lookInto(repo.top)(file);
-  return `${stampOf(stats)}:${stats?.ctimeNs}`;
-}
-
-/** The files that need not be read again. */
-function findUnchanged(repo: Repo, { placed = [] }: FileOwner): FileMap {
-  const look = lookInto(repo.top);
-  const recordedAt = statsOf(fileOwnerFile(repo))?.mtimeNs ?? 0n;
-  // As with git's index: a second write within one tick of the disk's clock would leave the same stamp.
-  const isOlderThanRecord = (file: RepoPath): boolean => (look(file)?.mtimeNs ?? 0n) < recordedAt;
-  const unchanged = placed.filter(
-    ({ file, stamp }) => stamp && stamp === strictStampOf(repo, file) && isOlderThanRecord(file),
-  );
-  return new Map(unchanged.map(({ file, work }) => [file, work]));
 }

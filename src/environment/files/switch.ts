@@ -14,53 +14,54 @@ import {
   type ResolvedFiles,
   resolveFiles,
 } from '../../stash/store/following.ts';
-import type { FileOwner } from '../../state/file-owner.ts';
 import { newRecoveryId } from '../../state/ownership.ts';
+import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import { type Drafts, draftVersions } from './drafts.ts';
-import { matcherOf } from './find.ts';
-import type { GlobLists } from './globs.ts';
-import { placeFiles, type Placement, planPlacement } from './place.ts';
+import { matcherOf } from './globs.ts';
+import { placeFiles, planPlacement } from './place.ts';
 import { findSource, firstVersion, type StartPoint } from './source.ts';
-import { storeAndMention, storeDrafts, storeOtherWorktrees } from './store.ts';
-import { describePlaced, type Survey, surveyFiles } from './survey.ts';
-import { listUpgradedVersions } from './upgrade.ts';
+import {
+  listUpgradedVersions,
+  storeAndMention,
+  storeDrafts,
+  storeOtherWorktrees,
+} from './store.ts';
+import { describePlaced, type Survey, surveyFiles, type SurveyRequest } from './survey.ts';
 
-export interface FileSwitch {
-  owner: FileOwner;
+export interface FileSwitch extends SurveyRequest {
   /** The branch whose files are wanted. Null brings the owner's up to date. */
   branch: string | null;
-  /** The commit that is checked out. */
-  base: string;
-  lists: GlobLists;
-  /** The trees of what was left, whose ignore rules count too. */
-  left?: string[];
-  /** Files that a stash has just brought, which stay as they are. */
-  restored?: RepoPath[];
   start?: StartPoint;
   /** HEAD was detached at the branch's commit. If the branch is new, the edits made there are its own. */
   endsDetachedVisit?: boolean;
 }
 
-interface FileSwitchPlan extends Placement {
+interface FileSwitchPlan {
   survey: Survey;
   set: string;
   drafts: Drafts;
   wanted: ResolvedFiles;
+  changes: FileChanges;
+  blocked: RepoPath[];
 }
 
 const MOST_NAMED = 5;
 
-/** What `switchFiles` would change on the disk. */
-export async function predictFileSwitch(repo: Repo, request: FileSwitch): Promise<FileChanges> {
-  return (await planFileSwitch(repo, request, await listFileVersions(repo))).changes;
+/** The names of the files that `switchFiles` would change on the disk, if any. */
+export async function predictFileSwitch(
+  repo: Repo,
+  request: FileSwitch,
+): Promise<string | undefined> {
+  const { changes } = await planFileSwitch(repo, request, await listFileVersions(repo));
+  return changes.size > 0 ? namesIn(changes) : undefined;
 }
 
 /** Returns what it changed on the disk. The caller has the worktree's lock. */
 export async function switchFiles(repo: Repo, request: FileSwitch): Promise<FileChanges> {
   const { owner, branch } = request;
   const plan = await planFileSwitch(repo, request, await readNewestVersions(repo, request));
-  const { survey, set, wanted, changes } = plan;
+  const { survey, set, wanted, changes, blocked } = plan;
 
   if (branch !== null) await claimFileSet(repo, branch, set);
   await storeDrafts(repo, survey, plan.drafts);
@@ -79,7 +80,9 @@ export async function switchFiles(repo: Repo, request: FileSwitch): Promise<File
     held: held.length > 0 ? held : undefined,
     away: branch === null ? owner.away : undefined,
   };
-  await placeFiles(repo, survey.current, plan, { owner: newOwner, folders: wanted.folders });
+  await placeFiles(repo, survey.current, changes, { owner: newOwner, folders: wanted.folders });
+  if (blocked.length > 0)
+    warning(`Something is in the way of ${someOf(blocked.map(shownPath))}, which stays stored.`);
   return changes;
 }
 
@@ -113,8 +116,8 @@ async function planFileSwitch(
   const visit = isFirstVisit ? { branch, set, here: owner.set, start } : undefined;
   const source = visit ? await findSource(repo, versions, visit) : set;
 
-  const known = [...(resolveFiles(versions, source)?.files.keys() ?? [])];
-  const survey = await surveyFiles(repo, owner, { ...request, versions, known, skipped: restored });
+  const arriving = [...(resolveFiles(versions, source)?.files.keys() ?? [])];
+  const survey = await surveyFiles(repo, request, versions, arriving);
   const inheritsEdits = visit && owner.away && request.endsDetachedVisit;
   const heir = inheritsEdits ? newFollower(versions, set, source) : undefined;
   const drafts = await draftVersions(repo, survey, heir);
@@ -131,21 +134,18 @@ async function planFileSwitch(
 
 /** What has to change on the disk for it to hold `wanted`. */
 async function findDifferences(
-  { current, open, lists }: Survey,
+  { current, isListed, isOpen }: Survey,
   wanted: ResolvedFiles,
 ): Promise<FileChanges> {
-  // A file that only a newer glob matches stays, since nothing is known of it on that branch.
+  // A file that only a newer glob matches stays, since the wanted set knows nothing of it.
   const wasLookedFor = await matcherOf(wanted.covers);
   const isDecided = (file: RepoPath): boolean =>
     wanted.suppliers.has(databaseOf(file)) || wasLookedFor(file);
   const leaving = [...current.paths.keys()].filter(
     (file) => !wanted.files.has(file) && isDecided(file),
   );
-
-  const isListed = await matcherOf(lists);
-  const isOpen = new Set(open.map(({ file }) => file));
   const arriving = [...wanted.files]
-    .filter(([file]) => isListed(file) && !isOpen.has(databaseOf(file)))
+    .filter(([file]) => isListed(file) && !isOpen(file))
     .filter(([file, work]) => !sameWork(work, current.paths.get(file)?.work ?? null));
   return new Map([...leaving.map((file) => [file, null] as const), ...arriving]);
 }

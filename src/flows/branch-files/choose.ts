@@ -51,7 +51,7 @@ export async function findFiles(
   );
 }
 
-/** The files that a set would have with none of its own. If all that it followed is deleted, it follows the default branch. */
+/** The files that a set would have with none of its own. If every branch that it followed is deleted, it follows the default branch. */
 export async function findFollowed(
   repo: Repo,
   set: string,
@@ -69,7 +69,7 @@ export async function findFollowed(
   return { files: resolved.files, sources };
 }
 
-/** `names` are files or folders, from the user's own folder. None stands for all. */
+/** `names` are files or folders, from the user's own folder. No names stand for all files. */
 export function chooseFiles(repo: Repo, files: FileMap, whose: string, names: string[]): FileMap {
   if (files.size === 0) throw new Failure(`${whose} has no per-branch files.`);
   if (names.length === 0) return files;

@@ -1,6 +1,6 @@
 // `gitsw env copy` and `reset`. Each stores a new version of the branch's set, and the disk follows.
-import { matcherOf } from '../../environment/files/find.ts';
-import { planPlacement, requireNotInUse } from '../../environment/files/place.ts';
+import { requireFileOwner } from '../../environment/files/owner.ts';
+import { planPlacement } from '../../environment/files/place.ts';
 import { storeOtherWorktrees, storePresentFiles } from '../../environment/files/store.ts';
 import type { Survey } from '../../environment/files/survey.ts';
 import { namesIn, switchFiles } from '../../environment/files/switch.ts';
@@ -8,6 +8,7 @@ import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { isAtCommit, readHead } from '../../git/work-tree/status.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
+import { describeInUse, findFilesInUse } from '../../stash/files/in-use.ts';
 import { type FileVersion, storeFileVersion } from '../../stash/store/file-versions.ts';
 import {
   changesBetween,
@@ -26,7 +27,6 @@ import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
-import { requireFileOwner } from '../../environment/files/owner.ts';
 import { chooseFiles, findFiles, findFollowed, NotInUse, withWholeDatabases } from './choose.ts';
 import { switchBranchFiles } from './switch.ts';
 
@@ -46,7 +46,7 @@ export function copyBranchFiles(repo: Repo, source: string, names: string[]): Pr
   });
 }
 
-/** Makes some files, or all, follow again. */
+/** Gives up the branch's own version of some files, or of all, so that they follow another branch again. */
 export function resetBranchFiles(repo: Repo, names: string[]): Promise<void> {
   return editOwnFiles(repo, 'env reset', 'Reset', async ({ versions, present }, own) => {
     const { files: followed, sources } = await findFollowed(repo, own.set);
@@ -71,12 +71,8 @@ export async function adoptVersion(
 ): Promise<FileChanges> {
   const { base } = current;
   await storeFileVersion(repo, next, { known: versions, base });
-  return switchFiles(repo, {
-    owner: await requireFileOwner(repo, null),
-    branch: null,
-    base,
-    lists,
-  });
+  const owner = await requireFileOwner(repo, null);
+  return switchFiles(repo, { owner, branch: null, base, lists });
 }
 
 function editOwnFiles(
@@ -116,7 +112,7 @@ function editOwnFiles(
 /** What each file that the edit touches will hold. Refuses if one of them cannot be written. */
 async function findOutcome(
   repo: Repo,
-  { versions, present, current, lists }: Survey,
+  { versions, present, current, isListed }: Survey,
   own: OwnFiles,
   next: OwnFiles,
   chosen: RepoPath[],
@@ -130,11 +126,17 @@ async function findOutcome(
 
   const outcome: FileChanges = new Map(files.map((file) => [file, after.get(file) ?? null]));
   const { changes: writable } = await planPlacement(repo, current, outcome);
-  const isListed = await matcherOf(lists);
   const refused = chosen.filter((file) => !writable.has(file) || !isListed(file));
   if (refused.length === 0) return outcome;
   throw new Failure(
     `Cannot write ${someOf(refused.map(shownPath))}: it is tracked here, ` +
       'not in perBranch, or something is in its way. Nothing was changed.',
   );
+}
+
+/** A program would go on writing to a file that was taken away. */
+export function requireNotInUse(repo: Repo, files: RepoPath[]): void {
+  const inUse = findFilesInUse(repo, [], files);
+  if (inUse.length === 0) return;
+  throw new Failure(`Nothing was changed, since ${describeInUse(inUse)}. Stop the program first.`);
 }

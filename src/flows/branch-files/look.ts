@@ -22,7 +22,7 @@ export interface BranchFiles {
   files: string[];
   /** For each file that is not the branch's own, the branch whose version it has. */
   follows: Record<string, string>;
-  /** Whether they are the ones in this work tree. */
+  /** Whether this branch's files are the ones in this work tree. */
   onDisk: boolean;
 }
 
@@ -61,18 +61,17 @@ export async function showBranchFile(repo: Repo, source: string, names: string[]
   for (const oid of blobsOfFile(work)) await printBlob(inStore(repo), oid);
 }
 
-/** Prints how the files here differ from those of `source`, by default from those that they would follow. */
+/** Prints how the files here differ from those of `source`, by default from those of the branch that is followed. */
 export async function diffBranchFiles(repo: Repo, source?: string): Promise<void> {
   const survey = await storeEveryWorktree(repo);
   if (!survey) throw new NotInUse();
-  const { owner, present, open } = survey;
+  const { owner, present, open, isOpen } = survey;
   const { files } =
     source === undefined
       ? await findFollowed(repo, owner.set, `Name one: ${gitswCommand('env diff <branch>')}`)
       : await findFiles(repo, source);
 
-  const isOpen = new Set(open.map(({ file }) => file));
-  const theirs = only(files, (file) => !isOpen.has(databaseOf(file)));
+  const theirs = only(files, (file) => !isOpen(file));
   const changes = changesBetween(theirs, present);
   // Part of a database may be in its log, so its bytes alone say nothing.
   const hasLog = new Set(
@@ -84,8 +83,8 @@ export async function diffBranchFiles(repo: Repo, source?: string): Promise<void
     if (isOpaque) print(printable(`${shownPath(file)} differs`));
     else await printBlobDiff(inStore(repo), file, before, work);
   }
-  if (isOpen.size > 0)
-    info(`Not compared, since a program has it open: ${someOf([...isOpen].map(shownPath))}`);
+  const unread = open.map(({ file }) => shownPath(file));
+  if (unread.length > 0) info(`Not compared, since a program has it open: ${someOf(unread)}`);
 }
 
 /** Whether the file is the log of a database that is among `files`. */

@@ -7,15 +7,13 @@ import {
   listLeftBehind,
   listsInForce,
   noteLists,
+  TooManyFiles,
 } from '../../environment/files/globs.ts';
-import { TooManyFiles } from '../../environment/files/limits.ts';
 import { belongsTo, peekFileOwner, requireFileOwner } from '../../environment/files/owner.ts';
 import type { StartPoint } from '../../environment/files/source.ts';
-import type { FileSwitch } from '../../environment/files/switch.ts';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { branchOfFileSet, spellingWithFileSet } from '../../stash/store/file-sets.ts';
-import { readFileOwner } from '../../state/file-owner.ts';
+import { spellingWithFileSet } from '../../stash/store/file-sets.ts';
 import { readJournal } from '../../state/journal.ts';
 import type { Move } from '../../state/log/action.ts';
 import { actsForPerson } from '../../system/caller/present.ts';
@@ -23,9 +21,7 @@ import { Failure, Interrupted, isCancellation, messageOf } from '../../system/er
 import { info, warning } from '../../ui/output.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import type { Followed, MovedWork } from '../kept/kind.ts';
-
-const loadSwitch = (): Promise<typeof import('../../environment/files/switch.ts')> =>
-  import('../../environment/files/switch.ts');
+import type { BranchRequest } from './follow.ts';
 
 /** After a plain switch. Returns whether any files may go with the branch. */
 export async function noteBranchFiles(repo: Repo, config: Config, move: Move): Promise<boolean> {
@@ -39,8 +35,8 @@ export async function noteBranchFiles(repo: Repo, config: Config, move: Move): P
 }
 
 /**
- * Refuses ahead of `git sw` what would fail after it.
- * `configs` are that of the branch that it leaves, and that of the other where it is known.
+ * Refuses, ahead of `git sw`, a switch whose per-branch files could not follow. `configs` has the
+ * config of the branch that is left and, where it is known, that of the branch arrived at.
  */
 export async function prepareBranchFiles(
   repo: Repo,
@@ -66,7 +62,8 @@ export async function predictBranchFiles(
   const request = await requestOf(repo, lists, move);
   if (!request) return undefined;
   await requireWithinLimits(repo, lists);
-  return predictNames(repo, { ...request, base: move.from.commit ?? request.base, start });
+  const { predictFileSwitch } = await import('../../environment/files/switch.ts');
+  return predictFileSwitch(repo, { ...request, base: move.from.commit ?? request.base, start });
 }
 
 /** Gives the branch that HEAD is now on its files, and warns if that fails. The caller has the worktree's lock. */
@@ -82,6 +79,7 @@ export async function switchBranchFiles(
   try {
     await requireFileOwner(repo, move.left);
     const request = await requestOf(repo, lists, move, work);
+    const { leaveFilesInPlace, switchOrWait } = await import('./follow.ts');
     // A program gets plain git, unless it has just had the branch's work restored.
     const isWanted = (): boolean => !!work.restored?.length || actsForPerson();
     if (!request || !isWanted()) return await leaveFilesInPlace(repo, request);
@@ -90,7 +88,7 @@ export async function switchBranchFiles(
     if (config.problem === undefined) noteLists(repo, config, joinLists(config.perBranch));
     return followed;
   } catch (error) {
-    // A branch that lists too much must not go on blocking the others once it has been left.
+    // A list that matches too much must not go on blocking other branches once its own has been left.
     if (error instanceof TooManyFiles) noteLists(repo, config, []);
     return reportFailure(repo, error, move.reached);
   }
@@ -110,33 +108,6 @@ export async function withoutBranchFiles(
   return untracked.filter((file) => !own.has(file));
 }
 
-async function switchOrWait(repo: Repo, request: BranchRequest): Promise<Followed> {
-  const { namesIn, switchFiles } = await loadSwitch();
-  const changes = await switchFiles(repo, request);
-  if (changes.size > 0) info(`Switched the per-branch files: ${namesIn(changes)}`);
-
-  const owner = await requireFileOwner(repo, request.branch);
-  if (!owner.held) return 'done';
-  const { offerToWait } = await import('./open-files.ts');
-  const isClosed = await offerToWait(repo, owner.held, request.branch);
-  return isClosed ? switchOrWait(repo, { ...request, owner }) : 'due';
-}
-
-/** For a detached HEAD, and for a program's switch. The files are stored in case a later command removes them. */
-async function leaveFilesInPlace(repo: Repo, request?: BranchRequest): Promise<Followed> {
-  const isAtOwner = request && request.branch === (await branchOfFileSet(repo, request.owner.set));
-  const { storePresentFiles } = await import('../../environment/files/store.ts');
-  await storePresentFiles(repo, { away: !isAtOwner });
-  if (!request || isAtOwner) return 'done';
-
-  const owner = await requireFileOwner(repo, request.branch);
-  const names = await predictNames(repo, { ...request, owner });
-  if (names === undefined) return 'done';
-  info(`A program switched, so these per-branch files stay as they were: ${names}`);
-  info(`To get this branch's: git sw ${shellWord(request.branch)}`);
-  return 'due';
-}
-
 function reportFailure(repo: Repo, error: unknown, branch: string | null): Followed {
   const advice =
     branch === null
@@ -152,12 +123,6 @@ function reportFailure(repo: Repo, error: unknown, branch: string | null): Follo
   return 'failed';
 }
 
-async function predictNames(repo: Repo, request: FileSwitch): Promise<string | undefined> {
-  const { namesIn, predictFileSwitch } = await loadSwitch();
-  const changes = await predictFileSwitch(repo, request);
-  return changes.size > 0 ? namesIn(changes) : undefined;
-}
-
 async function requireWithinLimits(repo: Repo, lists: GlobLists): Promise<void> {
   try {
     await findPresentFiles(repo, lists);
@@ -169,7 +134,7 @@ async function requireWithinLimits(repo: Repo, lists: GlobLists): Promise<void> 
 
 async function findPresentFiles(repo: Repo, lists: GlobLists): Promise<RepoPath[]> {
   const { findBranchFiles } = await import('../../environment/files/find.ts');
-  return findBranchFiles(repo, { lists, known: readFileOwner(repo)?.files ?? [] });
+  return findBranchFiles(repo, lists);
 }
 
 /** If the branch being left owns the files on disk, its `perBranch` list is used: the recorded one may be out of date. */
@@ -179,8 +144,6 @@ async function listsBeforeSwitch(repo: Repo, configs: Config[], move: Move): Pro
   if (isReadable && isAtOwner) return joinLists(...configs.map(({ perBranch }) => perBranch));
   return listsInForce(repo, ...configs);
 }
-
-type BranchRequest = FileSwitch & { branch: string };
 
 /** Undefined for a detached HEAD, which is only a visit: the files stay their owner's. */
 async function requestOf(

@@ -1,5 +1,4 @@
 // Takes back `env copy`, `env reset`, and a `git clean` that removed per-branch files.
-import { requireNotInUse } from '../../environment/files/place.ts';
 import { storePresentFiles } from '../../environment/files/store.ts';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
@@ -18,7 +17,7 @@ import type { ChangeOf } from '../../state/log/action.ts';
 import { Failure } from '../../system/errors.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import { type ChangeType, Lapsed, NewerWork, requireEndOf } from '../undo/change-type.ts';
-import { adoptVersion } from './edit.ts';
+import { adoptVersion, requireNotInUse } from './edit.ts';
 
 type BranchFilesChange = ChangeOf<'per-branch files'>;
 
