@@ -1,8 +1,8 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import type { Writable } from 'node:stream';
-import { findProgram } from '../system/commands.ts';
-import { Failure, Interrupted, hasCode } from '../system/errors.ts';
+import { findGitProgram } from '../system/commands.ts';
+import { Failure, hasCode, Interrupted } from '../system/errors.ts';
 import { openNameless } from '../system/files.ts';
 import { clearInterrupt, watchInterrupts } from '../system/interrupt.ts';
 
@@ -29,7 +29,7 @@ let foundGit: string | undefined;
 
 function gitProgram(): string {
   // Node cannot start a .cmd file without a shell.
-  foundGit ??= findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']);
+  foundGit ??= findGitProgram();
   if (foundGit === undefined) throw new NoGit('git was not found on PATH.');
   return foundGit;
 }

@@ -1,5 +1,11 @@
 import { info, isTerminal, messagesSoFar, STDERR } from './output.ts';
+import { isPlainTerminal } from './plain-terminal.ts';
 
+/** Names a step, and returns the function that is told how far it has got. */
+export type Progress = (step: string) => (done: number, total: number) => void;
+
+const REDRAW_MS = 100;
+const ERASE_LINE = '\r\x1b[K';
 const PAUSE_MS = 1500;
 const SILENCE_MS = 1000;
 
@@ -28,6 +34,34 @@ export async function sayIfSlow<T>(message: string, work: () => Promise<T>): Pro
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** A terminal gets one line that counts up and then goes. A log gets a line now and then. */
+export async function withProgress<T>(work: (progress: Progress) => Promise<T>): Promise<T> {
+  if (!isTerminal(STDERR) || isPlainTerminal()) return work(loggedProgress);
+  try {
+    return await work(drawnProgress);
+  } finally {
+    process.stderr.write(ERASE_LINE);
+  }
+}
+
+function loggedProgress(step: string): ReturnType<Progress> {
+  const report = progressOf(step);
+  return (done, total) => report(done / total);
+}
+
+function drawnProgress(step: string): ReturnType<Progress> {
+  const draw = (text: string): void => {
+    process.stderr.write(ERASE_LINE + text.slice(0, (process.stderr.columns || 80) - 1));
+  };
+  let drawnAt = 0;
+  draw(`${step}...`);
+  return (done, total) => {
+    if (done < total && Date.now() - drawnAt < REDRAW_MS) return;
+    drawnAt = Date.now();
+    draw(`${step}: ${done}/${total}`);
+  };
 }
 
 /** Such as "312 MB". */

@@ -24,12 +24,12 @@ import { type Action, changesOf } from '../../state/log/action.ts';
 import { lastEntry } from '../../state/log/log.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { printJson } from '../../ui/output.ts';
-import { stateOf, usersNote } from './stash-row.ts';
+import { stashRow, stateOf, usersNote } from './stash-row.ts';
 
 const MOST_CHECKPOINTS = 30;
 
 export async function printOverview(repo: Repo): Promise<void> {
-  // An action is logged when it is over. Read first, it is never newer than the rest.
+  // An action is logged when it is over. The log is read first, so it is never newer than the rest.
   const last = lastEntry(repo);
   const config = await configForLeaving(repo);
   const [status, stashes, everyCheckpoint, verdicts] = await Promise.all([
@@ -41,15 +41,18 @@ export async function printOverview(repo: Repo): Promise<void> {
   const ownCheckpoints = await checkpointsOfBranch(repo, everyCheckpoint, status.branch);
   const checkpoints = ownCheckpoints.slice(0, MOST_CHECKPOINTS);
   const summaries = await summarizeStashes(repo, [...stashes, ...checkpoints]);
-  const describeEntry = (stash: Stash, state: string): object => ({
-    id: stash.id,
-    branch: stash.branch ?? stash.madeOn,
-    state,
-    operation: stash.operation ?? null,
-    note: usersNote(stash),
-    since: new Date(stash.time).toISOString(),
-    files: summaries.get(stash.id)?.files.map(shownPath) ?? [],
-  });
+  const describeEntry = (stash: Stash, shownState?: string): object => {
+    const { id, branch, state, time, files } = stashRow(stash, summaries.get(stash.id), shownState);
+    return {
+      id,
+      branch,
+      state,
+      operation: stash.operation ?? null,
+      note: usersNote(stash),
+      since: new Date(time).toISOString(),
+      files: files.map(shownPath),
+    };
+  };
   const carried = withoutScratchSets(repo, await findCarried(repo, status, status));
   const isWaiting = stashes.some(
     (stash) => isOwnedBy(stash, status) && stateOf(stash) === 'waiting',
@@ -62,7 +65,7 @@ export async function printOverview(repo: Repo): Promise<void> {
     carried: describeCarried(carried),
     conflicts: status.unmerged.map(shownPath),
     stale: verdicts.filter(({ state }) => state === 'stale').map(describeStale),
-    work: stashes.map((stash) => describeEntry(stash, stateOf(stash))),
+    work: stashes.map((stash) => describeEntry(stash)),
     checkpoints: checkpoints.map((checkpoint) => describeEntry(checkpoint, 'checkpoint')),
     watch: pathsToWatch(repo),
   });

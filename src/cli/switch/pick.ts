@@ -67,11 +67,11 @@ async function listRows(repo: Repo): Promise<{ rows: Row[]; previous?: string }>
   const listing = listRefs(repo, ['refname:lstrip=2', 'HEAD'], [HEADS], {
     backgroundIn: repo.gitDir,
   });
-  const [branches, remotes, previous, [visits, work]] = await Promise.all([
+  const [branches, remotes, previous, [work, visits]] = await Promise.all([
     listing,
     listRemoteBranches(repo),
     expandShorthand(repo, '@{-1}'),
-    readVisitsAndWork(repo),
+    readWorkAndVisits(repo),
   ]);
 
   const local = new Map<string, Row>();
@@ -92,10 +92,10 @@ async function listRows(repo: Repo): Promise<{ rows: Row[]; previous?: string }>
   return { rows: [...visited, ...unvisited, ...onlyRemote], previous };
 }
 
-async function readVisitsAndWork(repo: Repo): Promise<[Visit[], Map<string, Partial<Row>>]> {
+async function readWorkAndVisits(repo: Repo): Promise<[Map<string, Partial<Row>>, Visit[]]> {
   const state = await readState(repo);
   const stashes = await listOwnedStashes(repo, state);
-  return Promise.all([listVisits(repo, state), describeWork(repo, stashes)]);
+  return Promise.all([describeWork(repo, stashes), listVisits(repo, state)]);
 }
 
 /** By branch. A row is also found by the files that wait on its branch. */

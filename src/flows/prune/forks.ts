@@ -9,7 +9,7 @@ import {
 import type { TreeEntry } from '../../git/objects/trees.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import type { Progress } from '../../ui/progress-line.ts';
+import type { Progress } from '../../ui/progress.ts';
 
 /** What every step of a search for squashes and rebases works with. */
 export interface Inquiry {

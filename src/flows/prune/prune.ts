@@ -11,7 +11,7 @@ import { listStashes } from '../../stash/store/catalog.ts';
 import { logChanges } from '../../state/journal.ts';
 import { Failure } from '../../system/errors.ts';
 import { info, warning } from '../../ui/output.ts';
-import { withProgress } from '../../ui/progress-line.ts';
+import { withProgress } from '../../ui/progress.ts';
 import { counted, someOf } from '../../ui/text.ts';
 import { changedSince, deleteRecoverably, type Doomed } from '../delete/delete-branches.ts';
 import { exclusively } from '../exclusive.ts';

@@ -8,7 +8,7 @@ import {
 import type { Branch } from '../../git/refs/branches.ts';
 import { readBranchReflogs } from '../../git/refs/reflog.ts';
 import type { Repo } from '../../git/repo.ts';
-import type { Progress } from '../../ui/progress-line.ts';
+import type { Progress } from '../../ui/progress.ts';
 import { readForks } from './forks.ts';
 import type { Trunk } from './long-lived.ts';
 import { commitsMadeOn, isUntouchedCopy } from './own-commits.ts';

@@ -1,5 +1,5 @@
 // Many comparisons of commits, each kind in one git process.
-import type { Progress } from '../../ui/progress-line.ts';
+import type { Progress } from '../../ui/progress.ts';
 import type { TreeChange, TreeEntry } from '../objects/trees.ts';
 import { fromBytes, narrowedTo, type RepoPath } from '../paths.ts';
 import { isFullId } from '../refs/reflog.ts';

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import type { CallerSettings } from '../../system/caller/judge.ts';
-import { findProgram } from '../../system/commands.ts';
-import { configSection } from './config.ts';
+import { findGitProgram } from '../../system/commands.ts';
 import type { Repo } from '../repo.ts';
+import { configSection } from './config.ts';
 
 /** From git's own config alone, so that no branch can name a client. */
 export async function readCallerSettings(repo: Repo): Promise<CallerSettings> {
@@ -17,7 +17,7 @@ export async function readCallerSettings(repo: Repo): Promise<CallerSettings> {
 
 /** Aliases can hold credentials, so they are not in the listing that gitsw caches. */
 function readAlias({ top, env }: Repo, name: string): string | undefined {
-  const program = findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']);
+  const program = findGitProgram();
   if (program === undefined) return undefined;
   const { status, stdout } = spawnSync(program, ['config', '--get', `alias.${name}`], {
     cwd: top,

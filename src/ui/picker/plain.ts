@@ -3,7 +3,7 @@ import { Failure } from '../../system/errors.ts';
 import { isMagit } from '../plain-terminal.ts';
 import { askForLine, confirmPlainly, numbered, offerInTurn } from '../questions/plain.ts';
 import { age, printable } from '../text.ts';
-import { MOST_ROWS, PickerList } from './list.ts';
+import { MOST_ROWS, type PickerList } from './list.ts';
 import { type PickerRow, workMarks } from './rows.ts';
 
 /** The picker as a numbered list. Any answer but a number filters it anew. */

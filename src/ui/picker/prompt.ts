@@ -3,7 +3,7 @@ import type { Key } from 'node:readline';
 import { type Colors, colorsFor, STDERR } from '../output.ts';
 import type { CustomPrompt, Screen } from '../questions/prompt-elements.ts';
 import { printable } from '../text.ts';
-import { MOST_ROWS, PickerList } from './list.ts';
+import { MOST_ROWS, type PickerList } from './list.ts';
 import { type Preview, PREVIEW_HEIGHT, renderPreview } from './preview.ts';
 import { cut, formatRows, type Match, type PickerRow } from './rows.ts';
 
