@@ -13,6 +13,7 @@ import {
 import { rename } from '../system/files.ts';
 import { warning } from '../ui/output.ts';
 import { HOOK_NAMES } from './hooks/block.ts';
+import type { InstallRequest } from './install.ts';
 import { amendInstallRecord, readInstallRecord } from './record.ts';
 
 /** Every config entry that gitsw writes contains this text. */
@@ -34,14 +35,27 @@ export function isOwnAlias(alias: string | undefined): boolean {
   return alias !== undefined && alias.startsWith('!') && alias.endsWith(ALIAS_SCRIPT);
 }
 
-/** The install record keeps the alias that is replaced, for an uninstall to put back. */
-export async function setAlias(repo: Repo, replaced: string | undefined): Promise<void> {
+/** Returns whether `git sw` runs gitsw afterwards. */
+export async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promise<boolean> {
+  const alias = await readAlias(repo);
+  if (isOwnAlias(alias)) {
+    await upgradeAlias(repo);
+    return true;
+  }
+  if (alias !== undefined && !force) {
+    const kept = `This repository has its own 'sw' alias (${alias}), which is kept.`;
+    if (!quiet) warning(`${kept} To replace it: npx gitsw install --force`);
+    return false;
+  }
+
   const outer = (await configEntries(repo, ALIAS_KEY)).findLast((one) => !isRepositoryScope(one));
-  amendInstallRecord(repo, { alias: replaced });
+  amendInstallRecord(repo, { alias });
   await editOwnConfig(repo, () => setConfig(repo, ALIAS_KEY, ALIAS));
-  if (!outer) return;
-  const { scope, value } = outer;
-  warning(`In this repository, git sw is now gitsw instead of your ${scope} alias (${value}).`);
+  if (outer) {
+    const { scope, value } = outer;
+    warning(`In this repository, git sw is now gitsw instead of your ${scope} alias (${value}).`);
+  }
+  return true;
 }
 
 export async function upgradeAlias(repo: Repo): Promise<void> {

@@ -13,27 +13,12 @@ import { importPastVisits } from '../state/visits.ts';
 import { Failure } from '../system/errors.ts';
 import { gitswCommand } from '../ui/advice.ts';
 import { done, error, info, verbatim, warning } from '../ui/output.ts';
-import {
-  addConfigHooks,
-  configHookName,
-  isOwnAlias,
-  readAlias,
-  removeConfigHooks,
-  setAlias,
-  upgradeAlias,
-} from './git-config.ts';
+import { addConfigHooks, configHookName, installAlias, removeConfigHooks } from './git-config.ts';
 import { blockFor, HOOK_NAMES, teamBlockFor } from './hooks/block.ts';
 import { findHookFolder, type HookFolder, isJoined, shownFile } from './hooks/folder.ts';
-import { addTeamLines } from './hooks/husky.ts';
-import {
-  awaitHusky,
-  hooksWithoutLines,
-  joinHooks,
-  leaveHooks,
-  mayJoinHooks,
-} from './hooks/join.ts';
+import { installHookFiles } from './hooks/join.ts';
 import { canLoseHookFiles, findClashes } from './hooks/managers.ts';
-import { amendInstallRecord, readInstallRecord } from './record.ts';
+import { readInstallRecord } from './record.ts';
 import { hasNewerRuntime, installRuntime, readRuntime, withInstallLock } from './runtime.ts';
 
 export interface InstallRequest {
@@ -83,26 +68,6 @@ export async function installGitsw(repo: Repo, request: InstallRequest): Promise
   return isReached;
 }
 
-async function installHookFiles(
-  repo: Repo,
-  folder: HookFolder,
-  { local, globalHooks, configHooks }: InstallRequest,
-): Promise<void> {
-  if (configHooks !== undefined) amendInstallRecord(repo, { configHooks });
-  if (configHooks) return leaveHooks(repo, { globalHooks: false });
-  const isClosed = folder.kind === 'off' || (folder.kind === 'shared' && !globalHooks);
-  if (isClosed || !mayJoinHooks(repo)) return;
-
-  // A newer gitsw's lines stay as they are.
-  const hooks = hasNewerRuntime(repo) ? hooksWithoutLines(folder) : HOOK_NAMES;
-  if (folder.kind !== 'husky 8') await joinHooks(repo, folder, hooks);
-  if (folder.kind === 'private') await awaitHusky(repo);
-  const toCommit = await addTeamLines(repo, folder, { local });
-  if (toCommit.length === 0) return;
-  const advice = 'Commit these for your team. They do nothing for anyone without gitsw';
-  info(`${advice}: ${toCommit.join(' ')}`);
-}
-
 /** Hooks in git's config cost a shell at each event, so a repository whose hook files can be relied on gets none. */
 async function installConfigHooks(
   repo: Repo,
@@ -113,20 +78,6 @@ async function installConfigHooks(
   if (configHooks === false) return removeConfigHooks(repo);
   if (!runsConfigHooks(gitVersion) || hasNewerRuntime(repo)) return;
   if (configHooks || canLoseHookFiles(repo, folder)) await addConfigHooks(repo);
-}
-
-/** Returns whether `git sw` runs gitsw. */
-async function installAlias(repo: Repo, { force, quiet }: InstallRequest): Promise<boolean> {
-  const alias = await readAlias(repo);
-  const isForeign = alias !== undefined && !isOwnAlias(alias);
-  if (isForeign && !force) {
-    const kept = `This repository has its own 'sw' alias (${alias}), which is kept.`;
-    if (!quiet) warning(`${kept} To replace it: npx gitsw install --force`);
-    return false;
-  }
-  if (isOwnAlias(alias)) await upgradeAlias(repo);
-  else await setAlias(repo, alias);
-  return true;
 }
 
 /** Learns what happened before the install: visits, earlier stashes, and which lock files are installed. */
@@ -176,7 +127,7 @@ function explainGaps(
       `To allow it: ${install} --global-hooks`
     : "These files are not gitsw's to change.";
   say(`${what}. ${reason}`);
-  // One command closes these gaps, and most people have no need to.
+  // `--global-hooks` would add the lines, and few people need them while git's config reaches gitsw.
   if (isShared && isBridged) return;
   const verb = isShared ? 'Or add' : 'Add';
   for (const hook of hooks) {

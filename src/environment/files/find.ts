@@ -10,7 +10,7 @@ import { statsOf } from '../../stash/files/disk.ts';
 import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
 import { within } from '../../stash/ignored-elsewhere.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
-import { hasCode } from '../../system/errors.ts';
+import { tolerating } from '../../system/errors.ts';
 import { byteSize } from '../../ui/progress.ts';
 import { counted } from '../../ui/text.ts';
 import { type FileMatcher, type GlobLists, matcherOf, TooManyFiles } from './globs.ts';
@@ -104,12 +104,9 @@ function mayLeadInto(starts: string[], folder: string): boolean {
   return starts.some((start) => start.startsWith(named) || named.startsWith(start));
 }
 
+/** A folder that cannot be read, such as a database's volume that belongs to a container's user, counts as empty. */
 function entriesOf(repo: Repo, folder: RepoPath): fs.Dirent[] {
-  try {
-    return fs.readdirSync(onDisk(repo.top, folder), { withFileTypes: true, encoding: 'latin1' });
-  } catch (error) {
-    // Such as a database's volume that belongs to a container's user.
-    if (hasCode(error, 'EACCES', 'EPERM', 'ENOENT')) return [];
-    throw error;
-  }
+  const options = { withFileTypes: true, encoding: 'latin1' } as const;
+  const read = (): fs.Dirent[] => fs.readdirSync(onDisk(repo.top, folder), options);
+  return tolerating(['EACCES', 'EPERM', 'ENOENT'], read) ?? [];
 }

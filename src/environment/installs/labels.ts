@@ -9,7 +9,7 @@ import type { Revision } from '../../deps/judge.ts';
 import type { Project } from '../../deps/projects.ts';
 import { type Repo, worktreeData } from '../../git/repo.ts';
 import { readStored, storedFormat, writeStoredIfPossible } from '../../system/stored-file.ts';
-import { lookAt } from './mirror.ts';
+import { readRecipeAt } from './mirror.ts';
 import { readRecipe, type Recipe } from './recipe.ts';
 import { installedAt, installStamp, takeInventory } from './tree.ts';
 
@@ -119,8 +119,8 @@ async function claim(
   left: Revision,
   known: Label | undefined,
 ): Promise<Label | undefined> {
-  const recipe = await lookAt(repo, { revision: left, folder }, async (project, top) =>
-    (await wasDue(repo, project, top)) ? undefined : readRecipe(repo, project, top),
+  const recipe = await readRecipeAt(repo, { revision: left, folder }, (project, top) =>
+    hasOtherSettings(repo, project, top),
   );
   if (!recipe || (known && fits(known, recipe))) return known;
   if (!known) return { ...(await labelAtFirstSight(repo, folder, recipe)), unjudged: left };
@@ -130,7 +130,7 @@ async function claim(
 }
 
 /** Whether the tree was installed with other settings than the project under `top` has. */
-async function wasDue(repo: Repo, project: Project, top: string): Promise<boolean> {
+async function hasOtherSettings(repo: Repo, project: Project, top: string): Promise<boolean> {
   const installed = readBaseline(repo, project.lockFile).inputs?.values;
   const asked = await readInputs(unwatchedFiles(path.join(top, project.folder)), project.manager);
   return installed !== undefined && changedInputs(installed, asked).length > 0;

@@ -14,22 +14,24 @@ import { type Repo, withScratch } from '../../git/repo.ts';
 import { listTrackedAt } from '../../git/work-tree/index-entries.ts';
 import { isFile, remove } from '../../system/files.ts';
 import { canBeKept } from './limits.ts';
-import { PATCH_FILE, SETTINGS_FILES } from './recipe.ts';
+import { PATCH_FILE, readRecipe, type Recipe, SETTINGS_FILES } from './recipe.ts';
 
 const INPUT_NAMES = new Set([...MANIFESTS, ...LOCK_FILES, ...SETTINGS_FILES, '.yarnclean']);
 
-/** Looks at a project as some commits have it. Undefined if `folder` has no project there whose tree can be kept. */
-export function lookAt<T>(
+/** The recipe of the project in `folder` as some commits have it, unless `isUnfit` rules the project out. */
+export function readRecipeAt(
   repo: Repo,
   { revision, folder }: { revision: Revision; folder: string },
-  look: (project: Project, top: string) => Promise<T>,
-): Promise<T | undefined> {
+  isUnfit?: (project: Project, top: string) => Promise<boolean>,
+): Promise<Recipe | undefined> {
   return withScratch(repo, (top) =>
-    withMirror(repo, { revision, folder, top }, (project) => look(project, top)),
+    withMirror(repo, { revision, folder, top }, async (project) =>
+      (await isUnfit?.(project, top)) ? undefined : readRecipe(repo, project, top),
+    ),
   );
 }
 
-/** Writes a project's inputs under `top` for as long as `work` runs. */
+/** Writes a project's inputs under `top` while `work` runs. Undefined if `folder` has no project whose tree can be kept. */
 export async function withMirror<T>(
   repo: Repo,
   { revision, folder, top }: { revision: Revision; folder: string; top: string },

@@ -1,7 +1,7 @@
 // What `doctor`, `-s`, `--dry-run` and `deps --shelves` say of kept installs. Nothing here changes them.
 import { loadConfig } from '../../config/config.ts';
 import type { Revision } from '../../deps/judge.ts';
-import { type Project, findProjects } from '../../deps/projects.ts';
+import { findProjects, type Project } from '../../deps/projects.ts';
 import type { Repo } from '../../git/repo.ts';
 import { messageOf } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
@@ -10,7 +10,7 @@ import { counted } from '../../ui/text.ts';
 import { listTree } from './copy-tree.ts';
 import { fits, readLabel } from './labels.ts';
 import { whyNotKept, whyNotMovable } from './limits.ts';
-import { lookAt } from './mirror.ts';
+import { readRecipeAt } from './mirror.ts';
 import { readRecipe } from './recipe.ts';
 import { findShelf, isUsable, listShelves, treeOf } from './shelves.ts';
 import { modulesIn } from './tree.ts';
@@ -42,9 +42,7 @@ export function measureShelves(repo: Repo): ShelfReport[] {
 export async function predictUnshelving(repo: Repo, revision: Revision): Promise<string[]> {
   const trees: string[] = [];
   for (const folder of new Set(listShelves(repo).map((shelf) => shelf.folder))) {
-    const recipe = await lookAt(repo, { revision, folder }, (project, top) =>
-      readRecipe(repo, project, top),
-    );
+    const recipe = await readRecipeAt(repo, { revision, folder });
     if (!recipe || !findShelf(repo, folder, recipe)) continue;
     const present = readLabel(repo, folder);
     if (present && fits(present, recipe)) continue;

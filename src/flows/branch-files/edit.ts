@@ -1,4 +1,5 @@
 // `gitsw env copy` and `reset`. Each stores a new version of the branch's set, and the disk follows.
+// Undo takes them back in the same way, and so too a `git clean` that removed per-branch files.
 import { requireFileOwner } from '../../environment/files/owner.ts';
 import { planPlacement } from '../../environment/files/place.ts';
 import { storeOtherWorktrees, storePresentFiles } from '../../environment/files/store.ts';
@@ -7,9 +8,15 @@ import { namesIn, switchFiles } from '../../environment/files/switch.ts';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { isAtCommit, readHead } from '../../git/work-tree/status.ts';
-import { databaseOf } from '../../stash/files/databases.ts';
+import { capture } from '../../stash/files/capture.ts';
+import { databaseOf, partsOf } from '../../stash/files/databases.ts';
+import { lookInto } from '../../stash/files/disk.ts';
 import { describeInUse, findFilesInUse } from '../../stash/files/in-use.ts';
-import { type FileVersion, storeFileVersion } from '../../stash/store/file-versions.ts';
+import {
+  type FileVersion,
+  listFileVersions,
+  storeFileVersion,
+} from '../../stash/store/file-versions.ts';
 import {
   changesBetween,
   type FileChanges,
@@ -20,15 +27,19 @@ import {
   withChanges,
   withoutOwn,
 } from '../../stash/store/following.ts';
+import { readFileOwner } from '../../state/file-owner.ts';
 import { logChanges, startAction } from '../../state/journal.ts';
-import { plainMove } from '../../state/log/action.ts';
+import { type ChangeOf, plainMove } from '../../state/log/action.ts';
 import { Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
-import { someOf } from '../../ui/text.ts';
+import { shellWord, someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
+import { type ChangeType, Lapsed, NewerWork, requireEndOf } from '../undo/change-type.ts';
 import { chooseFiles, findFiles, findFollowed, NotInUse, withWholeDatabases } from './choose.ts';
 import { switchBranchFiles } from './switch.ts';
+
+type BranchFilesChange = ChangeOf<'per-branch files'>;
 
 interface Edit {
   /** The files that the user asked for. */
@@ -63,8 +74,70 @@ export function resetBranchFiles(repo: Repo, names: string[]): Promise<void> {
   });
 }
 
+export const BRANCH_FILES_CHANGE: ChangeType<BranchFilesChange> = {
+  describe: (change) => `put back ${someOf(filesIn(change).map(shownPath))}`,
+
+  needs: ({ version }) => [version],
+
+  async check(repo, change, action, present) {
+    requireEndOf(action, present);
+    const { branch, commit } = present.status;
+    const earlier = await findEarlierVersion(repo, change);
+    if (commit === null) throw new Lapsed('HEAD has moved on since');
+    if (readFileOwner(repo)?.set !== earlier.set) {
+      throw new Failure(
+        "Cannot undo: the per-branch files here are another branch's. Nothing was changed.",
+        `To get this branch's: git sw ${shellWord(branch ?? earlier.branch)}`,
+      );
+    }
+
+    // A log that a database has got since then holds newer rows.
+    const files = [...new Set(filesIn(change).flatMap(partsOf))];
+    requireNotInUse(repo, files);
+    const left = new Map(change.files);
+    const { paths } = await capture(repo, commit, files, { rawOnly: true });
+    const edited = files.filter((file) => {
+      const work = paths.get(file)?.work;
+      return work && work.oid !== left.get(file);
+    });
+    if (edited.length > 0) throw new NewerWork(edited);
+  },
+
+  async reverse(repo, change) {
+    const earlier = await findEarlierVersion(repo, change);
+    const survey = await storePresentFiles(repo, { isFinal: true });
+    const latest = survey && latestOf(survey.versions, earlier.set);
+    if (!survey || !latest) throw new Lapsed('perBranch is no longer set');
+
+    const databases = new Set(filesIn(change).map(databaseOf));
+    const deletions = earlier.deleted.map((file) => [file, null] as const);
+    const ownBefore: FileChanges = new Map(
+      [...earlier.files, ...deletions].filter(([file]) => databases.has(databaseOf(file))),
+    );
+    const restored = withChanges(withoutOwn(latest, databases), ownBefore);
+    await adoptVersion(repo, survey, { ...restored, sources: earlier.sources });
+  },
+};
+
+/** The change that a git command has made by removing per-branch files, which were stored just before it. */
+export async function findRemovedBranchFiles(repo: Repo): Promise<BranchFilesChange | undefined> {
+  const { set = '', placed = [] } = readFileOwner(repo) ?? {};
+  const look = lookInto(repo.top);
+  const damaged = new Set(placed.flatMap(({ file }) => (look(file) ? [] : databaseOf(file))));
+  if (damaged.size === 0) return undefined;
+
+  const version = latestOf(await listFileVersions(repo), set)?.id;
+  if (version === undefined) return undefined;
+  const files = placed.filter(({ file }) => damaged.has(databaseOf(file)));
+  return {
+    type: 'per-branch files',
+    version,
+    files: files.map(({ file, work }) => [file, look(file) ? work.oid : null]),
+  };
+}
+
 /** Stores the next version of the owner's set, and puts its files on the disk. Returns what changed there. */
-export async function adoptVersion(
+async function adoptVersion(
   repo: Repo,
   { versions, lists, current }: Survey,
   next: OwnFiles,
@@ -135,8 +208,18 @@ async function findOutcome(
 }
 
 /** A program would go on writing to a file that was taken away. */
-export function requireNotInUse(repo: Repo, files: RepoPath[]): void {
+function requireNotInUse(repo: Repo, files: RepoPath[]): void {
   const inUse = findFilesInUse(repo, [], files);
   if (inUse.length === 0) return;
   throw new Failure(`Nothing was changed, since ${describeInUse(inUse)}. Stop the program first.`);
+}
+
+async function findEarlierVersion(repo: Repo, change: BranchFilesChange): Promise<FileVersion> {
+  const earlier = (await listFileVersions(repo)).find(({ id }) => id === change.version);
+  if (!earlier) throw new Lapsed('the earlier version has been erased', { isGone: true });
+  return earlier;
+}
+
+function filesIn({ files }: BranchFilesChange): RepoPath[] {
+  return files.map(([file]) => file);
 }

@@ -34,7 +34,7 @@ import { latestOf, only, type ResolvedFiles, resolveFiles } from '../../stash/st
 import { readFileOwner, writeFileOwner } from '../../state/file-owner.ts';
 import { callingGitChain } from '../../system/caller/calling-git.ts';
 import { actsForPerson } from '../../system/caller/present.ts';
-import { readText } from '../../system/files.ts';
+import { readText, realPathOf } from '../../system/files.ts';
 import { info } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
@@ -59,9 +59,8 @@ export async function copyIntoNewWorktree(repo: Repo, head: Head): Promise<void>
 async function findOrigin(repo: Repo): Promise<Repo | undefined> {
   const others = await openOtherWorktrees(repo);
   const [git] = callingGitChain();
-  const folder = git && `/proc/${git.pid}/cwd`;
-  const ranIn = folder && fs.existsSync(folder) ? fs.realpathSync.native(folder) : undefined;
-  return others.find(({ top }) => fs.realpathSync.native(top) === ranIn) ?? others[0];
+  const ranIn = git && realPathOf(`/proc/${git.pid}/cwd`);
+  return others.find(({ top }) => realPathOf(top) === ranIn) ?? others[0];
 }
 
 async function furnishWorktree(repo: Repo, head: HeadAtCommit, origin?: Repo): Promise<void> {
@@ -75,18 +74,14 @@ async function furnishWorktree(repo: Repo, head: HeadAtCommit, origin?: Repo): P
 
   // A file that the branch's version covers and lacks is one that the branch does not have.
   const wasLookedFor = await matcherOf(stored?.version?.covers ?? []);
-  const copyUnknown = (from: Repo, files: RepoPath[]): Promise<RepoPath[]> =>
-    copyFrom(
-      from,
-      repo,
-      files.filter((file) => !wasLookedFor(file)),
-    );
-  const inherits = origin && lists.length > 0;
-  const inherited = inherits ? await copyUnknown(origin, await findBranchFiles(origin, lists)) : [];
+  const unknown = (files: RepoPath[]): RepoPath[] => files.filter((file) => !wasLookedFor(file));
+  const inOrigin = origin && lists.length > 0 ? await findBranchFiles(origin, lists) : [];
+  const inherited = origin ? await copyFrom(origin, repo, unknown(inOrigin)) : [];
   const files = [...placed, ...inherited];
   if (stored) writeFileOwner(repo, { ...readFileOwner(repo), set: stored.set, files });
 
-  const included = origin ? await copyUnknown(origin, await listIncluded(repo, origin)) : [];
+  const wanted = origin ? await listIncluded(repo, origin) : [];
+  const included = origin ? await copyFrom(origin, repo, unknown(wanted)) : [];
   await keepOutOfStashes(repo, [...inherited, ...included]);
   const copied = [...files, ...included].map(shownPath).sort();
   if (copied.length > 0) info(`Copied into the new worktree: ${someOf(copied, 5)}`);
@@ -133,10 +128,8 @@ async function placeStored(
 /** The new worktree's branch may be older than the rule that ignores the copied files. */
 async function keepOutOfStashes(repo: Repo, files: RepoPath[]): Promise<void> {
   const isIgnored = within(await ignoredNow(repo, files));
-  addIgnoredElsewhere(
-    repo,
-    files.filter((file) => !isIgnored(file)),
-  );
+  const exposed = files.filter((file) => !isIgnored(file));
+  addIgnoredElsewhere(repo, exposed);
 }
 
 /** The files that match a pattern of .worktreeinclude and that git ignores too. Other tools go by the same rule. */

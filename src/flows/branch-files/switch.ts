@@ -20,7 +20,9 @@ import { actsForPerson } from '../../system/caller/present.ts';
 import { Failure, Interrupted, isCancellation, messageOf } from '../../system/errors.ts';
 import { info, warning } from '../../ui/output.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
-import type { Followed, MovedWork } from '../kept/kind.ts';
+import type { Followed, Forecast, MovedWork } from '../kept/kind.ts';
+import { moveOf, type Plan } from '../switch/plan/plan.ts';
+import { predictConfig } from '../switch/plan/predict-config.ts';
 import type { BranchRequest } from './follow.ts';
 
 /** After a plain switch. Returns whether any files may go with the branch. */
@@ -34,36 +36,41 @@ export async function noteBranchFiles(repo: Repo, config: Config, move: Move): P
   return true;
 }
 
-/**
- * Refuses, ahead of `git sw`, a switch whose per-branch files could not follow. `configs` has the
- * config of the branch that is left and, where it is known, that of the branch arrived at.
- */
+/** Refuses, ahead of `git sw`, a switch whose per-branch files could not follow. */
 export async function prepareBranchFiles(
   repo: Repo,
-  configs: [Config, ...Config[]],
   move: Move,
+  config: Config,
+  plan?: Plan,
 ): Promise<void> {
+  // package.json differs between many branches, and a switch without the setting must not pay for that.
+  const mayGainList = plan?.changes.some(({ path }) => path.startsWith('.gitswrc'));
+  if (!mayGainList && listsInForce(repo, config).length === 0) return;
+  const configs = plan ? [config, await predictConfig(repo, config, plan)] : [config];
   if (listsInForce(repo, ...configs).length === 0) return;
+
   const lists = await listsBeforeSwitch(repo, configs, move);
   if (move.reached !== null) await requireWithinLimits(repo, lists);
-  noteLists(repo, configs[0], await listsBeforeSwitch(repo, [configs[0]], move));
+  noteLists(repo, config, await listsBeforeSwitch(repo, [config], move));
   if (lists.length > 0) await requireFileOwner(repo, move.left);
 }
 
-/** The names of the files that a switch would change. Refuses what the switch would refuse. */
-export async function predictBranchFiles(
+/** The step of a dry run, if any files would change. Refuses what the switch would refuse. */
+export async function describeFileSwitch(
   repo: Repo,
-  configs: Config[],
-  move: Move,
-  start?: StartPoint,
-): Promise<string | undefined> {
-  if (listsInForce(repo, ...configs).length === 0) return undefined;
+  { plan, configs }: Forecast,
+): Promise<string[]> {
+  if (listsInForce(repo, ...configs).length === 0) return [];
+  const move = moveOf(plan);
   const lists = await listsBeforeSwitch(repo, configs, move);
   const request = await requestOf(repo, lists, move);
-  if (!request) return undefined;
+  if (!request) return [];
   await requireWithinLimits(repo, lists);
+
   const { predictFileSwitch } = await import('../../environment/files/switch.ts');
-  return predictFileSwitch(repo, { ...request, base: move.from.commit ?? request.base, start });
+  const base = move.from.commit ?? request.base;
+  const names = await predictFileSwitch(repo, { ...request, base, start: startPointOf(plan) });
+  return names ? [`Switch the per-branch files: ${names}`] : [];
 }
 
 /** Gives the branch that HEAD is now on its files, and warns if that fails. The caller has the worktree's lock. */
@@ -163,4 +170,11 @@ async function requestOf(
     restored,
     endsDetachedVisit: left === null && from.commit === to.commit,
   };
+}
+
+/** The start point of a branch that the switch creates. */
+function startPointOf({ target, status }: Plan): StartPoint | undefined {
+  if (!target.creation) return undefined;
+  const name = target.creation.track?.ref ?? target.creation.startPoint ?? status.branch ?? 'HEAD';
+  return { name, commit: target.commit };
 }

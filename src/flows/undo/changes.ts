@@ -1,7 +1,7 @@
 import type { Repo } from '../../git/repo.ts';
 import { type Action, type Change, type ChangeOf, changesOf } from '../../state/log/action.ts';
 import { readLog, saveEntry } from '../../state/log/log.ts';
-import { BRANCH_FILES_CHANGE } from '../branch-files/undo.ts';
+import { BRANCH_FILES_CHANGE } from '../branch-files/edit.ts';
 import { DELETION_CHANGE, REF_CHANGE, UPSTREAM_CHANGE } from './branches.ts';
 import type { ChangeType, Present } from './change-type.ts';
 import { CARRIED_CHANGE, FILES_CHANGE, PUT_AWAY_CHANGE } from './files.ts';

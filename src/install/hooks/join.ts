@@ -13,9 +13,10 @@ import {
   remove,
   writeAtomically,
 } from '../../system/files.ts';
-import { debug, warning } from '../../ui/output.ts';
-import { makeRecordedFolder, notePath, readInstallRecord } from '../record.ts';
-import { isInstalled } from '../runtime.ts';
+import { debug, info, warning } from '../../ui/output.ts';
+import type { InstallRequest } from '../install.ts';
+import { amendInstallRecord, makeRecordedFolder, notePath, readInstallRecord } from '../record.ts';
+import { hasNewerRuntime, isInstalled } from '../runtime.ts';
 import { blockFor, GUARD, hasBlock, HOOK_NAMES } from './block.ts';
 import { addToHook, asideFolderOf, clearAsideFolder, takeFromHook, takesBlock } from './file.ts';
 import {
@@ -27,7 +28,7 @@ import {
   readHook,
   repoPathOf,
 } from './folder.ts';
-import { removeTeamLines } from './husky.ts';
+import { addTeamLines, removeTeamLines } from './husky.ts';
 import { hasLefthookConfig, hooksGetRewritten } from './managers.ts';
 
 const NOT_JOINED_UNASKED: HookFolder['kind'][] = ['shared', 'off', 'husky 8'];
@@ -36,8 +37,28 @@ const RENAMINGS = ['', '.legacy', '.old'];
 /** Stands above each of gitsw's lines in info/exclude. */
 const EXCLUSION_NOTE = '# Written by gitsw:';
 
+export async function installHookFiles(
+  repo: Repo,
+  folder: HookFolder,
+  { local, globalHooks, configHooks }: InstallRequest,
+): Promise<void> {
+  if (configHooks !== undefined) amendInstallRecord(repo, { configHooks });
+  if (configHooks) return leaveHooks(repo, { globalHooks: false });
+  const isClosed = folder.kind === 'off' || (folder.kind === 'shared' && !globalHooks);
+  if (isClosed || !mayJoinHooks(repo)) return;
+
+  // A newer gitsw's lines stay as they are.
+  const hooks = hasNewerRuntime(repo) ? hooksWithoutLines(folder) : HOOK_NAMES;
+  if (folder.kind !== 'husky 8') await joinHooks(repo, folder, hooks);
+  if (folder.kind === 'private') await awaitHusky(repo);
+  const toCommit = await addTeamLines(repo, folder, { local });
+  if (toCommit.length === 0) return;
+  const advice = 'Commit these for your team. They do nothing for anyone without gitsw';
+  info(`${advice}: ${toCommit.join(' ')}`);
+}
+
 /** Puts gitsw's lines into the hooks of a folder, except those that are someone else's to edit. */
-export async function joinHooks(repo: Repo, folder: HookFolder, hooks: string[]): Promise<void> {
+async function joinHooks(repo: Repo, folder: HookFolder, hooks: string[]): Promise<void> {
   const refused: string[] = [];
   prepareFolder(repo, folder);
   for (const hook of hooks) if (!(await joinHook(repo, folder, hook))) refused.push(hook);
@@ -68,14 +89,14 @@ export function hooksWithoutLines(folder: HookFolder): string[] {
   return HOOK_NAMES.filter((hook) => !hasBlock(readHook(fileToJoin(folder.path, hook))));
 }
 
-export function mayJoinHooks(repo: Repo): boolean {
+function mayJoinHooks(repo: Repo): boolean {
   // hooks/from-config has started gitsw, and git is about to run the file as well.
   if (process.env.GITSW_FROM_CONFIG) return false;
   return !readInstallRecord(repo).configHooks;
 }
 
 /** In a fresh clone husky has not run yet. When it does, git stops looking where gitsw's hooks are, and finds the guard hook that is written here. */
-export async function awaitHusky(repo: Repo): Promise<void> {
+async function awaitHusky(repo: Repo): Promise<void> {
   const folder: HookFolder = { path: path.join(repo.top, '.husky', '_'), kind: 'husky 9' };
   const usesHusky = statsOf(path.dirname(folder.path))?.isDirectory();
   if (!usesHusky || statsOf(folder.path)) return;
