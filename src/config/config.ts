@@ -66,7 +66,10 @@ export async function loadConfig(repo: Repo, folder: string = repo.top): Promise
 
 /** For commands, which stop at bad config before they change anything. */
 export async function requireConfig(repo: Repo): Promise<Config> {
-  const config = await loadConfig(repo);
+  return requireSound(await loadConfig(repo));
+}
+
+export function requireSound(config: Config): Config {
   if (config.problem !== undefined) throw new Failure(config.problem);
   for (const message of config.warnings.filter((text) => !shownInThisRun.has(text))) {
     shownInThisRun.add(message);

@@ -18,10 +18,6 @@ export interface Restoration {
   leftover?: Stash;
 }
 
-export function restoredPaths(restorations: readonly Restoration[]): RepoPath[] {
-  return restorations.flatMap(({ files }) => files);
-}
-
 /** Even without `keep`, a stash stays on the list if part of it may not have been restored. */
 export async function restoreStash(
   repo: Repo,

@@ -1,15 +1,25 @@
 import * as v from 'valibot';
+import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Head, plainHead } from '../git/work-tree/status.ts';
 import { remove } from '../system/files.ts';
 import { readStored, storedFormat, type StoredValue, writeStored } from '../system/stored-file.ts';
 import { FILE_OWNER } from './file-owner.ts';
-import { ACTION, type Action, CHANGE, type Change, MOVE, type Move } from './log/action.ts';
+import { journalFile } from './journal-file.ts';
+import {
+  ACTION,
+  type Action,
+  CHANGE,
+  type Change,
+  changesOf,
+  MOVE,
+  type Move,
+  pathsOf,
+} from './log/action.ts';
 import { saveEntry } from './log/log.ts';
 import { upgradeJournal } from './log/upgrade.ts';
 import { newRecoveryId } from './ownership.ts';
 import { STASH } from './shapes.ts';
-import { journalFile } from './journal-file.ts';
 
 // The journal is the action that is not finished. It is written ahead of each step, so that the
 // next command can finish or reverse what a killed one left. Only the lock's holder writes it.
@@ -123,6 +133,14 @@ export function logMove(repo: Repo, move: Move): void {
   const changes = changesSoFar(repo);
   const isLogged = changes.slice(readJournal(repo).settled).some(({ type }) => type === 'move');
   if (!isLogged) setChanges(repo, [...changes, move], { move });
+}
+
+/** The files that stashes have brought back since the last move began. */
+export function restoredSoFar(repo: Repo): RepoPath[] {
+  const changes = changesSoFar(repo).slice(readJournal(repo).settled);
+  return changesOf({ changes }, 'files').flatMap((change) =>
+    change.restored ? pathsOf(change) : [],
+  );
 }
 
 /** Moves the action from the journal to the log. */

@@ -1,3 +1,5 @@
+import type * as v from 'valibot';
+import type { STASH } from './shapes.ts';
 import path from 'node:path';
 import { addConfig, configSection, removeConfig } from '../git/settings/config.ts';
 import { hasStoreRef } from '../git/objects/store.ts';
@@ -8,24 +10,8 @@ import { listFolder, readText } from '../system/files.ts';
 import { type PauseEntry, readPauses } from './pauses.ts';
 import type { State } from './state.ts';
 
-export type StashParents = [base: string, index: string, ...untracked: string[]];
-
-export interface Stash {
-  oid: string;
-  /** Names its recovery refs. For a stash that the Rust gitsw made, it is the oid. */
-  id: string;
-  parents: StashParents;
-  time: number;
-  message: string;
-  /** The branch that it belongs to now. Null for an orphan, and for work left on a detached HEAD. */
-  branch: string | null;
-  /** The branch that it was made on, or DETACHED. */
-  madeOn: string;
-  note: string;
-  applied: boolean;
-  /** For a pause, the operation that it holds, such as "rebase". */
-  operation?: string;
-}
+export type Stash = v.InferOutput<typeof STASH>;
+export type StashParents = Stash['parents'];
 
 /** Says that a stash is a branch's. It lives in the branch's config section, which git renames and deletes with the branch. */
 export interface BranchLink {

@@ -12,14 +12,19 @@ export const HEAD = v.object({
 
 export const STASH = v.object({
   oid: v.string(),
+  /** Names its record in the store. For a stash that the Rust gitsw made, it is the oid. */
   id: v.string(),
+  /** The base, the index, and any untracked files. */
   parents: v.tupleWithRest([v.string(), v.string()], v.string()),
   time: v.number(),
   message: v.string(),
+  /** The branch that it belongs to now. Null for an orphan, and for work left on a detached HEAD. */
   branch: v.nullable(v.string()),
+  /** The branch that it was made on, or DETACHED. */
   madeOn: v.string(),
   note: v.string(),
   applied: v.optional(v.boolean(), false),
+  /** For a pause, the operation that it holds, such as "rebase". */
   operation: v.optional(v.string()),
 });
 

@@ -34,6 +34,12 @@ export function isCancellation(error: unknown): boolean {
   return error instanceof Aborted || error instanceof Interrupted;
 }
 
+/** Returns an expected problem, for the caller to deal with. Throws a cancellation or a bug onward. */
+export function expectedOnly(error: unknown): Failure {
+  if (error instanceof Failure && !isCancellation(error)) return error;
+  throw error;
+}
+
 /** The same kind of cancellation, and so the same exit code, in other words. */
 export function cancelledWith(cancellation: unknown, message: string): Failure {
   return cancellation instanceof Interrupted ? new Interrupted(message) : new Aborted(message);

@@ -4,9 +4,9 @@ import type { Repo } from '../../git/repo.ts';
 import { readHead } from '../../git/work-tree/status.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import type { Stash } from '../../state/ownership.ts';
-import { Aborted, Failure } from '../../system/errors.ts';
+import { Failure } from '../../system/errors.ts';
 import { done, info, print } from '../../ui/output.ts';
-import { confirm } from '../../ui/questions.ts';
+import { requireYes } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { age, counted, printable, shellWord, someOf } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
@@ -81,7 +81,7 @@ async function requireConsent(
   }
   for (const { message, time } of doomed.flatMap(({ stashes }) => stashes))
     info(`The stash "${message}" (${age(time)}) goes with the branch.`);
-  if (!yes && !(await confirm(`Delete ${what}?`, { byDefault: false }))) throw new Aborted();
+  if (!yes) await requireYes(`Delete ${what}?`);
 }
 
 /** Such as "branch 'old' and its 2 stashes and paused rebase". */

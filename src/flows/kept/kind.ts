@@ -9,7 +9,7 @@ import type { Stash } from '../../state/ownership.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';
 import type { ArrivalPlan, Plan } from '../switch/plan/plan.ts';
 import type { Present } from '../undo/change-type.ts';
-import type { RestoredWork, WaitingOptions } from '../work/restore-waiting.ts';
+import type { WaitingOptions } from '../work/restore-waiting.ts';
 
 // One kind of thing that a branch keeps while another is checked out. Each step is optional.
 
@@ -90,7 +90,7 @@ export interface KeptKind {
   /** Takes the thing out of the work tree, before HEAD moves. Returns any new stashes. */
   putAway?: (repo: Repo, plan: Plan) => Promise<Stash[]>;
   /** Brings the thing back after HEAD has moved, as logged changes. May call the switch off. */
-  restore?: (repo: Repo, move: Move, options: WaitingOptions) => Promise<RestoredWork | undefined>;
+  restore?: (repo: Repo, move: Move, options: WaitingOptions) => Promise<void>;
   /** Makes the thing match HEAD after any move: a switch, an undo or a recovery. */
   follow?: (repo: Repo, move: Move, work?: MovedWork) => Promise<Followed>;
   /** Whether the thing has yet to follow HEAD to `branch`, as after a script's switch. */

@@ -28,16 +28,15 @@ export const PAUSE_KIND: KeptKind = {
   },
 
   async restore(repo, { to, resumes }) {
-    if (!resumes || !isAtCommit(to)) return undefined;
+    if (!resumes || !isAtCommit(to)) return;
     // Recovery may find that an interrupted switch had got this far.
-    if (!(await listStashes(repo)).some(({ id }) => id === resumes.id)) return undefined;
-    const restorations = [await resume(repo, to, resumes)];
+    if (!(await listStashes(repo)).some(({ id }) => id === resumes.id)) return;
+    await resume(repo, to, resumes);
     if ((await listWaiting(repo, resumes.branch)).length > 0) {
       info(
         `This branch also has stashed changes. After the ${resumes.operation}, run: ${gitswCommand('stash pop')}`,
       );
     }
-    return { restorations };
   },
 
   describe: {

@@ -1,12 +1,12 @@
 // Leaving a branch in the middle of an operation.
-import { type Config, loadConfig, requireConfig } from '../../config/config.ts';
-import { configFlag } from '../../git/settings/config.ts';
+import { type Config, loadConfig, requireSound } from '../../config/config.ts';
 import { operationInProgress, requireNoOperation } from '../../git/operations/operations.ts';
 import { owningBranch } from '../../git/operations/progress.ts';
 import { findUnknownState, readOperationState } from '../../git/operations/state.ts';
 import { shownPath } from '../../git/paths.ts';
 import { findBranch } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
+import { configFlag } from '../../git/settings/config.ts';
 import { isAtCommit, readStatus, type Status } from '../../git/work-tree/status.ts';
 import { describeInUse } from '../../stash/files/in-use.ts';
 import type { Pausable } from '../../stash/pause/pause.ts';
@@ -109,7 +109,7 @@ async function refuse(repo: Repo, status: Status, hint: string | undefined): Pro
 /** The config file may itself be among the conflicts, and a broken config must not stop a pause. */
 export async function configForLeaving(repo: Repo): Promise<Config> {
   const config = await loadConfig(repo);
-  if (config.problem === undefined) return requireConfig(repo);
+  if (config.problem === undefined) return requireSound(config);
   const operation = await nameOperation(repo, await readStatus(repo, { untracked: false }));
-  return operation === undefined ? requireConfig(repo) : config;
+  return operation === undefined ? requireSound(config) : config;
 }

@@ -15,7 +15,7 @@ import { reviveCommits } from '../../stash/pause/git-state.ts';
 import { loadOperation, type SavedOperation } from '../../stash/pause/saved-operation.ts';
 import { pausesAmong } from '../../stash/pause/waiting.ts';
 import { planRestore } from '../../stash/restore-plan.ts';
-import { type Restoration, restoreStash } from '../../stash/restore.ts';
+import { restoreStash } from '../../stash/restore.ts';
 import { filesOf, type Work } from '../../stash/selection.ts';
 import { handOver, listStashes } from '../../stash/store/catalog.ts';
 import { reviveStash } from '../../stash/store/revive.ts';
@@ -79,16 +79,15 @@ export async function requireRoomToResume(repo: Repo, plan: Plan, putAway: Work)
   );
 }
 
-export async function resume(repo: Repo, head: HeadAtCommit, pause: Stash): Promise<Restoration> {
+export async function resume(repo: Repo, head: HeadAtCommit, pause: Stash): Promise<void> {
   const plan = await planRestore(repo, head.commit, pause);
   if (plan.blocked !== undefined) {
     warning(blockedMessage(plan));
     throw new SwitchCalledOff();
   }
-  const restoration = await restoreStash(repo, pause.branch, plan);
+  await restoreStash(repo, pause.branch, plan);
   await refreshIndex(repo);
   done(`Resumed the ${pause.operation}. See where it stands with: git status`);
-  return restoration;
 }
 
 /** Says which pauses wait on the branch, and how to go on with them. */

@@ -15,11 +15,11 @@ import { listDeletedBranches } from '../../stash/store/recoverable.ts';
 import { realBaseOf } from '../../stash/store/revive.ts';
 import { logChanges, startAction } from '../../state/journal.ts';
 import { branchNameOf, type Stash } from '../../state/ownership.ts';
-import { Aborted, Failure } from '../../system/errors.ts';
+import { Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, warning } from '../../ui/output.ts';
 import { sayIfSlow } from '../../ui/progress.ts';
-import { confirm } from '../../ui/questions.ts';
+import { requireYes } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
@@ -172,6 +172,5 @@ async function requireConsentToMarkers(plan: RestorePlan, { keep }: PopOptions):
     );
   }
   warning(describeConflict(plan));
-  if (!(await confirm('Write conflict markers into it?', { byDefault: false })))
-    throw new Aborted();
+  await requireYes('Write conflict markers into it?');
 }

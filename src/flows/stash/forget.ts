@@ -2,12 +2,12 @@ import { everyGitDir, type Repo, worktreeData } from '../../git/repo.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { goesBy } from '../../stash/store/find.ts';
 import { erasePast } from '../../stash/store/recoverable.ts';
-import { Aborted, Failure, isCancellation, messageOf } from '../../system/errors.ts';
+import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
 import { remove } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { sayIfSlow } from '../../ui/progress.ts';
-import { confirm } from '../../ui/questions.ts';
+import { requireYes } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, shellWord } from '../../ui/text.ts';
 import { exclusively } from '../exclusive.ts';
@@ -39,8 +39,7 @@ export async function forgetPastWork(repo: Repo, { ids, yes }: ForgetRequest): P
       `This would erase ${what} for good. Without a terminal, confirm it with: ${again}`,
     );
   }
-  if (!yes && !(await confirm(`Erase ${what} for good?`, { byDefault: false })))
-    throw new Aborted();
+  if (!yes) await requireYes(`Erase ${what} for good?`);
 
   await exclusively(repo, async () => {
     // An undo may have brought some of it back while the question was open.

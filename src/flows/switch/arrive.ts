@@ -1,14 +1,13 @@
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { restoredPaths } from '../../stash/restore.ts';
-import { logMove, readJournal } from '../../state/journal.ts';
+import { logMove, readJournal, restoredSoFar } from '../../state/journal.ts';
 import { type Move, stashLeftBy } from '../../state/log/action.ts';
 import { Interrupted, isCancellation } from '../../system/errors.ts';
 import type { Followed } from '../kept/kind.ts';
 import { followMove, forEachKind } from '../kept/kinds.ts';
-import { SwitchCalledOff } from '../work/restoring.ts';
 import { reverseChanges } from '../undo/reverse.ts';
-import type { RestoredWork, WaitingOptions } from '../work/restore-waiting.ts';
+import type { WaitingOptions } from '../work/restore-waiting.ts';
+import { SwitchCalledOff } from '../work/restoring.ts';
 import { stampVisit } from './visit.ts';
 
 export interface ArrivalOptions extends WaitingOptions {
@@ -27,7 +26,11 @@ export type Arrival =
 export async function arrive(repo: Repo, move: Move, options: ArrivalOptions): Promise<Arrival> {
   logMove(repo, move);
   const putAway = stashLeftBy(readJournal(repo).action, move);
-  const { restorations, stoppedBy } = await restoreKeptThings(repo, move, options);
+  // Whatever was restored before an error stays restored.
+  const stoppedBy = await forEachKind((kind) => kind.restore?.(repo, move, options)).then(
+    () => undefined,
+    (error: unknown) => error,
+  );
 
   const isCancelled = options.cancelGoesBack === true && isCancellation(stoppedBy);
   if (stoppedBy instanceof SwitchCalledOff || isCancelled) {
@@ -37,23 +40,9 @@ export async function arrive(repo: Repo, move: Move, options: ArrivalOptions): P
   }
 
   await stampVisit(repo, move.left, move.reached);
-  const restored = restoredPaths(restorations);
+  const restored = restoredSoFar(repo);
   const canGoOn = !(stoppedBy instanceof Interrupted) && !readJournal(repo).rewrite;
   const followed = canGoOn ? await followMove(repo, move, { putAway, restored }) : 'failed';
   if (stoppedBy !== undefined) return { outcome: 'stopped', cause: stoppedBy };
   return { outcome: 'arrived', restored, followed };
-}
-
-async function restoreKeptThings(
-  repo: Repo,
-  move: Move,
-  options: WaitingOptions,
-): Promise<RestoredWork> {
-  try {
-    const outcomes = await forEachKind((kind) => kind.restore?.(repo, move, options));
-    const stoppedBy = outcomes.find((outcome) => outcome.stoppedBy !== undefined)?.stoppedBy;
-    return { restorations: outcomes.flatMap(({ restorations }) => restorations), stoppedBy };
-  } catch (error) {
-    return { restorations: [], stoppedBy: error };
-  }
 }

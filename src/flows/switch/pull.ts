@@ -1,8 +1,8 @@
-import { findBranch } from '../../git/refs/branches.ts';
-import { refreshIndex } from '../../git/work-tree/index-entries.ts';
 import { operationInProgress } from '../../git/operations/operations.ts';
+import { findBranch } from '../../git/refs/branches.ts';
 import { pull } from '../../git/refs/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
+import { refreshIndex } from '../../git/work-tree/index-entries.ts';
 import { type Head, readHead, readStatus } from '../../git/work-tree/status.ts';
 import { divideWork, findCarried, refreshCarried } from '../../stash/carried.ts';
 import { putAway } from '../../stash/put-away.ts';
@@ -10,7 +10,7 @@ import { selectWork, withoutFilesInUse } from '../../stash/selection.ts';
 import { changesSoFar, logChanges, setChanges, startMove } from '../../state/journal.ts';
 import { plainMove } from '../../state/log/action.ts';
 import type { Stash } from '../../state/ownership.ts';
-import { Failure, isCancellation } from '../../system/errors.ts';
+import { expectedOnly } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { restoreOwnStash } from '../work/restoring.ts';
@@ -56,8 +56,7 @@ export async function pullUnderChanges(repo: Repo): Promise<void> {
     if (await pull(repo)) done('Pull completed.');
     else warning('Pull failed. See what git said above.');
   } catch (error) {
-    if (!(error instanceof Failure) || isCancellation(error)) throw error;
-    warning(`Did not pull. ${error.message}`);
+    warning(`Did not pull. ${expectedOnly(error).message}`);
   } finally {
     // Where the branch has not moved, there is nothing for undo to take back.
     if (!(await giveChangesBack(repo, status, stashes))) setChanges(repo, earlier);

@@ -4,8 +4,8 @@ import type { Repo } from '../../git/repo.ts';
 import { refreshIndex } from '../../git/work-tree/index-entries.ts';
 import { nameOwners, refreshCarried } from '../../stash/carried.ts';
 import { noteExposedFiles } from '../../stash/ignored-elsewhere.ts';
-import { restoredPaths } from '../../stash/restore.ts';
 import { amendCarried } from '../../state/carried.ts';
+import { restoredSoFar } from '../../state/journal.ts';
 import { writeLastMove } from '../../state/last-move.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
@@ -33,19 +33,15 @@ export async function stay(
   if (plan.asksFirst) sayCarried(repo, carried, status);
 
   const except = stashedByHandHere(repo);
-  const { restorations, stoppedBy } = await restoreWaiting(repo, status, {
-    restore,
-    carried,
-    except,
-  });
-  if (stoppedBy !== undefined) throw stoppedBy as Error;
-  if (restorations.length > 0) await refreshIndex(repo);
+  await restoreWaiting(repo, status, { restore, carried, except });
+  const restored = restoredSoFar(repo);
+  if (restored.length > 0) await refreshIndex(repo);
   if ((await listWaiting(repo, status.branch)).some(({ id }) => except.has(id))) {
     info(`This branch has stashed changes. To restore them: ${gitswCommand('stash pop')}`);
   }
 
   await stampVisit(repo, null, status.branch);
-  return restoredPaths(restorations);
+  return restored;
 }
 
 async function settleCarried(

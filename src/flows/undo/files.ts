@@ -1,5 +1,5 @@
 import { emptyTree } from '../../git/objects/trees.ts';
-import { type RepoPath, shownPath } from '../../git/paths.ts';
+import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, readHead } from '../../git/work-tree/status.ts';
 import { nameOwners, refreshCarried } from '../../stash/carried.ts';
@@ -13,7 +13,7 @@ import { backUp } from '../../stash/put-away.ts';
 import { ABSENT, sameState } from '../../stash/snapshot.ts';
 import { reviveBlobs, reviveStash } from '../../stash/store/revive.ts';
 import type { Purpose } from '../../state/journal.ts';
-import { type ChangeOf, changesOf } from '../../state/log/action.ts';
+import { type ChangeOf, changesOf, pathsOf } from '../../state/log/action.ts';
 import { someOf } from '../../ui/text.ts';
 import { undoOf } from '../kept/kinds.ts';
 import { restoreOwnStash } from '../work/restoring.ts';
@@ -91,10 +91,6 @@ export const CARRIED_CHANGE: ChangeType<ChangeOf<'carried'>> = {
     await refreshCarried(repo, sets);
   },
 };
-
-export function pathsOf({ paths }: FilesChange): RepoPath[] {
-  return paths.map(([file]) => file);
-}
 
 /** The change's files as they are now. Refuses if any is no longer as the change left it. */
 async function captureUnchanged(repo: Repo, head: Head, change: FilesChange): Promise<Capture> {

@@ -13,6 +13,7 @@ import {
   isAtOrigin,
   type Move,
   movesItsBranch,
+  pathsOf,
   plainMove,
 } from '../../state/log/action.ts';
 import { readLog } from '../../state/log/log.ts';
@@ -22,7 +23,6 @@ import { withoutAlwaysModified } from '../switch/always-modified.ts';
 import { argumentsToReach, switchAndLook } from '../switch/check-out.ts';
 import { requireNotElsewhere } from '../switch/target/target.ts';
 import { type ChangeType, NewerWork, requireBranch, requireEndOf } from './change-type.ts';
-import { pathsOf } from './files.ts';
 
 // Taking HEAD back.
 

@@ -10,13 +10,13 @@ import { listStashes } from '../../stash/store/catalog.ts';
 import { amendJournal } from '../../state/journal.ts';
 import { type Action, changesOf, type Move } from '../../state/log/action.ts';
 import { type LogEntry, markLapsed, readLog } from '../../state/log/log.ts';
-import { Failure, isCancellation } from '../../system/errors.ts';
+import { expectedOnly, Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
 import { sayIfSlow } from '../../ui/progress.ts';
 import { someOf } from '../../ui/text.ts';
-import { exclusively } from '../exclusive.ts';
 import { followUp } from '../dependencies/follow-up.ts';
+import { exclusively } from '../exclusive.ts';
 import { stampVisit } from '../switch/visit.ts';
 import { describeGone, Lapsed, type Present } from './change-type.ts';
 import { describeUndone, requireReversible } from './changes.ts';
@@ -163,10 +163,9 @@ async function findObjection(
     await requireReversible(repo, entry, present);
     return undefined;
   } catch (error) {
-    if (!(error instanceof Failure) || isCancellation(error)) throw error;
     const isNewlyLapsed = error instanceof Lapsed && entry.lapsed !== error.reason;
     if (isNewlyLapsed) markLapsed(repo, entry, error.reason);
-    return error;
+    return expectedOnly(error);
   }
 }
 

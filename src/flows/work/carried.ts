@@ -31,7 +31,7 @@ import type { Move } from '../../state/log/action.ts';
 import { DETACHED } from '../../state/ownership.ts';
 import { findUnseenSwitch } from '../../state/unseen-switch.ts';
 import { actsForPerson } from '../../system/caller/present.ts';
-import { Failure, isCancellation } from '../../system/errors.ts';
+import { expectedOnly, Failure } from '../../system/errors.ts';
 import { done, info, isQuiet, warning } from '../../ui/output.ts';
 import { choose } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
@@ -167,8 +167,7 @@ async function leaveCarried(
     sayLeft(sets);
     await noteExposedFiles(repo, leaving, stashes);
   } catch (error) {
-    if (!(error instanceof Failure) || isCancellation(error)) throw error;
-    warning(`The changes stay with you on '${status.branch}'. ${error.message}`);
+    warning(`The changes stay with you on '${status.branch}'. ${expectedOnly(error).message}`);
     return 'all';
   }
   const gone = new Set(filesOf(leaving));

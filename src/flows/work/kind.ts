@@ -60,17 +60,12 @@ export const WORK_KIND: KeptKind = {
 
   async restore(repo, move, options) {
     const carried = await refreshCarried(repo);
-    if (move.resumes || !isAtCommit(move.to)) return undefined;
+    if (move.resumes || !isAtCommit(move.to)) return;
     const travelling = move.brings ? stashLeftBy(readJournal(repo).action, move) : undefined;
     if (!travelling) return restoreWaiting(repo, move.to, { ...options, carried });
 
-    const brought = await mergeBrought(repo, move.to, travelling);
-    const waiting = await restoreWaiting(
-      repo,
-      move.to,
-      brought.kept ? { ...options, restore: 'never' } : options,
-    );
-    return { ...waiting, restorations: [brought, ...waiting.restorations] };
+    const { kept } = await mergeBrought(repo, move.to, travelling);
+    await restoreWaiting(repo, move.to, kept ? { ...options, restore: 'never' } : options);
   },
 
   describe: WORK_FORECAST,

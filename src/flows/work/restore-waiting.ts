@@ -4,7 +4,7 @@ import { namesOfBranch } from '../../git/refs/branch-spelling.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, isAtCommit } from '../../git/work-tree/status.ts';
 import { withoutScratchSets } from '../../stash/carried.ts';
-import { type Restoration, restoredPaths } from '../../stash/restore.ts';
+import type { Restoration } from '../../stash/restore.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import type { CarriedSet } from '../../state/carried.ts';
 import { noteHoldUp } from '../../state/last-move.ts';
@@ -37,38 +37,28 @@ export interface WaitingOptions extends RestoreOptions {
   except?: Set<string>;
 }
 
-export interface RestoredWork {
-  restorations: Restoration[];
-  /** The error that stopped the restoring. Stashes restored before the error stay restored. */
-  stoppedBy?: unknown;
-}
-
 /** Restores the stashes of the branch just arrived at, newest first. */
 export async function restoreWaiting(
   repo: Repo,
   head: Head,
   options: WaitingOptions,
-): Promise<RestoredWork> {
+): Promise<void> {
+  if (!isAtCommit(head)) return;
+  const wanted = await chooseStashes(repo, head, options);
   const restorations: Restoration[] = [];
-  if (!isAtCommit(head)) return { restorations };
-  try {
-    const wanted = await chooseStashes(repo, head, options);
-    for (const [position, stash] of wanted.entries()) {
-      const restoration = await restoreOrExplain(repo, head, stash, options);
-      if (restoration) restorations.push(restoration);
-      if (!restoration || restoration.kept) {
-        noteHoldUp(repo, 'not all of it applies cleanly here');
-        nameRestoredFiles(restorations.filter(({ kept }) => !kept));
-        mentionOlder(wanted.length - position - 1);
-        return { restorations };
-      }
-    }
-    if (wanted.length === 0) return { restorations };
-    sayRestored(restorations);
-    nameRestoredFiles(restorations);
-    return { restorations };
-  } catch (error) {
-    return { restorations, stoppedBy: error };
+  for (const stash of wanted) {
+    const restoration = await restoreOrExplain(repo, head, stash, options);
+    if (!restoration || restoration.kept) break;
+    restorations.push(restoration);
+  }
+
+  const left = wanted.length - restorations.length;
+  if (left > 0) noteHoldUp(repo, 'not all of it applies cleanly here');
+  else if (wanted.length > 0) sayRestored(restorations);
+  nameRestoredFiles(restorations);
+  if (left > 1) {
+    const older = counted(left - 1, 'older stash', 'older stashes');
+    info(`Still stashed for this branch: ${older}. See: ${gitswCommand('stash list')}`);
   }
 }
 
@@ -78,7 +68,7 @@ export function sayRestored(restorations: readonly Restoration[]): void {
 }
 
 export function nameRestoredFiles(restorations: readonly Restoration[]): void {
-  const files = [...new Set(restoredPaths(restorations))].map(shownPath).sort();
+  const files = [...new Set(restorations.flatMap(({ files }) => files))].map(shownPath).sort();
   if (files.length > 0) info(`Brought back ${counted(files.length, 'file')}: ${someOf(files)}`);
 }
 
@@ -164,10 +154,4 @@ function mentionOnRequest(stashes: Stash[]): void {
       info(`An earlier branch of this name left a stash. To restore it here: ${pop}`);
     }
   }
-}
-
-function mentionOlder(count: number): void {
-  if (count === 0) return;
-  const older = counted(count, 'older stash', 'older stashes');
-  info(`Still stashed for this branch: ${older}. See: ${gitswCommand('stash list')}`);
 }

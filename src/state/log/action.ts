@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import type { RepoPath } from '../../git/paths.ts';
 import { type Head, plainHead } from '../../git/work-tree/status.ts';
 import { isObject } from '../../system/files.ts';
 import { CARRIED_SET } from '../carried.ts';
@@ -128,6 +129,10 @@ export function changesOf<Type extends Change['type']>(
   type: Type,
 ): ChangeOf<Type>[] {
   return (action?.changes ?? []).filter((change): change is ChangeOf<Type> => change.type === type);
+}
+
+export function pathsOf({ paths }: ChangeOf<'files'>): RepoPath[] {
+  return paths.map(([file]) => file);
 }
 
 /** The last stash that a switch made for the branch that it left, or else any that it made. */

@@ -8,12 +8,12 @@ import { filesOf } from '../../../stash/selection.ts';
 import { isTipDue } from '../../../state/tips.ts';
 import { Aborted } from '../../../system/errors.ts';
 import { info, warning } from '../../../ui/output.ts';
-import { choose, confirm } from '../../../ui/questions.ts';
+import { choose, requireYes } from '../../../ui/questions.ts';
 import { canAsk } from '../../../ui/terminal.ts';
 import { counted, someOf } from '../../../ui/text.ts';
+import { configForLeaving } from '../../pause/pausing.ts';
 import { askToLeaveCarried } from '../../work/carried.ts';
 import { askWhichFiles } from './choose-files.ts';
-import { configForLeaving } from '../../pause/pausing.ts';
 import {
   describeConflicts,
   type Handling,
@@ -89,8 +89,8 @@ async function askAboutChanges(repo: Repo, plan: Plan): Promise<Partial<SwitchRe
   ]);
   if (answer === 'abort') throw new Aborted();
   if (answer === 'choose') return { handling: 'merge', chosen: await askWhichFiles(repo, plan) };
-  const question = `Discard the changes to ${counted(files.length, 'file')}?`;
-  if (answer === 'discard' && !(await confirm(question, { byDefault: false }))) throw new Aborted();
+  if (answer === 'discard')
+    await requireYes(`Discard the changes to ${counted(files.length, 'file')}?`);
   return { handling: answer };
 }
 
