@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { CACHE_FOLDER, areCachesOff } from '../system/cache-folder.ts';
+import { areCachesOff, CACHE_FOLDER } from '../system/cache-folder.ts';
+import { orNothing } from '../system/errors.ts';
 import { identityOf, readJson, writeIfPossible } from '../system/files.ts';
 import { share } from '../system/sharing.ts';
 import type { Repo } from './repo.ts';
@@ -20,6 +21,12 @@ export interface CacheSlot {
   key: string;
   /** How many keys are kept, the latest first. */
   most?: number;
+}
+
+/** The identities of a file on either side of an edit. */
+export interface IdentityChange {
+  before: string;
+  after: string;
 }
 
 interface Entry<T> extends Pick<Computed<T>, 'value' | 'dependsOn'> {
@@ -61,9 +68,8 @@ export async function cached<T>(
 }
 
 /** Undefined unless there is a value that still holds. */
-export function readCached<T>(repo: Repo, { name, key }: CacheSlot): Computed<T> | undefined {
-  if (areCachesOff()) return undefined;
-  const known = readEntries<T>(cacheFile(repo, name)).find((entry) => entry.key === key);
+export function readCached<T>(repo: Repo, slot: CacheSlot): Computed<T> | undefined {
+  const known = findEntry<T>(repo, slot);
   if (!known || !isCurrent(known)) return undefined;
   consulted?.push(known);
   return known;
@@ -83,6 +89,23 @@ export function writeCached<T>(
   writeIfPossible(file, { build: GITSW_BUILD, entries } satisfies CacheFile<T>);
 }
 
+/**
+ * Spares computing a value anew after gitsw's own edit of a file that the value depends on.
+ * A value that did not rest on the file as it was just before the edit is left to lapse.
+ */
+export function amendCached<T>(
+  repo: Repo,
+  slot: CacheSlot,
+  { before, after }: IdentityChange,
+  amend: (value: T) => T,
+): void {
+  const known = findEntry<T>(repo, slot);
+  const files = Object.entries(known?.dependsOn ?? {});
+  if (!known || !files.some(([, identity]) => identity === before)) return;
+  const renewed = files.map(([file, old]) => [file, old === before ? after : old] as const);
+  writeCached(repo, slot, { value: amend(known.value), dependsOn: Object.fromEntries(renewed) });
+}
+
 export function cacheFolder(repo: Repo): string {
   return path.join(repo.commonDir, CACHE_FOLDER);
 }
@@ -100,14 +123,15 @@ function worktreeName({ gitDir, commonDir }: Repo): string {
   return gitDir === commonDir ? 'main' : `worktree-${path.basename(gitDir)}`;
 }
 
+function findEntry<T>(repo: Repo, { name, key }: CacheSlot): Entry<T> | undefined {
+  if (areCachesOff()) return undefined;
+  return readEntries<T>(cacheFile(repo, name)).find((entry) => entry.key === key);
+}
+
 function readEntries<T>(file: string): Entry<T>[] {
-  try {
-    const stored = readJson<CacheFile<T>>(file);
-    return stored?.build === GITSW_BUILD ? stored.entries : [];
-  } catch {
-    // Another user's, in a shared clone.
-    return [];
-  }
+  // In a shared clone, the file may be another user's.
+  const stored = orNothing(() => readJson<CacheFile<T>>(file));
+  return stored?.build === GITSW_BUILD ? stored.entries : [];
 }
 
 function isCurrent({ dependsOn = {} }: Entry<unknown>): boolean {

@@ -1,6 +1,7 @@
 import { readTree } from '../git/objects/trees.ts';
 import { type RepoPath, TOP } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
+import { committedEntries, type Status } from '../git/work-tree/status.ts';
 import type { Change } from '../state/log/action.ts';
 import type { Stash } from '../state/ownership.ts';
 import { recordStashedUnder } from '../state/stashed-under.ts';
@@ -22,6 +23,8 @@ export interface PutAway extends StashDetails {
   kind: 'stash' | 'discard';
   /** The commit that is checked out. */
   head: string;
+  /** The status at that commit, which spares reading the commit's tree. */
+  status?: Status;
   /** The commit that the work was made on, if git has carried the work to another. */
   base?: string;
   branch: string | null;
@@ -39,9 +42,9 @@ async function storeAndClean(repo: Repo, selected: Work, request: PutAway): Prom
   const work = takeableWork(repo, selected, request.kind);
   requireWithinLimits(repo, work.untracked);
   const files = filesOf(work);
-  const { head, base = head } = request;
+  const { head, base = head, status } = request;
   const [current, baseEntries] = await Promise.all([
-    capture(repo, head, files),
+    capture(repo, head, files, { committed: status && committedEntries(status, files) }),
     base === head ? undefined : readTree(repo, base, files),
   ]);
   const paths = baseEntries

@@ -87,7 +87,10 @@ export function conflictsInNewerWork({ conflicts, current }: RestorePlan): RepoP
 
 async function captureFilesOf(repo: Repo, head: string, stashed: Snapshot): Promise<Capture> {
   const committed = head === stashed.base ? mapPaths(stashed.paths, ({ base }) => base) : undefined;
-  const current = await capture(repo, head, [...stashed.paths.keys()], { committed });
+  const current = await capture(repo, head, [...stashed.paths.keys()], {
+    committed,
+    trustsCommittedBytes: true,
+  });
   const toMerge = [...stashed.paths]
     .filter(([file, theirs]) => !needsNoMerge(current.paths.get(file) ?? ABSENT, theirs))
     .map(([file]) => file);

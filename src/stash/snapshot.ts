@@ -84,3 +84,17 @@ export function mapPaths<T, U>(
 ): Map<RepoPath, U> {
   return new Map([...paths].map(([file, value]) => [file, convert(value, file)]));
 }
+
+export function filterPaths<T>(
+  paths: Map<RepoPath, T>,
+  isWanted: (value: T, file: RepoPath) => unknown,
+): Map<RepoPath, T> {
+  return new Map([...paths].filter(([file, value]) => isWanted(value, file)));
+}
+
+export function pathsWhere<T>(
+  paths: Map<RepoPath, T>,
+  isWanted: (value: T, file: RepoPath) => unknown,
+): RepoPath[] {
+  return [...paths].filter(([file, value]) => isWanted(value, file)).map(([file]) => file);
+}

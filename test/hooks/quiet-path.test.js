@@ -63,6 +63,16 @@ scenario(
   },
 );
 
+if (REF_FORMAT === 'files') {
+  scenario('a round trip with a staged, an edited and an untracked file starts 24 gits', (repo) => {
+    repo.run('echo x >> app.js; git add app.js; echo x >> lib/util.js; echo x > new.txt');
+    repo.run(`git sw feature; git sw main; ${SETTLE}; git sw -s`);
+    repo.run('git sw feature; git sw main', { GIT_TRACE: repo.file('../trace') });
+    const gits = repo.read('../trace').match(/(?<=built-in: git )\S+/g);
+    assert.is(gits.length, 24, gits.join(' '));
+  });
+}
+
 scenario('a status that fails is not taken for a clean work tree', (repo) => {
   repo.run('git config gitsw.stash always; echo x >> app.js');
   repo.write('../core/git', `#!/bin/sh\nprintf '# branch.head feature\\0'; exit 1\n`, 0o755);

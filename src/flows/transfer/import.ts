@@ -10,7 +10,7 @@ import {
 } from '../../git/refs/bulk-branches.ts';
 import { listRemoteBranches } from '../../git/refs/remotes.ts';
 import { type Repo, withoutTrace, withScratch } from '../../git/repo.ts';
-import { appendConfig } from '../../git/settings/append.ts';
+import { appendConfig } from '../../git/settings/config.ts';
 import { type Head, readHead } from '../../git/work-tree/status.ts';
 import { capture } from '../../stash/files/capture.ts';
 import { mapPaths, type PathState } from '../../stash/snapshot.ts';

@@ -1,13 +1,13 @@
 import { deleteBranch, findBranch, moveBranch } from '../../git/refs/branches.ts';
 import { createBranches, readAllBranches } from '../../git/refs/bulk-branches.ts';
-import { appendConfig } from '../../git/settings/append.ts';
+import type { Repo } from '../../git/repo.ts';
 import {
   addConfig,
+  appendConfig,
   configSection,
   forgetGitConfig,
   removeConfig,
 } from '../../git/settings/config.ts';
-import type { Repo } from '../../git/repo.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { reviveBranchTips } from '../../stash/store/kept-commits.ts';
 import { readJournal } from '../../state/journal.ts';

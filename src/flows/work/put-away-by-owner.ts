@@ -27,7 +27,7 @@ export async function putAwayByOwner(
     info(
       `${kind === 'stash' ? 'Stashing' : 'Discarding'} changes on '${branch ?? headLabel(status)}'...`,
     );
-    stashes.push(await putAway(repo, { ...work, inUse: [] }, { kind, head, base, branch }));
+    stashes.push(await putAway(repo, { ...work, inUse: [] }, { kind, head, status, base, branch }));
   }
   return stashes;
 }

@@ -16,6 +16,20 @@ export interface TreeChange {
 export const SYMLINK = '120000';
 export const SUBMODULE = '160000';
 
+const EMPTY_BLOBS = [
+  'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391',
+  '473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813',
+];
+
+export function isEmptyBlob(oid: string): boolean {
+  return EMPTY_BLOBS.includes(oid);
+}
+
+/** Git's listings write an absent file with a mode of zero. */
+export function entryOrNone(mode: string, oid: string): TreeEntry | null {
+  return mode === '000000' ? null : { mode, oid };
+}
+
 export function sameEntry(a: TreeEntry | null, b: TreeEntry | null): boolean {
   return a?.oid === b?.oid && a?.mode === b?.mode;
 }
@@ -48,29 +62,18 @@ export async function readTree(
 
 export async function diffTrees(repo: Repo, before: string, after: string): Promise<TreeChange[]> {
   if (before === after) return [];
-  const records = await gitRecords(repo, [
-    'diff-tree',
-    '-r',
-    '-z',
-    '--no-renames',
-    '--ignore-submodules=none',
-    before,
-    after,
-  ]);
-  const entry = (mode: string, oid: string): TreeEntry | null =>
-    mode === '000000' ? null : { mode, oid };
+  const options = ['-r', '-z', '--no-renames', '--ignore-submodules=none'];
+  const records = await gitRecords(repo, ['diff-tree', ...options, before, after]);
   const changes: TreeChange[] = [];
-  for (let at = 0; at < records.length; at += 2) {
-    const [oldMode = '', newMode = '', oldOid = '', newOid = ''] = (records[at] ?? '')
-      .slice(1)
-      .split(' ');
-    changes.push({
-      path: fromBytes(records[at + 1] ?? ''),
-      before: entry(oldMode, oldOid),
-      after: entry(newMode, newOid),
-    });
-  }
+  for (let at = 0; at < records.length; at += 2)
+    changes.push(parseTreeChange(fromBytes(records[at + 1] ?? ''), records[at] ?? ''));
   return changes;
+}
+
+/** `summary` is the part of a raw diff before the path: `:<mode> <mode> <oid> <oid> <status>`. */
+function parseTreeChange(path: RepoPath, summary: string): TreeChange {
+  const [oldMode = '', newMode = '', oldOid = '', newOid = ''] = summary.slice(1).split(' ');
+  return { path, before: entryOrNone(oldMode, oldOid), after: entryOrNone(newMode, newOid) };
 }
 
 export async function resolveRevision(

@@ -1,10 +1,21 @@
 import { statOf } from '../../system/files.ts';
 import { shareAsConfigured, sharedMode } from '../../system/sharing.ts';
 import { shareCacheFolders } from '../cache.ts';
-import { editConfig } from './edit.ts';
-import type { ConfigKey, ConfigSection } from './keys.ts';
-import { type ConfigEntry, listConfig } from './listing.ts';
 import type { Repo } from '../repo.ts';
+import { git } from '../run.ts';
+import { addingSettings, type ConfigSetting } from './append.ts';
+import { type ConfigEdit, rewriteConfig } from './edit.ts';
+import {
+  amendListing,
+  type ConfigEntry,
+  type ConfigKey,
+  type ConfigSection,
+  entriesToKeep,
+  listConfig,
+} from './listing.ts';
+
+const NO_SUCH_KEY = 5;
+const ABOVE_LOCAL = ['worktree', 'command'];
 
 const cache = new WeakMap<Repo, Promise<ConfigEntry[]>>();
 
@@ -68,21 +79,52 @@ export function isRepositoryScope({ scope }: ConfigEntry): boolean {
 }
 
 export async function setConfig(repo: Repo, key: string, value: string): Promise<void> {
-  await editConfig(repo, ['--replace-all', key, value]);
+  await rewriteConfig(repo, gitConfig(repo, ['--replace-all', key, value]));
   forgetGitConfig(repo);
 }
 
-export async function addConfig(repo: Repo, key: string, value: string): Promise<void> {
-  await editConfig(repo, ['--add', key, value]);
-  (await cache.get(repo))?.push({ key, value, scope: 'local' });
+/** Adds many keys at once. Each has the form `section.subsection.name`. */
+export async function appendConfig(repo: Repo, settings: ConfigSetting[]): Promise<void> {
+  if (settings.length === 0) return;
+  await rewriteConfig(repo, addingSettings(settings));
+  forgetGitConfig(repo);
 }
 
-export async function removeConfig(repo: Repo, key: string, value: string): Promise<void> {
-  await editConfig(repo, ['--unset-all', '--fixed-value', key, value]);
-  const known = await cache.get(repo);
-  if (known)
-    cache.set(
-      repo,
-      Promise.resolve(known.filter((entry) => entry.key !== key || entry.value !== value)),
-    );
+/** The key has the form `section.subsection.name`. */
+export function addConfig(repo: Repo, key: string, value: string): Promise<void> {
+  const added = entriesToKeep([{ key: asListed(key), value, scope: 'local' }]);
+  return amendConfig(repo, addingSettings([[key, value]]), (entries) => [
+    ...entries.filter(({ scope }) => !ABOVE_LOCAL.includes(scope)),
+    ...added,
+    ...entries.filter(({ scope }) => ABOVE_LOCAL.includes(scope)),
+  ]);
+}
+
+export function removeConfig(repo: Repo, key: string, value: string): Promise<void> {
+  const isRemoved = (entry: ConfigEntry): boolean =>
+    entry.scope === 'local' && entry.key === asListed(key) && entry.value === value;
+  const edit = gitConfig(repo, ['--unset-all', '--fixed-value', key, value]);
+  return amendConfig(repo, edit, (entries) => entries.filter((entry) => !isRemoved(entry)));
+}
+
+/** Edits the config, and does to the listing what the edit does, so that git need not be asked again. */
+async function amendConfig(
+  repo: Repo,
+  edit: ConfigEdit,
+  amend: (entries: ConfigEntry[]) => ConfigEntry[],
+): Promise<void> {
+  const identities = await rewriteConfig(repo, edit);
+  if (identities) amendListing(repo, identities, amend);
+  const known = cache.get(repo);
+  if (known) cache.set(repo, known.then(amend));
+}
+
+function gitConfig(repo: Repo, args: string[]): ConfigEdit {
+  return async (draft) => {
+    await git(repo, ['config', '--file', draft, ...args], { expect: [NO_SUCH_KEY] });
+  };
+}
+
+function asListed(key: string): string {
+  return key.replace(/^[^.]+|[^.]+$/g, (part) => part.toLowerCase());
 }

@@ -1,10 +1,12 @@
 // Git edits its config under config.lock, and a git that is killed with gitsw leaves that behind to
-// block every later one. So git edits a copy, which is then moved into place under the same lock.
+// block every later one. So a copy is edited, which is then moved into place under the same lock.
 // The lock is held for three system calls, and the copy beside it proves whose it is.
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure, hasCode } from '../../system/errors.ts';
 import {
+  identityFrom,
+  identityOf,
   linkOrCopy,
   listFolder,
   makeFolder,
@@ -16,33 +18,36 @@ import {
   uniqueName,
 } from '../../system/files.ts';
 import { shellWord } from '../../ui/text.ts';
+import type { IdentityChange } from '../cache.ts';
 import type { Repo } from '../repo.ts';
-import { git } from '../run.ts';
 
-type Edit = (draft: string) => void | Promise<void>;
+/** Changes a copy of the repository's own config, and may be called again with a newer copy. */
+export type ConfigEdit = (draft: string) => void | Promise<void>;
 
-const NO_SUCH_KEY = 5;
 const DRAFT_PREFIX = 'gitsw-config-draft-';
 const DRAFT_LIFE_MS = 60_000;
 
-/** Runs `git config` with `args` on the repository's own config. */
-export function editConfig(repo: Repo, args: string[]): Promise<void> {
-  return rewriteConfig(repo, async (draft) => {
-    await git(repo, ['config', '--file', draft, ...args], { expect: [NO_SUCH_KEY] });
-  });
-}
-
-/** `edit` changes a copy of the repository's own config, and may be called again with a newer one. */
-export async function rewriteConfig(repo: Repo, edit: Edit): Promise<void> {
+/** Returns the config's identities before and after the edit, unless they cannot be relied on. */
+export async function rewriteConfig(
+  repo: Repo,
+  edit: ConfigEdit,
+): Promise<IdentityChange | undefined> {
+  const file = configFile(repo);
   // Any other git may hold the lock for a moment.
   for (let triesLeft = 20; triesLeft > 0; triesLeft--) {
-    if (await tryEdit(repo, edit)) return;
+    const text = readText(file, 'latin1');
+    const before = identityOf(file);
+    const written = await tryEdit(repo, text, edit);
+    if (written !== undefined) {
+      const after = identityIfHolding(file, written);
+      return after === undefined ? undefined : { before, after };
+    }
     await clearOwnConfigLock(repo);
     await pause();
   }
   throw new Failure(
     "Git's config is locked. If no other git is running, remove the lock with: " +
-      `rm ${shellWord(`${configFile(repo)}.lock`)}`,
+      `rm ${shellWord(`${file}.lock`)}`,
   );
 }
 
@@ -61,13 +66,16 @@ export async function clearOwnConfigLock(repo: Repo): Promise<void> {
   }
 }
 
-/** False if someone else was editing the config meanwhile. */
-async function tryEdit(repo: Repo, edit: Edit): Promise<boolean> {
+/** Returns the new text. Undefined if someone else was editing the config meanwhile. */
+async function tryEdit(
+  repo: Repo,
+  before: string | undefined,
+  edit: ConfigEdit,
+): Promise<string | undefined> {
   const file = configFile(repo);
   const folder = path.join(repo.commonDir, DRAFT_PREFIX + uniqueName());
   const draft = path.join(folder, 'draft');
   const edited = path.join(folder, 'edited');
-  const before = readText(file, 'latin1');
   makeFolder(folder);
   try {
     // The config can hold credentials, so the copy is never more open than it.
@@ -76,9 +84,10 @@ async function tryEdit(repo: Repo, edit: Edit): Promise<boolean> {
     const written = statOf(draft)?.mode;
     if (written !== undefined && (written & 0o777) !== mode) fs.chmodSync(draft, mode);
     await edit(draft);
-    if (readText(draft, 'latin1') === before) return true;
+    const after = readText(draft, 'latin1');
+    if (after === before) return after;
     rename(draft, edited);
-    return replaceUnderLock(file, before, edited);
+    return replaceUnderLock(file, before, edited) ? after : undefined;
   } finally {
     remove(folder);
   }
@@ -86,7 +95,12 @@ async function tryEdit(repo: Repo, edit: Edit): Promise<boolean> {
 
 function replaceUnderLock(file: string, expected: string | undefined, edited: string): boolean {
   const lock = `${file}.lock`;
-  if (!takeLock(lock, edited)) return false;
+  try {
+    linkOrCopy(edited, lock);
+  } catch (error) {
+    if (hasCode(error, 'EEXIST')) return false;
+    throw error;
+  }
   let isReplaced = false;
   try {
     if (readText(file, 'latin1') !== expected) return false;
@@ -98,14 +112,11 @@ function replaceUnderLock(file: string, expected: string | undefined, edited: st
   }
 }
 
-function takeLock(lock: string, edited: string): boolean {
-  try {
-    linkOrCopy(edited, lock);
-    return true;
-  } catch (error) {
-    if (hasCode(error, 'EEXIST')) return false;
-    throw error;
-  }
+/** On a disk that keeps times to the second, the next write might not change the identity. */
+function identityIfHolding(file: string, text: string): string | undefined {
+  const stats = statOf(file);
+  const hasFineTime = stats !== undefined && stats.mtimeMs % 1000 !== 0;
+  return hasFineTime && readText(file, 'latin1') === text ? identityFrom(stats) : undefined;
 }
 
 function isCopyOf(edited: string, lock: string): boolean {

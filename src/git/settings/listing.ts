@@ -1,9 +1,30 @@
+// The part of git's config that gitsw reads. Nothing else is listed or cached, since other keys can
+// hold credentials. A key is written as git lists it, in lower case.
 import path from 'node:path';
 import { hasSettled, identityOf } from '../../system/files.ts';
-import { cached } from '../cache.ts';
-import { isReadByGitsw, isSecret } from './keys.ts';
+import { amendCached, cached, type IdentityChange } from '../cache.ts';
 import type { Repo } from '../repo.ts';
 import { gitText } from '../run.ts';
+
+const KEYS = [
+  'alias.sw',
+  'checkout.defaultremote',
+  'checkout.guess',
+  'core.filemode',
+  'core.hookspath',
+  'core.ignorecase',
+  'core.precomposeunicode',
+  'core.sharedrepository',
+  'core.symlinks',
+  'lfs.storage',
+  'status.showuntrackedfiles',
+  'submodule.recurse',
+] as const;
+
+const SECTIONS = ['branch', 'filter', 'gitsw', 'includeif', 'merge', 'remote'] as const;
+
+export type ConfigKey = (typeof KEYS)[number];
+export type ConfigSection = (typeof SECTIONS)[number];
 
 export interface ConfigEntry {
   /** With the section and the last part in lower case, as git lists it. */
@@ -13,11 +34,12 @@ export interface ConfigEntry {
 }
 
 interface ListedEntry extends ConfigEntry {
-  origin: string;
+  file: string;
 }
 
 /** Scope, origin, key and value. A key without a value has no newline. */
 const LISTED_ENTRY = /([^\0]*)\0([^\0]*)\0([^\n\0]*)(?:\n([^\0]*))?\0/g;
+const CACHE_NAME = 'git-config';
 const OVERRIDES = ['GIT_CONFIG', 'GIT_CONFIG_PARAMETERS', 'GIT_CONFIG_COUNT'];
 
 /** Asks git, unless none of its config files has changed since it was last asked. */
@@ -25,11 +47,9 @@ export async function listConfig(repo: Repo): Promise<ConfigEntry[]> {
   const key = describeConfigSources(repo);
   if (key === undefined) return entriesToKeep(await askGit(repo));
 
-  const usualFiles = usualConfigFiles(repo);
-  return cached(repo, { name: 'git-config', key }, async () => {
+  return cached(repo, { name: CACHE_NAME, key }, async () => {
     const listed = await askGit(repo);
-    const origins = [...new Set(listed.map(({ origin }) => origin.replace(/^file:/, '')))];
-    const files = [...usualFiles, ...origins.map((origin) => path.resolve(repo.top, origin))];
+    const files = [...new Set([...usualConfigFiles(repo), ...listed.map(({ file }) => file)])];
     // An include can depend on the branch, or name a file that is not there yet.
     const hasIncludes = listed.some((entry) => entry.key.startsWith('include'));
     return {
@@ -38,6 +58,16 @@ export async function listConfig(repo: Repo): Promise<ConfigEntry[]> {
       isPassing: hasIncludes || !files.every(hasSettled),
     };
   });
+}
+
+/** Keeps the cached listing in step with gitsw's own edit of the repository's config. */
+export function amendListing(
+  repo: Repo,
+  edit: IdentityChange,
+  amend: (entries: ConfigEntry[]) => ConfigEntry[],
+): void {
+  const key = describeConfigSources(repo);
+  if (key !== undefined) amendCached(repo, { name: CACHE_NAME, key }, edit, amend);
 }
 
 /** Where the environment makes git look for its config. Undefined if it holds settings itself. */
@@ -62,20 +92,28 @@ async function askGit(repo: Repo): Promise<ListedEntry[]> {
   const text = await gitText(repo, ['config', '--list', '--show-scope', '--show-origin', '-z']);
   return [...text.matchAll(LISTED_ENTRY)].map((match) => {
     const [, scope = '', origin = '', key = '', value = 'true'] = match;
+    const file = path.resolve(repo.top, origin.replace(/^file:/, ''));
     // The path of an include is relative to the file that names it.
     const isRelative = key.startsWith('includeif.') && !value.startsWith('~');
-    const folder = path.dirname(origin.replace(/^file:/, ''));
-    return {
-      scope,
-      origin,
-      key,
-      value: isRelative ? path.resolve(repo.top, folder, value) : value,
-    };
+    const resolved = isRelative ? path.resolve(path.dirname(file), value) : value;
+    return { scope, file, key, value: resolved };
   });
 }
 
-function entriesToKeep(listed: ListedEntry[]): ConfigEntry[] {
+export function entriesToKeep(listed: ConfigEntry[]): ConfigEntry[] {
   return listed
     .filter(({ key }) => isReadByGitsw(key))
     .map(({ key, value, scope }) => ({ key, value: isSecret(key) ? '' : value, scope }));
+}
+
+function isReadByGitsw(key: string): boolean {
+  if (key.startsWith('remote.')) return key.endsWith('.url') || key.endsWith('.fetch');
+  if (key.startsWith('merge.')) return key.endsWith('.driver');
+  if (key.startsWith('includeif.')) return key.startsWith('includeif.onbranch:');
+  return KEYS.some((known) => known === key) || SECTIONS.some((name) => key.startsWith(`${name}.`));
+}
+
+/** Of a remote's address and of a merge driver, only that there is one matters. */
+function isSecret(key: string): boolean {
+  return key.startsWith('merge.') || (key.startsWith('remote.') && key.endsWith('.url'));
 }

@@ -1,10 +1,10 @@
 import { readText } from '../../system/files.ts';
-import { cached } from '../cache.ts';
+import { cached, type CacheSlot, writeCached } from '../cache.ts';
 import { PLAIN_LOG } from '../refs/reflog.ts';
 import { readReftableRefs } from '../refs/reftable.ts';
-import { type Repo, keepsRefsInFiles } from '../repo.ts';
+import { keepsRefsInFiles, type Repo } from '../repo.ts';
 import { gitLive, gitText } from '../run.ts';
-import { stashLogFile } from './log-file.ts';
+import { parseStashLog, stashLogFile } from './log-file.ts';
 
 export interface StashCommit {
   oid: string;
@@ -40,13 +40,27 @@ export async function readStashList(repo: Repo): Promise<StashCommit[]> {
   }
   const log = readText(stashLogFile(repo));
   if (!log) return [];
-  // Commits never change, so the text of the reflog determines the whole list.
-  return cached(repo, { name: 'stash-list', key: log }, async () => {
+  return cached(repo, slotFor(log), async () => {
     const list = await askForStashList(repo);
-    const logged = [...log.matchAll(/^\w+ (\w+)/gm)].map(([, oid]) => oid).reverse();
+    const logged = parseStashLog(log).map(({ oid }) => oid);
     // Another worktree may have stashed since the reflog was read.
     return { value: list, isPassing: list.map(({ oid }) => oid).join() !== logged.join() };
   });
+}
+
+/** After gitsw has changed the list: spares asking git for it, if `commits` has each of its entries. */
+export function rememberStashList(repo: Repo, commits: StashCommit[]): void {
+  const log = keepsRefsInFiles(repo) ? readText(stashLogFile(repo)) : undefined;
+  if (!log) return;
+  const known = new Map(commits.map((commit) => [`${commit.oid} ${commit.message}`, commit]));
+  const lines = parseStashLog(log);
+  const list = lines.flatMap(({ oid, message }) => known.get(`${oid} ${message}`) ?? []);
+  if (list.length === lines.length) writeCached(repo, slotFor(log), { value: list });
+}
+
+/** Commits never change, so the text of the reflog determines the whole list. */
+function slotFor(log: string): CacheSlot {
+  return { name: 'stash-list', key: log };
 }
 
 async function askForStashList(repo: Repo): Promise<StashCommit[]> {

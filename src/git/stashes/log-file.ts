@@ -45,7 +45,7 @@ export function editStashLog(
   change: (lines: StashLogLine[]) => StashLogLine[],
 ): Promise<boolean> {
   return withStashLocked(repo, oid, () => {
-    const before = parseLog(readText(stashLogFile(repo), 'latin1') ?? '');
+    const before = parseStashLog(readText(stashLogFile(repo), 'latin1') ?? '');
     const after = change(before);
     const [top] = after;
     if (!top || !before[0]) return false;
@@ -58,7 +58,8 @@ export function editStashLog(
   });
 }
 
-function parseLog(text: string): StashLogLine[] {
+/** Newest first. */
+export function parseStashLog(text: string): StashLogLine[] {
   const lines = [...text.matchAll(/^\w+ (\w+) ([^\t\n]*)\t?([^\n]*)\n/gm)];
   return lines.map(([, oid = '', stamp = '', message = '']) => ({ oid, stamp, message })).reverse();
 }

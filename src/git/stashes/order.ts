@@ -1,8 +1,8 @@
 // Adds and removes gitsw's entries of the stash list. The user's own stay on top, in their order.
 import { PLAIN_LOG } from '../refs/reflog.ts';
-import { type Repo, keepsRefsInFiles } from '../repo.ts';
-import { GitFailure, NO_HOOKS, git, gitLines, gitText } from '../run.ts';
-import { type StashCommit, readStashList } from './list.ts';
+import { keepsRefsInFiles, type Repo } from '../repo.ts';
+import { git, GitFailure, gitLines, gitText, NO_HOOKS } from '../run.ts';
+import { readStashList, rememberStashList, type StashCommit } from './list.ts';
 import { editStashLog, flushStashList, newStashLogLine } from './log-file.ts';
 
 interface Entry {
@@ -16,13 +16,21 @@ const MOST_TRIES = 20;
 const WRITING = [...NO_HOOKS, 'core.fsync=reference'];
 
 /** When it returns, the entry is on the disk. */
-export async function addToStashList(repo: Repo, oid: string, message: string): Promise<void> {
-  await addEntry(repo, oid, message);
+export async function addToStashList(repo: Repo, commit: StashCommit): Promise<void> {
+  await retrying(async (isRetry) => {
+    // After `git reflog expire`, the ref is there and its list is not.
+    const ref = isRetry ? await readStashRef(repo) : undefined;
+    const list = await readStashList(repo);
+    if (list.some(({ oid }) => oid === commit.oid)) return undefined;
+    const failure = await addBelowUsers(repo, commit, list, ref ?? list[0]?.oid ?? '');
+    if (!failure) rememberStashList(repo, [commit, ...list]);
+    return failure;
+  });
   flushStashList(repo);
 }
 
-/** For one of the user's own, which goes where `git stash pop` looks first. */
-export async function addOnTopOfStashList(repo: Repo, oid: string, message: string): Promise<void> {
+/** For a stash of the user's own, which goes where `git stash pop` looks first. */
+export async function addOnTopOfStashList(repo: Repo, { oid, message }: Entry): Promise<void> {
   const list = await readStashList(repo);
   if (list.some((entry) => entry.oid === oid)) return;
   const failure = await push(repo, { oid, message }, list[0]?.oid ?? '');
@@ -40,24 +48,6 @@ export async function sinkInStashList(repo: Repo, oid: string, depth: number): P
   await dropLowerCopies(repo);
 }
 
-async function addEntry(repo: Repo, oid: string, message: string): Promise<void> {
-  for (let triesLeft = MOST_TRIES; ; triesLeft--) {
-    // After `git reflog expire`, the ref is there and its list is not.
-    const ref = triesLeft < MOST_TRIES ? await readStashRef(repo) : undefined;
-    const list = await readStashList(repo);
-    if (list.some((entry) => entry.oid === oid)) return;
-    const hasUsers = list.some(isUsers);
-    if (hasUsers && keepsRefsInFiles(repo)) {
-      if (await insertBelowUsers(repo, { oid, message })) return;
-    } else {
-      const failure = await push(repo, { oid, message }, ref ?? list[0]?.oid ?? '');
-      if (!failure) return hasUsers ? raiseUsers(repo) : undefined;
-      if (triesLeft <= 0) throw failure;
-    }
-    if (triesLeft < 0) throw new GitFailure('update-ref', 'the stash list keeps changing');
-  }
-}
-
 /** Returns what is left. */
 export async function removeFromStashList(repo: Repo, oid: string): Promise<StashCommit[]> {
   const list = await readStashList(repo);
@@ -67,6 +57,7 @@ export async function removeFromStashList(repo: Repo, oid: string): Promise<Stas
 
   if (keepsRefsInFiles(repo)) {
     if (await editStashLog(repo, oid, (lines) => lines.filter((line) => line.oid !== oid))) {
+      rememberStashList(repo, left);
       return left;
     }
   } else if (!areUsersOnTop(list)) {
@@ -86,12 +77,25 @@ function areUsersOnTop(list: Entry[]): boolean {
   return list.slice(0, list.filter(isUsers).length).every(isUsers);
 }
 
-function insertBelowUsers(repo: Repo, { oid, message }: Entry): Promise<boolean> {
-  return editStashLog(repo, oid, (lines) => [
-    ...lines.filter(isUsers),
-    newStashLogLine(oid, message),
-    ...lines.filter((line) => !isUsers(line)),
-  ]);
+/** Fails, and gives the reason, if the list is no longer `list`, with `top` on top. */
+async function addBelowUsers(
+  repo: Repo,
+  { oid, message }: Entry,
+  list: Entry[],
+  top: string,
+): Promise<GitFailure | undefined> {
+  const hasUsers = list.some(isUsers);
+  if (hasUsers && keepsRefsInFiles(repo)) {
+    const isInserted = await editStashLog(repo, oid, (lines) => [
+      ...lines.filter(isUsers),
+      newStashLogLine(oid, message),
+      ...lines.filter((line) => !isUsers(line)),
+    ]);
+    return isInserted ? undefined : new GitFailure('update-ref', 'the stash list keeps changing');
+  }
+  const failure = await push(repo, { oid, message }, top);
+  if (hasUsers && !failure) await raiseUsers(repo);
+  return failure;
 }
 
 /**
@@ -99,11 +103,7 @@ function insertBelowUsers(repo: Repo, { oid, message }: Entry): Promise<boolean>
  * go. None is ever off the list, and a second run finishes what a killed one began.
  */
 async function raiseUsers(repo: Repo): Promise<void> {
-  for (let triesLeft = MOST_TRIES; ; triesLeft--) {
-    const failure = await copyUsersToTop(repo);
-    if (!failure) break;
-    if (triesLeft === 0) throw failure;
-  }
+  await retrying(() => copyUsersToTop(repo));
   // Highest first, so that the lowest of each are always in the user's order.
   await dropEach(repo, (list) =>
     list.findIndex((entry, position) => isUsers(entry) && isCopiedAbove(list, position)),
@@ -175,11 +175,18 @@ function dropLowerCopies(repo: Repo): Promise<void> {
   return dropEach(repo, (list) => list.findIndex((_entry, at) => isCopiedAbove(list, at)));
 }
 
-async function pushOnAnything(repo: Repo, entry: Entry): Promise<void> {
-  for (let triesLeft = MOST_TRIES; ; triesLeft--) {
-    const failure = await push(repo, entry, await readStashRef(repo));
+function pushOnAnything(repo: Repo, entry: Entry): Promise<void> {
+  return retrying(async () => push(repo, entry, await readStashRef(repo)));
+}
+
+/** An attempt gives a failure when someone else has changed the list meanwhile. */
+async function retrying(
+  attempt: (isRetry: boolean) => Promise<GitFailure | undefined>,
+): Promise<void> {
+  for (let tries = 0; ; tries++) {
+    const failure = await attempt(tries > 0);
     if (!failure) return;
-    if (triesLeft === 0) throw failure;
+    if (tries === MOST_TRIES) throw failure;
   }
 }
 

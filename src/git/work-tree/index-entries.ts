@@ -1,10 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import {
+  emptyTree,
+  isEmptyBlob,
+  sameEntry,
+  splitRecord,
+  SYMLINK,
+  type TreeEntry,
+} from '../objects/trees.ts';
 import { requireFreeIndex } from '../operations/operations.ts';
-import { type RepoPath, TOP, ancestorsOf, narrowedTo, nulTerminated, onDisk } from '../paths.ts';
-import { type Repo, asWorkTree, withScratch } from '../repo.ts';
-import { GitFailure, type GitOptions, NO_HOOKS, git, gitPaths, gitRecords } from '../run.ts';
-import { SYMLINK, type TreeEntry, emptyTree, sameEntry, splitRecord } from '../objects/trees.ts';
+import { ancestorsOf, narrowedTo, nulTerminated, onDisk, type RepoPath, TOP } from '../paths.ts';
+import { asWorkTree, type Repo, withScratch } from '../repo.ts';
+import { git, GitFailure, type GitOptions, gitPaths, gitRecords, NO_HOOKS } from '../run.ts';
 
 export interface IndexEntry extends TreeEntry {
   intentToAdd?: true;
@@ -15,11 +22,6 @@ export interface IndexEntry extends TreeEntry {
 }
 
 export type IndexEdits = Map<RepoPath, IndexEntry | null>;
-
-const EMPTY_BLOBS = [
-  'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391',
-  '473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813',
-];
 
 export function sameIndexEntry(a: IndexEntry | null, b: IndexEntry | null): boolean {
   if (a?.stages || b?.stages) return JSON.stringify(a?.stages) === JSON.stringify(b?.stages);
@@ -191,9 +193,7 @@ async function markIntentToAdd(
   entries: Map<RepoPath, IndexEntry>,
   options?: GitOptions,
 ): Promise<void> {
-  const empty = [...entries].filter(
-    ([, entry]) => EMPTY_BLOBS.includes(entry.oid) && !entry.stages,
-  );
+  const empty = [...entries].filter(([, entry]) => isEmptyBlob(entry.oid) && !entry.stages);
   if (empty.length === 0) return;
   const query = [
     'diff-index',

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { readText } from '../../system/files.ts';
-import { type RepoPath, fromBytes, shownPath } from '../paths.ts';
+import { entryOrNone, isEmptyBlob, type TreeEntry } from '../objects/trees.ts';
+import { fromBytes, type RepoPath, shownPath } from '../paths.ts';
 import { readReftableRefs } from '../refs/reftable.ts';
 import type { Repo } from '../repo.ts';
 import { git, gitRecords, gitText } from '../run.ts';
@@ -26,6 +27,8 @@ export interface Status extends Head {
   /** Submodules that are at another commit than HEAD records. */
   submodules: RepoPath[];
   nestedRepositories: RepoPath[];
+  /** Git's word on what HEAD holds for each changed file. Read it with `committedEntries`. */
+  inHead: Map<RepoPath, TreeEntry>;
 }
 
 interface StatusOptions {
@@ -71,10 +74,11 @@ export async function parseStatus(repo: Repo, records: string[]): Promise<Status
     unmerged: [],
     submodules: [],
     nestedRepositories: [],
+    inHead: new Map(),
   };
   for (const record of records) {
     const fields = record.split(' ');
-    const [kind = '', code = '', submoduleState = ''] = fields;
+    const [kind = '', code = '', submoduleState = '', mode = '', , , oid = ''] = fields;
     const file = fromBytes(fields.slice(FIELDS_BEFORE_PATH[kind]).join(' '));
     if (kind === 'u') {
       status.unmerged.push(file);
@@ -83,9 +87,27 @@ export async function parseStatus(repo: Repo, records: string[]): Promise<Status
     } else if (kind === '1') {
       (submoduleState.startsWith('S') ? status.submodules : status.changed).push(file);
       if (!code.startsWith('.')) status.staged.add(file);
+      status.inHead.set(file, { mode, oid });
     }
   }
   return status;
+}
+
+/** What HEAD holds for `files`, if the status tells that of each. It spares reading the tree. */
+export function committedEntries(
+  { inHead, untracked }: Status,
+  files: RepoPath[],
+): Map<RepoPath, TreeEntry | null> | undefined {
+  const isUntracked = new Set(untracked);
+  const entries = new Map<RepoPath, TreeEntry | null>();
+  for (const file of files) {
+    const listed = inHead.get(file);
+    // For an intent to add whose file is gone, git claims that HEAD has an empty file.
+    const isKnown = listed ? !isEmptyBlob(listed.oid) : isUntracked.has(file);
+    if (!isKnown) return undefined;
+    entries.set(file, listed ? entryOrNone(listed.mode, listed.oid) : null);
+  }
+  return entries;
 }
 
 async function headIn(repo: Repo, records: string[]): Promise<Head> {

@@ -1,23 +1,24 @@
 import type { BigIntStats } from 'node:fs';
-import { configFlag } from '../../git/settings/config.ts';
 import { blobHasher } from '../../git/objects/blob-id.ts';
 import { hashFiltered, storeAsAdded } from '../../git/objects/blobs.ts';
 import { plainEntry, readTree, SYMLINK, type TreeEntry } from '../../git/objects/trees.ts';
 import { ancestorsOf, onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
+import { configFlag } from '../../git/settings/config.ts';
 import { readIndex } from '../../git/work-tree/index-entries.ts';
 import { Failure } from '../../system/errors.ts';
 import {
+  filterPaths,
   type FolderFacts,
   mapPaths,
-  type Piece,
+  pathsWhere,
   type Snapshot,
   type SnapshotEntry,
   type WorkEntry,
 } from '../snapshot.ts';
 import { type Look, lookInto, permissionsOf, stampOf, walk } from './disk.ts';
 import { factsOf } from './folders.ts';
-import { hashInPieces, LEAST_BYTES_FOR_PIECES } from './pieces.ts';
+import { type HashedFile, hashInPieces, LEAST_BYTES_FOR_PIECES } from './pieces.ts';
 import { spellerOf } from './spelling.ts';
 import { findOwningTwins } from './twins.ts';
 
@@ -39,14 +40,17 @@ interface CaptureOptions {
   unchanged?: Map<RepoPath, WorkEntry>;
   /** What the commit holds at each of the paths, where the caller knows that already. */
   committed?: Map<RepoPath, TreeEntry | null>;
+  /** No filter sees a file whose very bytes are `committed`, so it never counts as modified. */
+  trustsCommittedBytes?: boolean;
 }
 
 export async function capture(
   repo: Repo,
   base: string,
   files: RepoPath[],
-  { rawOnly = false, claimed, unchanged = new Map(), committed }: CaptureOptions = {},
+  options: CaptureOptions = {},
 ): Promise<Capture> {
+  const { rawOnly = false, claimed, unchanged, committed, trustsCommittedBytes } = options;
   const look = lookInto(repo.top);
   const present = new Map<RepoPath, BigIntStats>();
   for (const file of files) {
@@ -58,39 +62,24 @@ export async function capture(
       );
     present.set(file, stats);
   }
-  const unread = [...present].filter(([file]) => !unchanged.has(file));
-  const pieces = new Map<RepoPath, Piece[]>();
-  const hashRaw = async (): Promise<Map<RepoPath, string>> => {
-    const hash = await blobHasher(base);
-    const ids = new Map<RepoPath, string>();
-    for (const [file, stats] of unread) {
-      const place = onDisk(repo.top, file);
-      const isLarge = rawOnly && stats.size >= LEAST_BYTES_FOR_PIECES;
-      const large = isLarge ? await hashInPieces(place, base) : undefined;
-      if (large) pieces.set(file, large.pieces);
-      ids.set(file, large?.raw ?? hash(place, { isLink: stats.isSymbolicLink() }));
-    }
-    return ids;
-  };
-  const pendingRaw = hashRaw();
-  // No filter needs to see a file whose very bytes are committed.
-  const rawAhead = committed && (await pendingRaw);
-  const isCommitted = (file: RepoPath): boolean =>
-    rawAhead !== undefined && rawAhead.get(file) === committed?.get(file)?.oid;
-  const regular = unread
-    .filter(([file, stats]) => stats.isFile() && !rawOnly && !isCommitted(file))
-    .map(([file]) => file);
-  const [baseEntries, index, filtered, raw, modeOf, owningTwins] = await Promise.all([
+  const unread = filterPaths(present, (_stats, file) => !unchanged?.has(file));
+  const hashes = await hashFiles(repo, base, unread, { inPieces: rawOnly });
+  const isTrusted = (file: RepoPath): boolean =>
+    trustsCommittedBytes === true && hashes.get(file)?.raw === committed?.get(file)?.oid;
+  const regular = pathsWhere(
+    unread,
+    (stats, file) => stats.isFile() && !rawOnly && !isTrusted(file),
+  );
+  const [baseEntries, index, filtered, modeOf, owningTwins] = await Promise.all([
     committed ?? readTree(repo, base, files),
     readIndex(repo, files),
     hashFiltered(repo, regular),
-    pendingRaw,
     modeReader(repo),
     findOwningTwins(repo, [...present.keys()], claimed),
   ]);
   for (const file of owningTwins.keys()) present.delete(file);
   const converted = regular.filter(
-    (file, position) => present.has(file) && filtered[position] !== raw.get(file),
+    (file, position) => present.has(file) && filtered[position] !== hashes.get(file)?.raw,
   );
   const added = await storeAsAdded(
     repo,
@@ -100,13 +89,12 @@ export async function capture(
   const spell = spellerOf(repo);
   const workEntry = (file: RepoPath): WorkEntry | null => {
     const stats = present.get(file);
-    const bytes = raw.get(file);
-    if (!stats || !bytes) return (stats && unchanged.get(file)) ?? null;
+    const hashed = hashes.get(file);
+    if (!stats || !hashed) return (stats && unchanged?.get(file)) ?? null;
     const entry = {
       mode: modeOf(stats, index.get(file)),
-      oid: added.get(file) ?? bytes,
-      raw: bytes,
-      pieces: pieces.get(file),
+      oid: added.get(file) ?? hashed.raw,
+      ...hashed,
       spelling: spell(file) === file ? undefined : spell(file),
     };
     return stats.isFile() ? { ...entry, permissions: permissionsOf(stats) } : entry;
@@ -135,7 +123,7 @@ export async function widen(
 ): Promise<Capture> {
   const missing = [...new Set(files)].filter((file) => !current.paths.has(file));
   if (missing.length === 0) return current;
-  const claimed = [...current.paths].filter(([, { work }]) => work).map(([file]) => file);
+  const claimed = pathsWhere(current.paths, ({ work }) => work);
   const more = await capture(repo, current.base, missing, { claimed });
   return {
     base: current.base,
@@ -145,6 +133,24 @@ export async function widen(
     owningTwins: new Map([...current.owningTwins, ...more.owningTwins]),
     stamps: new Map([...current.stamps, ...more.stamps]),
   };
+}
+
+/** The blob id of each file's bytes. `sampleOid` tells the repository's hash. */
+async function hashFiles(
+  repo: Repo,
+  sampleOid: string,
+  files: Map<RepoPath, BigIntStats>,
+  { inPieces }: { inPieces: boolean },
+): Promise<Map<RepoPath, HashedFile>> {
+  const hash = await blobHasher(sampleOid);
+  const hashes = new Map<RepoPath, HashedFile>();
+  for (const [file, stats] of files) {
+    const place = onDisk(repo.top, file);
+    const isLarge = inPieces && stats.size >= LEAST_BYTES_FOR_PIECES;
+    if (isLarge) hashes.set(file, await hashInPieces(place, sampleOid));
+    else hashes.set(file, { raw: hash(place, { isLink: stats.isSymbolicLink() }) });
+  }
+  return hashes;
 }
 
 /** Where the file system has no executable bit or no symbolic links, git keeps the staged mode. */

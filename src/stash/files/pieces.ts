@@ -18,11 +18,14 @@ const GEAR = Int32Array.from({ length: 256 }, (_, byte) => {
   return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b);
 });
 
-/** The blob id of a whole file, and its pieces, from one reading. `sampleOid` tells the hash. */
-export async function hashInPieces(
-  file: Buffer,
-  sampleOid: string,
-): Promise<{ raw: string; pieces: Piece[] }> {
+export interface HashedFile {
+  /** The blob id of the whole file. */
+  raw: string;
+  pieces?: Piece[];
+}
+
+/** Hashes the whole file and its pieces in one reading. `sampleOid` tells the repository's hash. */
+export async function hashInPieces(file: Buffer, sampleOid: string): Promise<HashedFile> {
   const { createHash } = await import('node:crypto');
   const startBlob = (size: number): ReturnType<typeof createHash> =>
     createHash(hashAlgorithmOf(sampleOid)).update(`blob ${size}\0`);

@@ -7,6 +7,7 @@ import {
 import { isOthers } from '../../state/others-stashes.ts';
 import {
   addBranchLink,
+  ID_TRAILER,
   isPause,
   listBranchLinks,
   listOwnedStashes,
@@ -26,18 +27,27 @@ export async function listStashes(repo: Repo): Promise<Stash[]> {
 
 /** Puts a stored stash on the stash list, for its branch. */
 export async function addWaitingStash(repo: Repo, stash: Stash): Promise<void> {
-  const { oid, id, message, applied } = stash;
+  const { oid, id, applied } = stash;
   const branch = isOthers(stash) ? null : stash.branch;
-  const addToList = isOthers(stash) ? addOnTopOfStashList : addToStashList;
   await updateState(repo, async (state) => {
     await settleAll([
-      isPause(stash) ? addPause(repo, stash, stash.operation) : addToList(repo, oid, message),
+      addToItsList(repo, stash),
       ...(branch === null ? [] : [addBranchLink(repo, state, { branch, oid })]),
     ]);
     if (branch !== null && !isPause(stash)) amendBranchRecord(state, branch, { stash_id: oid });
     if (applied) state.applied.add(oid);
     state.past.delete(id);
   });
+}
+
+function addToItsList(repo: Repo, stash: Stash): Promise<void> {
+  if (isPause(stash)) return addPause(repo, stash, stash.operation);
+  if (isOthers(stash)) return addOnTopOfStashList(repo, stash);
+  const { oid, id, parents, message } = stash;
+  // A commit has its time in whole seconds, and the Rust gitsw's commits have no id of their own.
+  const time = Math.floor(stash.time / 1000) * 1000;
+  const body = id === oid ? '' : `${ID_TRAILER}: ${id}\n`;
+  return addToStashList(repo, { oid, parents, time, message, body });
 }
 
 /** Takes a stash off the list, if it is on it, and starts the time for which it stays recoverable. */
