@@ -36,6 +36,10 @@ export function onDisk(folder: string, file: RepoPath): Buffer {
   return Buffer.concat([Buffer.from(folder + path.sep), bytesOf(file)]);
 }
 
+export function pathsIn(items: readonly { path: RepoPath }[]): RepoPath[] {
+  return items.map((item) => item.path);
+}
+
 /** Input for a git command that was given `-z`. */
 export function nulTerminated(records: Iterable<string>): Buffer {
   return bytesOf([...records].map((record) => `${record}\0`).join(''));

@@ -1,8 +1,8 @@
-import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { type ChildProcess, spawn, spawnSync, type StdioOptions } from 'node:child_process';
 import fs from 'node:fs';
 import type { Writable } from 'node:stream';
 import { findGitProgram } from '../system/commands.ts';
-import { Failure, hasCode, Interrupted } from '../system/errors.ts';
+import { Failure, hasCode, Interrupted, orNothing } from '../system/errors.ts';
 import { openNameless } from '../system/files.ts';
 import { clearInterrupt, watchInterrupts } from '../system/interrupt.ts';
 
@@ -23,15 +23,19 @@ export interface Launch {
 
 export class NoGit extends Failure {}
 
+const NO_GIT = 'git was not found on PATH.';
 const GRACE_MS = 3000;
 
 let foundGit: string | undefined;
 
-function gitProgram(): string {
-  // Node cannot start a .cmd file without a shell.
+export function gitProgram(): string {
   foundGit ??= findGitProgram();
-  if (foundGit === undefined) throw new NoGit('git was not found on PATH.');
+  if (foundGit === undefined) throw new NoGit(NO_GIT);
   return foundGit;
+}
+
+function start({ args, cwd, env }: Launch, stdio: StdioOptions): ChildProcess {
+  return spawn(gitProgram(), args, { argv0: 'git', cwd, env, stdio });
 }
 
 /** Blocks until git has ended, which spares setting up three streams. */
@@ -39,29 +43,19 @@ export async function runAlone(
   { args, cwd, env }: Launch,
   input: Buffer | string | undefined,
 ): Promise<GitResult> {
-  const { status, signal, error, stdout, stderr, pid } = spawnSync(gitProgram(), args, {
-    argv0: 'git',
-    cwd,
-    env,
-    input,
-    maxBuffer: Infinity,
-  });
+  const options = { argv0: 'git', cwd, env, input, maxBuffer: Infinity };
+  const { status, signal, error, stdout, stderr, pid } = spawnSync(gitProgram(), args, options);
   // If git stops reading, its exit code tells why.
   if (error && !hasCode(error, 'EPIPE', 'EOF')) throw explained(error);
   return { code: await exitCode(status, signal), stdout, stderr: stderr.toString(), pid };
 }
 
 export async function runStreaming(
-  { args, cwd, env }: Launch,
+  launch: Launch,
   input: Input | undefined,
   onData?: (chunk: Buffer) => void,
 ): Promise<GitResult> {
-  const child = spawn(gitProgram(), args, {
-    argv0: 'git',
-    cwd,
-    env,
-    stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
-  });
+  const child = start(launch, [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe']);
   const stdout: Buffer[] = [];
   let stderr = '';
   let ownFault: Error | undefined;
@@ -93,16 +87,9 @@ export async function runInBackground(launch: Launch, folder: string): Promise<G
   const file = openNameless(folder);
   if (file === undefined) return runStreaming(launch, undefined);
   try {
-    const code = await exitOf(
-      spawn(gitProgram(), launch.args, {
-        argv0: 'git',
-        cwd: launch.cwd,
-        env: launch.env,
-        stdio: ['ignore', file, 'ignore'],
-      }),
-    );
-    // The second run tells why, and gets by without the file if the disk is full.
-    const stdout = code === 0 ? readFromStart(file) : undefined;
+    const code = await exitOf(start(launch, ['ignore', file, 'ignore']));
+    const stdout = code === 0 ? orNothing(() => readFromStart(file)) : undefined;
+    // A second run tells why git failed, and gets by without the file if the disk is full.
     return stdout ? { code, stdout, stderr: '' } : await runStreaming(launch, undefined);
   } finally {
     fs.closeSync(file);
@@ -110,24 +97,20 @@ export async function runInBackground(launch: Launch, folder: string): Promise<G
 }
 
 /** Some network and shared disks cannot tell the size of a file that has no name, or even read it. */
-function readFromStart(descriptor: number): Buffer | undefined {
+function readFromStart(descriptor: number): Buffer {
   const chunks: Buffer[] = [];
-  try {
-    for (let at = 0; ;) {
-      const chunk = Buffer.allocUnsafe(1 << 16);
-      const length = fs.readSync(descriptor, chunk, 0, chunk.length, at);
-      if (length === 0) return Buffer.concat(chunks);
-      chunks.push(chunk.subarray(0, length));
-      at += length;
-    }
-  } catch {
-    return undefined;
+  for (let at = 0; ;) {
+    const chunk = Buffer.allocUnsafe(1 << 16);
+    const length = fs.readSync(descriptor, chunk, 0, chunk.length, at);
+    if (length === 0) return Buffer.concat(chunks);
+    chunks.push(chunk.subarray(0, length));
+    at += length;
   }
 }
 
-/** With our own input and stderr, and its stdout at the descriptor `output`. */
-export function runAttached({ args, cwd, env }: Launch, output: number): Promise<number> {
-  return exitOf(spawn(gitProgram(), args, { argv0: 'git', cwd, env, stdio: [0, output, 2] }));
+/** Git gets gitsw's own stdin and stderr, and writes its stdout to the descriptor `output`. */
+export function runAttached(launch: Launch, output: number): Promise<number> {
+  return exitOf(start(launch, [0, output, 2]));
 }
 
 function exitOf(child: ChildProcess): Promise<number> {
@@ -164,7 +147,7 @@ async function exitCode(code: number | null, signal: NodeJS.Signals | null): Pro
 }
 
 function explained(error: Error): Error {
-  return hasCode(error, 'ENOENT') ? new NoGit('git was not found on PATH.') : error;
+  return hasCode(error, 'ENOENT') ? new NoGit(NO_GIT) : error;
 }
 
 async function feed(stdin: Writable, input: Input): Promise<void> {

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from '../system/errors.ts';
 import { listFolder, makeFolder, readText, remove, uniqueName } from '../system/files.ts';
+import { envWithout, git, gitLines, type GitPlace } from './run.ts';
 import { learnSharing } from './settings/config.ts';
-import { git, gitLines, type GitPlace } from './run.ts';
 
 export interface Repo extends GitPlace {
   /** This worktree's git directory. */
@@ -16,10 +16,9 @@ export interface Repo extends GitPlace {
 
 export class NoRepository extends Failure {}
 
-// Editors set these for their own calls, and they would change what our pathspecs mean.
-const PATHSPEC_VARIABLES = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map(
-  (kind) => `GIT_${kind}_PATHSPECS`,
-);
+const LOCATING_VARIABLE = /^GIT_(DIR|WORK_TREE|PREFIX)$/;
+/** Editors set these for their own calls, and they would change what gitsw's pathspecs mean. */
+const PATHSPEC_VARIABLE = /^GIT_(LITERAL|GLOB|NOGLOB|ICASE)_PATHSPECS$/;
 
 /** `calledByGit`: git starts hooks and aliases at the work tree's top, with the user's folder in GIT_PREFIX. */
 export async function openRepo({ calledByGit }: { calledByGit: boolean }): Promise<Repo> {
@@ -40,22 +39,26 @@ export function repoAtTop(): Repo | undefined {
 /** Another worktree of the same repository, if it is still there. */
 export function openWorktree(top: string): Repo | undefined {
   const gitDir = linkedGitDir(top);
-  return gitDir === undefined
-    ? undefined
-    : describeRepo({ top, gitDir, commonDir: commonDirOf(gitDir) }, top);
+  if (gitDir === undefined) return undefined;
+  return describeRepo({ top, gitDir, commonDir: commonDirOf(gitDir) }, top);
 }
 
 /** The environment for programs other than git, which must not take our repository for their own. */
 export async function foreignEnv(repo: Repo): Promise<NodeJS.ProcessEnv> {
-  return without(repo.env, await gitLines(repo, ['rev-parse', '--local-env-vars']));
+  const local = await gitLines(repo, ['rev-parse', '--local-env-vars']);
+  return envWithout(repo.env, (name) => local.includes(name));
+}
+
+/** The same repository, in which every git call has these variables too. */
+export function withEnv(repo: Repo, variables: NodeJS.ProcessEnv): Repo {
+  return { ...repo, env: { ...repo.env, ...variables } };
 }
 
 /** The same repository, in which every git call has these settings, as with `git -c`. */
 export function withSettings(repo: Repo, settings: string[]): Repo {
   if (settings.length === 0) return repo;
   const parameters = [repo.env.GIT_CONFIG_PARAMETERS, ...settings.map((setting) => `'${setting}'`)];
-  const env = { ...repo.env, GIT_CONFIG_PARAMETERS: parameters.filter(Boolean).join(' ') };
-  return { ...repo, env };
+  return withEnv(repo, { GIT_CONFIG_PARAMETERS: parameters.filter(Boolean).join(' ') });
 }
 
 /** Where gitsw keeps what belongs to one worktree. */
@@ -73,7 +76,14 @@ export function keepsRefsInFiles(repo: Repo): boolean {
   return !fs.existsSync(path.join(repo.commonDir, 'reftable'));
 }
 
-export async function withScratch<T>(repo: Repo, work: (folder: string) => Promise<T>): Promise<T> {
+export function objectFolder(repo: Repo): string {
+  return repo.env.GIT_OBJECT_DIRECTORY ?? path.join(repo.commonDir, 'objects');
+}
+
+export async function withScratch<T>(
+  repo: Repo,
+  work: (folder: string) => T | Promise<T>,
+): Promise<T> {
   const folder = worktreeData(repo, 'scratch', uniqueName());
   makeFolder(folder);
   try {
@@ -86,11 +96,11 @@ export async function withScratch<T>(repo: Repo, work: (folder: string) => Promi
 /** Runs `work` in a view of the repository whose new objects go to a folder that is then removed. */
 export function withoutTrace<T>(repo: Repo, work: (view: Repo) => Promise<T>): Promise<T> {
   return withScratch(repo, (folder) => {
-    const objects = repo.env.GIT_OBJECT_DIRECTORY ?? path.join(repo.commonDir, 'objects');
+    const objects = path.resolve(objectFolder(repo));
     fs.chmodSync(folder, 0o700);
     for (const name of ['info', 'pack']) fs.mkdirSync(path.join(folder, name));
-    fs.writeFileSync(path.join(folder, 'info', 'alternates'), `${path.resolve(objects)}\n`);
-    return work({ ...repo, env: { ...repo.env, GIT_OBJECT_DIRECTORY: folder } });
+    fs.writeFileSync(path.join(folder, 'info', 'alternates'), `${objects}\n`);
+    return work(withEnv(repo, { GIT_OBJECT_DIRECTORY: folder }));
   });
 }
 
@@ -101,20 +111,17 @@ export function everyGitDir(repo: Repo): Repo[] {
   return [repo.commonDir, ...linked].map((gitDir) => ({ ...repo, gitDir }));
 }
 
-/** Makes git treat `folder` as the work tree. */
-export function asWorkTree(repo: Repo, folder: string): { cwd: string; env: NodeJS.ProcessEnv } {
-  return { cwd: folder, env: { GIT_DIR: repo.gitDir, GIT_WORK_TREE: folder } };
+/** The same repository, in which git takes `folder` for the work tree. */
+export function asWorkTree(repo: Repo, folder: string): Repo {
+  return withEnv({ ...repo, top: folder }, { GIT_DIR: repo.gitDir, GIT_WORK_TREE: folder });
 }
 
 type Folders = Pick<Repo, 'top' | 'gitDir' | 'commonDir'>;
 
 function describeRepo(folders: Folders, userFolder: string): Repo {
-  const env = without(process.env, [
-    ...PATHSPEC_VARIABLES,
-    'GIT_DIR',
-    'GIT_WORK_TREE',
-    'GIT_PREFIX',
-  ]);
+  const isDropped = (name: string): boolean =>
+    LOCATING_VARIABLE.test(name) || PATHSPEC_VARIABLE.test(name);
+  const env = envWithout(process.env, isDropped);
   if (linkedGitDir(folders.top) !== folders.gitDir)
     Object.assign(env, { GIT_DIR: folders.gitDir, GIT_WORK_TREE: folders.top });
   return { ...folders, userFolder, env };
@@ -145,14 +152,8 @@ function commonDirOf(gitDir: string): string {
 }
 
 async function askForFolders(cwd: string): Promise<Folders> {
-  const query = [
-    'rev-parse',
-    '--is-bare-repository',
-    '--path-format=absolute',
-    '--git-dir',
-    '--git-common-dir',
-    '--show-toplevel',
-  ];
+  const folders = ['--git-dir', '--git-common-dir', '--show-toplevel'];
+  const query = ['rev-parse', '--is-bare-repository', '--path-format=absolute', ...folders];
   const { stdout, stderr } = await git({ top: cwd, env: process.env }, query, {
     expect: [128],
     env: { LC_ALL: 'C' },
@@ -173,8 +174,4 @@ async function askForFolders(cwd: string): Promise<Folders> {
       ? 'Not inside a git repository.'
       : `git cannot open this repository: ${reason}`,
   );
-}
-
-function without(env: NodeJS.ProcessEnv, names: string[]): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(env).filter(([name]) => !names.includes(name)));
 }

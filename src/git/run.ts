@@ -31,21 +31,16 @@ export interface GitOptions {
   backgroundIn?: string;
 }
 
+type GitCall = [place: GitPlace, args: string[], options?: GitOptions];
+
 export class GitFailure extends Failure {
   constructor(
     command: string,
     readonly stderr: string,
     readonly pid?: number,
   ) {
-    super(
-      `git ${command} failed: ${
-        stderr
-          .trim()
-          .split(/\s*\n\s*/)
-          .slice(0, 4)
-          .join(' ') || 'it gave no reason.'
-      }`,
-    );
+    const lines = stderr.trim().split(/\s*\n\s*/);
+    super(`git ${command} failed: ${lines.slice(0, 4).join(' ') || 'it gave no reason.'}`);
   }
 }
 
@@ -89,7 +84,7 @@ async function runInTurn(
   input: Input | undefined,
   onData: GitOptions['onData'],
 ): Promise<GitResult> {
-  // This lets signals in, and calls that are to run together show themselves.
+  // Waiting a turn lets signals in, and lets calls that are to run together be counted.
   await new Promise(setImmediate);
   const canWait =
     callsUnderWay === 1 &&
@@ -108,39 +103,44 @@ export const NO_HOOKS = [
 /** For the calls that write objects. By default git leaves loose ones to the system, to write when it likes. */
 export const FLUSHED = ['core.fsync=objects', 'core.fsyncMethod=batch'];
 
-export async function gitText(
-  place: GitPlace,
-  args: string[],
-  options?: GitOptions,
-): Promise<string> {
-  return (await git(place, args, options)).stdout.toString().replace(/\n$/, '');
+export async function gitText(...call: GitCall): Promise<string> {
+  return (await git(...call)).stdout.toString().replace(/\n$/, '');
 }
 
-export async function gitLines(
-  place: GitPlace,
-  args: string[],
-  options?: GitOptions,
-): Promise<string[]> {
-  const text = await gitText(place, args, options);
+export async function gitLines(...call: GitCall): Promise<string[]> {
+  const text = await gitText(...call);
   return text === '' ? [] : text.split('\n');
 }
 
 /** NUL-terminated records, one character per byte (see RepoPath). */
-export async function gitRecords(
-  place: GitPlace,
-  args: string[],
-  options?: GitOptions,
-): Promise<string[]> {
-  return (await git(place, args, options)).stdout.toString('latin1').split('\0').slice(0, -1);
+export async function gitRecords(...call: GitCall): Promise<string[]> {
+  return (await git(...call)).stdout.toString('latin1').split('\0').slice(0, -1);
 }
 
 /** For a command that lists nothing but paths. */
-export async function gitPaths(
-  place: GitPlace,
-  args: string[],
-  options?: GitOptions,
-): Promise<RepoPath[]> {
-  return (await gitRecords(place, args, options)).map(fromBytes);
+export async function gitPaths(...call: GitCall): Promise<RepoPath[]> {
+  return (await gitRecords(...call)).map(fromBytes);
+}
+
+/** Input for a command that reads by the line. */
+export function asLines(lines: string[]): string {
+  return lines.map((line) => `${line}\n`).join('');
+}
+
+/** The result of `work`, or undefined if a git in it fails. */
+export function unlessGitFails<T>(work: Promise<T>): Promise<T | undefined> {
+  return work.catch((error: unknown) => {
+    if (error instanceof GitFailure) return undefined;
+    throw error;
+  });
+}
+
+/** The environment without the variables whose names pass the test. */
+export function envWithout(
+  env: NodeJS.ProcessEnv,
+  isDropped: (name: string) => boolean,
+): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !isDropped(name)));
 }
 
 /** Porcelain, as if the user had typed it: other people's hooks run, and the output is theirs to see. */

@@ -14,7 +14,7 @@ import { partsOf } from './files/databases.ts';
 import { lookInto } from './files/disk.ts';
 import type { Work } from './selection.ts';
 
-/** More than usual, since any one of them may be a secret. */
+/** More files are named than usual, since any one of them may be a secret. */
 const MOST_NAMED = 10;
 
 const FORMAT = storedFormat({ version: 1, schema: v.object({ paths: v.array(REPO_PATH) }) });
@@ -22,7 +22,7 @@ const FORMAT = storedFormat({ version: 1, schema: v.object({ paths: v.array(REPO
 /**
  * The paths that are untracked here, but ignored on a branch that was left, as `node_modules` is on
  * a commit older than its rule.
- * They are not this branch's work: stashing them would take them from the other.
+ * They are not this branch's work: stashing them would take them from the other branch.
  */
 export function readIgnoredElsewhere(repo: Repo): RepoPath[] {
   // A per-branch file is a secret even on a branch that lacks its ignore rule.
@@ -37,9 +37,8 @@ function readList(repo: Repo): RepoPath[] {
 export function addIgnoredElsewhere(repo: Repo, paths: RepoPath[]): void {
   if (paths.length === 0) return;
   const look = lookInto(repo.top);
-  writeStored(listFile(repo), FORMAT, {
-    paths: [...new Set([...readList(repo), ...paths])].filter((file) => look(file)),
-  });
+  const present = [...new Set([...readList(repo), ...paths])].filter((file) => look(file));
+  writeStored(listFile(repo), FORMAT, { paths: present });
 }
 
 /** After a switch from `from`: notes the files that its rules ignored, and the new branch's do not. */

@@ -1,15 +1,22 @@
 // An untracked file whose place has been taken does not hold back the rest of its stash.
 // It stays behind, as a stash of its own: the leftover.
-import { ignoredNow } from '../git/work-tree/ignore.ts';
-import { type RepoPath, ancestorsOf } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
 import { sameEntry } from '../git/objects/trees.ts';
+import { ancestorsOf, type RepoPath } from '../git/paths.ts';
+import type { Repo } from '../git/repo.ts';
+import { ignoredNow } from '../git/work-tree/ignore.ts';
 import type { Stash } from '../state/ownership.ts';
 import type { Capture } from './files/capture.ts';
 import { findObstacles } from './files/obstacles.ts';
 import { isOneOf } from './files/spelling.ts';
 import { collidesWith } from './selection.ts';
-import { ABSENT, type Snapshot, needsNoMerge, sameWork } from './snapshot.ts';
+import {
+  ABSENT,
+  filterPaths,
+  needsNoMerge,
+  pathsWhere,
+  sameWork,
+  type Snapshot,
+} from './snapshot.ts';
 import { listStashes } from './store/catalog.ts';
 import { storeSnapshot } from './store/storage.ts';
 
@@ -19,11 +26,8 @@ export async function findMisfits(
   current: Capture,
   stashed: Snapshot,
 ): Promise<RepoPath[]> {
-  const entries = [...stashed.paths];
-  const untracked = entries
-    .filter(([, { base, index, work }]) => work && !index && !base)
-    .map(([file]) => file);
-  const deleted = new Set(entries.filter(([, { work }]) => !work).map(([file]) => file));
+  const untracked = pathsWhere(stashed.paths, ({ base, index, work }) => work && !index && !base);
+  const deleted = new Set(pathsWhere(stashed.paths, ({ work }) => !work));
   const isBlocked = collidesWith(repo, findObstacles(repo, untracked, isOneOf(repo, deleted)));
   const sidesOf = (file: RepoPath): Parameters<typeof needsNoMerge> => [
     current.paths.get(file) ?? ABSENT,
@@ -45,14 +49,12 @@ export async function findMisfits(
 export function splitOff(stashed: Snapshot, misfits: RepoPath[]): [Snapshot, Snapshot] {
   const isMisfit = new Set(misfits);
   const around = new Set(misfits.flatMap(ancestorsOf));
-  const entries = [...stashed.paths];
+  const fitting = filterPaths(stashed.paths, (_, file) => !isMisfit.has(file));
+  const paths = filterPaths(stashed.paths, (_, file) => isMisfit.has(file));
+  const folders = filterPaths(stashed.folders, (_, folder) => around.has(folder));
   return [
-    { ...stashed, paths: new Map(entries.filter(([file]) => !isMisfit.has(file))) },
-    {
-      ...stashed,
-      paths: new Map(entries.filter(([file]) => isMisfit.has(file))),
-      folders: new Map([...stashed.folders].filter(([folder]) => around.has(folder))),
-    },
+    { ...stashed, paths: fitting },
+    { ...stashed, paths, folders },
   ];
 }
 

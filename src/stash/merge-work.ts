@@ -1,18 +1,20 @@
+import { findOverruled, mergeSiblings } from '../git/history/merge.ts';
 import { writeCommits } from '../git/objects/commits.ts';
 import type { NewCommit } from '../git/objects/fast-import.ts';
-import { findOverruled, mergeSiblings } from '../git/history/merge.ts';
+import { diffTrees, resolveRevision, sameEntry, type TreeEntry } from '../git/objects/trees.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
-import { type TreeEntry, diffTrees, resolveRevision, sameEntry } from '../git/objects/trees.ts';
+import type { IndexEdits } from '../git/work-tree/index-entries.ts';
 import { type Capture, widen } from './files/capture.ts';
 import {
   ABSENT,
-  type PathState,
-  type Snapshot,
-  type WorkEntry,
+  filterPaths,
   mapPaths,
   matchesIndex,
+  type PathState,
+  type Snapshot,
   stagedEntry,
+  type WorkEntry,
 } from './snapshot.ts';
 import { unconvertedFiles } from './store/storage.ts';
 
@@ -25,7 +27,7 @@ export interface MergedWork {
 }
 
 /**
- * Merges a snapshot into the present files. `current` must cover every path that differs from HEAD.
+ * Merges a snapshot into the present files. `known` must cover every path that differs from HEAD.
  * The index and the work tree are merged separately, which keeps staged changes staged.
  */
 export async function mergeWork(
@@ -34,41 +36,22 @@ export async function mergeWork(
   stashed: Snapshot,
 ): Promise<MergedWork> {
   const tree = await resolveRevision(repo, known.base, 'tree');
-  const side = (
-    { paths }: Snapshot,
-    pick: (state: PathState) => TreeEntry | null,
-    startFrom?: string,
-  ): NewCommit => ({
-    message: 'merge side',
-    parents: [stashed.base],
-    tree: startFrom,
-    files: mapPaths(paths, pick),
-  });
-  const inWorkTree = (state: PathState): TreeEntry | null =>
-    matchesIndex(state) ? stagedEntry(state) : state.work;
-  const unstored = unconvertedFiles(
-    repo,
-    [...known.paths].filter(([, state]) => !matchesIndex(state)),
-  );
+  const edited = filterPaths(known.paths, (state) => !matchesIndex(state));
   const sides: [NewCommit, NewCommit, NewCommit, NewCommit] = [
-    side(known, stagedEntry, tree),
-    side(stashed, stagedEntry),
-    side(known, inWorkTree, tree),
-    side(stashed, inWorkTree),
+    mergeSide(stashed.base, known.paths, stagedEntry, tree),
+    mergeSide(stashed.base, stashed.paths, stagedEntry),
+    mergeSide(stashed.base, known.paths, inWorkTree, tree),
+    mergeSide(stashed.base, stashed.paths, inWorkTree),
   ];
+  const unstored = unconvertedFiles(repo, edited);
   const [ourIndex, theirIndex, ourWork, theirWork] = await writeCommits(repo, sides, unstored);
   const [index, work] = await Promise.all([
     mergeSiblings(repo, ourIndex, theirIndex),
     mergeSiblings(repo, ourWork, theirWork),
   ]);
-  const changesOf = async (
-    before: string,
-    after: string,
-  ): Promise<Map<RepoPath, TreeEntry | null>> =>
-    new Map((await diffTrees(repo, before, after)).map((change) => [change.path, change.after]));
   const [indexChanges, workChanges, ...overruled] = await Promise.all([
-    changesOf(ourIndex, index.tree),
-    changesOf(ourWork, work.tree),
+    changedEntries(repo, ourIndex, index.tree),
+    changedEntries(repo, ourWork, work.tree),
     findOverruled(repo, ourIndex, theirIndex, index),
     findOverruled(repo, ourWork, theirWork, work),
   ]);
@@ -91,24 +74,41 @@ export async function mergeWork(
       index: staged === undefined || index.conflicts.has(file) ? ours.index : staged,
       work: merged === undefined ? ours.work : withDetailsOf(theirs.work, merged),
     };
-    if (
-      theirs.index &&
-      (state.index ? sameEntry(state.index, theirs.index) : theirs.index.intentToAdd)
-    )
-      state.index = theirs.index;
+    // A merge knows nothing of index flags, so the stashed entry is used wherever it fits.
+    const fits = state.index ? sameEntry(state.index, theirs.index) : theirs.index?.intentToAdd;
+    if (fits) state.index = theirs.index;
     const [anyStage] = Object.values(stages ?? {});
     if (anyStage) state.index = { ...anyStage, stages };
     paths.set(file, state);
   }
   const conflicts = [...new Set([...work.conflicts.keys(), ...index.conflicts.keys()])];
   // Some conflicts, such as those between folder renames, name no file.
+  const isNameless = conflicts.length === 0 && !(index.clean && work.clean);
   return {
     current,
     paths,
     overruled: [...new Set(overruled.flat())],
-    conflicts:
-      conflicts.length > 0 || (index.clean && work.clean) ? conflicts : [...stashed.paths.keys()],
+    conflicts: isNameless ? [...stashed.paths.keys()] : conflicts,
   };
+}
+
+/** A commit on `base`, for a merge to start from: the picked version of `paths`, over `tree`. */
+export function mergeSide(
+  base: string,
+  paths: Map<RepoPath, PathState>,
+  pick: (state: PathState) => TreeEntry | null,
+  tree?: string,
+): NewCommit {
+  return { message: 'merge side', parents: [base], tree, files: mapPaths(paths, pick) };
+}
+
+export function inWorkTree(state: PathState): TreeEntry | null {
+  return matchesIndex(state) ? stagedEntry(state) : state.work;
+}
+
+async function changedEntries(repo: Repo, before: string, after: string): Promise<IndexEdits> {
+  const changes = await diffTrees(repo, before, after);
+  return new Map(changes.map((change) => [change.path, change.after]));
 }
 
 /**

@@ -15,9 +15,12 @@ import { filesOf, type Work } from './selection.ts';
 import {
   ABSENT,
   cleanState,
+  filterPaths,
   mapPaths,
   type PathState,
+  pathsWhere,
   type Snapshot,
+  type SnapshotEntry,
   stagedEntry,
   type WorkEntry,
 } from './snapshot.ts';
@@ -36,31 +39,20 @@ export async function stashPart(
 ): Promise<Stash | undefined> {
   requireWithinLimits(repo, work.untracked);
   const current = await capture(repo, request.head, filesOf(work));
+  const staged = mapPaths(current.paths, stagedEntry);
   if (part === 'keep-index')
-    return moveIntoStash(
-      repo,
-      current,
-      current,
-      mapPaths(current.paths, (entry) => cleanState(stagedEntry(entry))),
-      request,
-    );
+    return moveIntoStash(repo, current, current, mapPaths(staged, cleanState), request);
 
-  const chosen =
-    part === 'staged'
-      ? mapPaths(current.paths, stagedEntry)
-      : await pickHunks(
-          repo,
-          mapPaths(current.paths, ({ base }) => base),
-        );
-  const taken = new Map(
-    [...chosen].filter(([file, entry]) => !sameEntry(entry, current.paths.get(file)?.base ?? null)),
-  );
+  const now = (file: RepoPath): SnapshotEntry => current.paths.get(file) ?? ABSENT;
+  const committed = mapPaths(current.paths, ({ base }) => base);
+  const chosen = part === 'staged' ? staged : await pickHunks(repo, committed);
+  const taken = filterPaths(chosen, (entry, file) => !sameEntry(entry, now(file).base));
   if (taken.size === 0) return undefined;
   const left = await subtract(repo, current, taken);
   const paths: Snapshot['paths'] = new Map();
   const remainder = new Map<RepoPath, PathState>();
   for (const [file, entry] of taken) {
-    const { base, index, work: onDisk } = current.paths.get(file) ?? ABSENT;
+    const { base, index, work: onDisk } = now(file);
     paths.set(file, {
       base,
       index: part === 'staged' ? index : base,
@@ -68,14 +60,8 @@ export async function stashPart(
     });
     remainder.set(file, { index: part === 'staged' ? base : index, work: left.get(file) ?? null });
   }
-  await backUp(
-    repo,
-    current,
-    [...taken]
-      .filter(([file, entry]) => !sameEntry(entry, current.paths.get(file)?.work ?? null))
-      .map(([file]) => file),
-    request.branch,
-  );
+  const partlyTaken = pathsWhere(taken, (entry, file) => !sameEntry(entry, now(file).work));
+  await backUp(repo, current, partlyTaken, request.branch);
   return moveIntoStash(repo, current, { ...current, paths }, remainder, request);
 }
 
@@ -108,12 +94,8 @@ async function subtract(
   }
   return mapPaths(entries, ({ work }, file) => {
     const entry = left.get(file);
-    return entry
-      ? {
-          ...entry,
-          permissions: entry.mode === work?.mode ? work.permissions : undefined,
-          spelling: work?.spelling,
-        }
-      : null;
+    if (!entry) return null;
+    const permissions = entry.mode === work?.mode ? work.permissions : undefined;
+    return { ...entry, permissions, spelling: work?.spelling };
   });
 }

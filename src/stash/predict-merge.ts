@@ -1,11 +1,13 @@
-import { writeCommits } from '../git/objects/commits.ts';
 import { mergeSiblings } from '../git/history/merge.ts';
+import { writeCommits } from '../git/objects/commits.ts';
+import type { NewCommit } from '../git/objects/fast-import.ts';
+import { resolveRevision } from '../git/objects/trees.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
-import { resolveRevision, type TreeEntry } from '../git/objects/trees.ts';
 import { capture } from './files/capture.ts';
+import { inWorkTree, mergeSide } from './merge-work.ts';
 import { filesOf, type Work } from './selection.ts';
-import { mapPaths, matchesIndex, type PathState, type Snapshot, stagedEntry } from './snapshot.ts';
+import { type PathState, type Snapshot, stagedEntry } from './snapshot.ts';
 import { unconvertedFiles } from './store/storage.ts';
 
 /** The files in which the work would conflict if it were restored on `target`. Touches none. */
@@ -16,9 +18,8 @@ export async function predictConflicts(
   target: string,
 ): Promise<RepoPath[]> {
   const current = await capture(repo, head, filesOf(work));
-  return predictConflictsOf(repo, current, target, {
-    unstored: unconvertedFiles(repo, current.paths),
-  });
+  const unstored = unconvertedFiles(repo, current.paths);
+  return predictConflictsOf(repo, current, target, { unstored });
 }
 
 interface Surroundings {
@@ -28,29 +29,20 @@ interface Surroundings {
   beside?: Map<RepoPath, PathState>;
 }
 
-/** The same for a snapshot. */
+/** The files in which a snapshot would conflict if it were restored on `target`. */
 export async function predictConflictsOf(
   repo: Repo,
   { base, paths }: Snapshot,
   target: string,
-  { unstored = [], beside = new Map() }: Surroundings = {},
+  { unstored = [], beside = new Map() }: Surroundings,
 ): Promise<RepoPath[]> {
-  const side = { message: 'merge side', parents: [base] };
-  const inWorkTree = (state: PathState): TreeEntry | null =>
-    matchesIndex(state) ? stagedEntry(state) : state.work;
   const tree = await resolveRevision(repo, target, 'tree');
-  const [ours, staged, onDisk] = await writeCommits(
-    repo,
-    [
-      { ...side, tree, files: mapPaths(beside, inWorkTree) },
-      { ...side, files: mapPaths(paths, stagedEntry) },
-      { ...side, files: mapPaths(paths, inWorkTree) },
-    ],
-    unstored,
-  );
-  const merges = await Promise.all([
-    mergeSiblings(repo, ours, staged),
-    mergeSiblings(repo, ours, onDisk),
-  ]);
+  const sides: [NewCommit, ...NewCommit[]] = [
+    mergeSide(base, beside, inWorkTree, tree),
+    mergeSide(base, paths, stagedEntry),
+    mergeSide(base, paths, inWorkTree),
+  ];
+  const [ours, ...theirs] = await writeCommits(repo, sides, unstored);
+  const merges = await Promise.all(theirs.map((side) => mergeSiblings(repo, ours, side)));
   return [...new Set(merges.flatMap(({ conflicts }) => [...conflicts.keys()]))];
 }

@@ -15,7 +15,7 @@ import { nameKeyOf } from './files/spelling.ts';
 import { explainFailedStore } from './files/swap.ts';
 import { requireWithinLimits } from './limits.ts';
 import { filesOf, takeableWork, type Work } from './selection.ts';
-import { cleanState, mapPaths, type PathState, type Snapshot } from './snapshot.ts';
+import { cleanState, mapPaths, type PathState, pathsWhere, type Snapshot } from './snapshot.ts';
 import { moveToPast } from './store/catalog.ts';
 import { type StashDetails, storeSnapshot } from './store/storage.ts';
 
@@ -50,13 +50,8 @@ async function storeAndClean(repo: Repo, selected: Work, request: PutAway): Prom
   const paths = baseEntries
     ? mapPaths(current.paths, (entry, file) => ({ ...entry, base: baseEntries.get(file) ?? null }))
     : current.paths;
-  return moveIntoStash(
-    repo,
-    current,
-    { ...current, base, paths },
-    mapPaths(current.paths, (entry) => cleanState(entry.base)),
-    request,
-  );
+  const clean = mapPaths(current.paths, (entry) => cleanState(entry.base));
+  return moveIntoStash(repo, current, { ...current, base, paths }, clean, request);
 }
 
 /** Stores `snapshot` as a stash, and leaves `wanted` in the work tree. */
@@ -70,14 +65,17 @@ export async function moveIntoStash(
   const remainder = withOneOfTwins(repo, wanted);
   const obstacles = findObstaclesTo(repo, current, remainder);
   if (obstacles.length > 0) {
-    const what = [...current.owningTwins.values()].includes(obstacles[0] ?? TOP)
-      ? 'file'
-      : 'ignored file';
+    const isTwin = [...current.owningTwins.values()].includes(obstacles[0] ?? TOP);
+    const what = isTwin ? 'file' : 'ignored file';
     throw new Failure(
       `Cannot ${request.kind}: ${describeObstacles(obstacles, what)} of a tracked file. Nothing was changed. Move it away first.`,
     );
   }
-  const stash = await store(repo, current, snapshot, request.branch, request);
+  const stash = await storeSnapshot(repo, snapshot, request.branch, request).catch(
+    (error: unknown) => {
+      throw explainFailedStore(repo, current, error);
+    },
+  );
   recordStashedUnder(repo, stash);
   const target = { paths: remainder, folders: new Map<RepoPath, number>() };
   const change: Change = request.isPartial
@@ -90,14 +88,14 @@ export async function moveIntoStash(
 /** A commit can have two paths that are one file on this disk. As in a checkout, the last wins. */
 function withOneOfTwins(repo: Repo, paths: Map<RepoPath, PathState>): Map<RepoPath, PathState> {
   const keyOf = nameKeyOf(repo);
-  const arriving = [...paths].filter(([, { work }]) => work).map(([file]) => file);
+  const arriving = pathsWhere(paths, ({ work }) => work);
   const written = new Map(arriving.map((file) => [keyOf(file), file]));
   return mapPaths(paths, (state, file) =>
     written.get(keyOf(file)) === file ? state : { index: state.index, work: null },
   );
 }
 
-/** Before files are replaced, keeps as past work any of them that git has no copy of. */
+/** Before files are replaced, keeps as past work each one that git has no copy of. */
 export async function backUp(
   repo: Repo,
   current: Capture,
@@ -111,20 +109,9 @@ export async function backUp(
     if (entry && versions.some((oid) => oid !== undefined && oid !== entry.base?.oid))
       paths.set(file, entry);
   }
-  if (paths.size > 0)
-    await moveToPast(repo, await store(repo, current, { ...current, paths }, branch), 'replaced');
-}
-
-async function store(
-  repo: Repo,
-  current: Capture,
-  snapshot: Snapshot,
-  branch: string | null,
-  details?: StashDetails,
-): Promise<Stash> {
-  try {
-    return await storeSnapshot(repo, snapshot, branch, details);
-  } catch (error) {
+  if (paths.size === 0) return;
+  const stash = await storeSnapshot(repo, { ...current, paths }, branch).catch((error: unknown) => {
     throw explainFailedStore(repo, current, error);
-  }
+  });
+  await moveToPast(repo, stash, 'replaced');
 }

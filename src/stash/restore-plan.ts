@@ -1,9 +1,9 @@
 import { filtersOf } from '../git/objects/blobs.ts';
-import { ignoredNow } from '../git/work-tree/ignore.ts';
+import { sameEntry } from '../git/objects/trees.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
+import { ignoredNow } from '../git/work-tree/ignore.ts';
 import { readStatus } from '../git/work-tree/status.ts';
-import { sameEntry } from '../git/objects/trees.ts';
 import { isPause, type Stash } from '../state/ownership.ts';
 import { discountAlwaysModified } from './files/always-modified.ts';
 import { type Capture, capture, widen } from './files/capture.ts';
@@ -15,15 +15,18 @@ import { findMisfits, splitOff } from './leftover.ts';
 import { mergeWork } from './merge-work.ts';
 import {
   ABSENT,
+  filterPaths,
   mapPaths,
   matchesIndex,
   needsNoMerge,
   type PathState,
+  pathsWhere,
   sameWork,
   type Snapshot,
+  type SnapshotEntry,
   stagedEntry,
 } from './snapshot.ts';
-import { describeMissingFilter } from './store/raw-files.ts';
+import { describeMissingFilter, isConverted, isNamedFilter } from './store/raw-files.ts';
 import { recordRef } from './store/records.ts';
 import { reviveStagedLfsFiles } from './store/revive.ts';
 import { loadSnapshot } from './store/storage.ts';
@@ -43,7 +46,7 @@ export interface RestorePlan extends Partial<Blockage> {
 }
 
 interface Blockage {
-  /** Why it cannot be restored at all. */
+  /** Why the stash cannot be restored at all. */
   blocked: string;
   /** What the user can do about that. By default, move something away. */
   remedy?: string;
@@ -59,15 +62,19 @@ export async function planRestore(
   const stored = await loadSnapshot(repo, stash);
   const all = only ? splitOff(stored, only)[1] : stored;
   const current = await captureFilesOf(repo, head, all);
-  const misfits = whole || isPause(stash) ? [] : await findMisfits(repo, current, all);
+  // A pause comes back whole and exactly as it was, or not at all.
+  const isExact = isPause(stash);
+  const misfits = whole || isExact ? [] : await findMisfits(repo, current, all);
   const isSplit = misfits.length > 0 && misfits.length < all.paths.size;
   const [stashed, heldBack] = isSplit ? splitOff(all, misfits) : [all];
 
-  const unmerged = planWithoutMerge(repo, stash, current, stashed);
-  const changed = [...stashed.paths.keys()].filter((file) => !unmerged.target.paths.has(file));
-  if (isPause(stash) && changed.length > 0)
+  const plain = filterPaths(stashed.paths, (theirs, file) => fitsAsItIs(current, theirs, file));
+  const target = { paths: plain, ...foldersToGiveBack(repo, stashed) };
+  const unmerged = { stash, current, target, conflicts: [], filtered: [], overruled: [] };
+  const changed = pathsWhere(stashed.paths, (_, file) => !plain.has(file));
+  if (isExact && changed.length > 0)
     return { ...unmerged, blocked: describeObstacles(changed, 'changed file') };
-  if (isPause(stash) && head !== stashed.base) return { ...unmerged, blocked: 'HEAD has moved' };
+  if (isExact && head !== stashed.base) return { ...unmerged, blocked: 'HEAD has moved' };
   const plan = changed.length > 0 ? await withMerge(repo, unmerged, stashed) : unmerged;
 
   const missingFilter = await describeMissingFilter(repo, stashed);
@@ -91,30 +98,19 @@ async function captureFilesOf(repo: Repo, head: string, stashed: Snapshot): Prom
     committed,
     trustsCommittedBytes: true,
   });
-  const toMerge = [...stashed.paths]
-    .filter(([file, theirs]) => !needsNoMerge(current.paths.get(file) ?? ABSENT, theirs))
-    .map(([file]) => file);
+  const toMerge = pathsWhere(stashed.paths, (theirs, file) => !fitsAsItIs(current, theirs, file));
   return discountAlwaysModified(repo, current, toMerge);
 }
 
-function planWithoutMerge(
-  repo: Repo,
-  stash: Stash,
-  current: Capture,
-  stashed: Snapshot,
-): RestorePlan {
-  const plain = [...stashed.paths].filter(([file, theirs]) =>
-    needsNoMerge(current.paths.get(file) ?? ABSENT, theirs),
-  );
-  const target = { paths: new Map(plain), ...foldersToGiveBack(repo, stashed) };
-  return { stash, current, target, conflicts: [], filtered: [], overruled: [] };
+function fitsAsItIs(current: Capture, stashed: SnapshotEntry, file: RepoPath): boolean {
+  return needsNoMerge(current.paths.get(file) ?? ABSENT, stashed);
 }
 
 async function withMerge(repo: Repo, plan: RestorePlan, stashed: Snapshot): Promise<RestorePlan> {
   const { changed } = await readStatus(repo, { untracked: false });
   const merged = await mergeWork(repo, await widen(repo, plan.current, changed), stashed);
   // A file that looks new may be a renamed one, which the merge has given the branch's changes.
-  const isRenamedAndMerged = (file: RepoPath, theirs: PathState): boolean => {
+  const isRenamedAndMerged = (theirs: PathState, file: RepoPath): boolean => {
     const { base, index, work } = merged.current.paths.get(file) ?? ABSENT;
     const result = merged.paths.get(file) ?? ABSENT;
     if (base ?? index ?? work) return false;
@@ -122,7 +118,7 @@ async function withMerge(repo: Repo, plan: RestorePlan, stashed: Snapshot): Prom
       !sameEntry(result.work, theirs.work) || !sameEntry(stagedEntry(result), stagedEntry(theirs))
     );
   };
-  const plain = new Map([...plan.target.paths].filter((entry) => !isRenamedAndMerged(...entry)));
+  const plain = filterPaths(plan.target.paths, (theirs, file) => !isRenamedAndMerged(theirs, file));
   for (const file of merged.conflicts) plain.delete(file);
   const paths = new Map([...merged.paths, ...plain]);
   return {
@@ -139,21 +135,20 @@ async function findBlockage(
   repo: Repo,
   { current, target }: RestorePlan,
 ): Promise<Blockage | undefined> {
-  const replaced = [...target.paths].flatMap(([file, { work }]) => {
-    const ours = current.paths.get(file) ?? ABSENT;
-    if (!ours.work || isInPlace(ours.work, work)) return [];
-    return { file, isTracked: ours.index !== null, differs: !sameWork(ours.work, work) };
-  });
-  const tracked = replaced.filter(({ isTracked }) => isTracked).map(({ file }) => file);
-  const untracked = replaced.filter(({ isTracked }) => !isTracked);
+  const now = (file: RepoPath): PathState => current.paths.get(file) ?? ABSENT;
+  const replaced = filterPaths(
+    target.paths,
+    ({ work }, file) => now(file).work && !isInPlace(now(file).work, work),
+  );
+  const tracked = pathsWhere(replaced, (_, file) => now(file).index);
+  const untracked = filterPaths(replaced, (_, file) => !now(file).index);
 
-  const overwritten = untracked.filter(({ differs }) => differs).map(({ file }) => file);
+  const overwritten = pathsWhere(untracked, ({ work }, file) => !sameWork(now(file).work, work));
   const ignored = await ignoredNow(repo, overwritten);
   if (ignored.length > 0) return { blocked: describeObstacles(ignored, 'ignored file') };
   const obstacles = findObstaclesTo(repo, current, target.paths);
   if (obstacles.length > 0) return { blocked: describeObstacles(obstacles, 'file') };
-  const others = untracked.map(({ file }) => file);
-  const inUse = findFilesInUse(repo, tracked, others);
+  const inUse = findFilesInUse(repo, tracked, [...untracked.keys()]);
   return inUse.length > 0 ? { blocked: describeInUse(inUse), remedy: 'Stop it' } : undefined;
 }
 
@@ -162,19 +157,14 @@ async function filteredAmong(
   stashed: Snapshot,
   restored: Map<RepoPath, PathState>,
 ): Promise<RepoPath[]> {
-  const rewritten = [...stashed.paths].filter(
-    ([file, { work }]) =>
-      work?.raw && work.raw !== work.oid && work.raw !== restored.get(file)?.work?.raw,
+  const rewritten = pathsWhere(
+    stashed.paths,
+    ({ work }, file) => isConverted(work) && work?.raw !== restored.get(file)?.work?.raw,
   );
-  if (rewritten.length === 0) return [];
-  const filters = await filtersOf(
-    repo,
-    rewritten.map(([file]) => file),
-  );
-  return [...filters].filter(([, filter]) => mayLoseContent(filter)).map(([file]) => file);
+  return pathsWhere(await filtersOf(repo, rewritten), mayLoseContent);
 }
 
 /** Takes the value of a file's `filter` attribute. Git LFS keeps every byte; other filters are there to drop some. */
 export function mayLoseContent(filter: string): boolean {
-  return !['unspecified', 'unset', 'set', 'lfs'].includes(filter);
+  return isNamedFilter(filter) && filter !== 'lfs';
 }

@@ -6,7 +6,7 @@ import { describeRewrite, rewrite } from './files/rewrite.ts';
 import { storeLeftover } from './leftover.ts';
 import { backUp } from './put-away.ts';
 import type { RestorePlan } from './restore-plan.ts';
-import { sameState } from './snapshot.ts';
+import { ABSENT, pathsWhere, sameState } from './snapshot.ts';
 
 /** What a restore did. */
 export interface Restoration {
@@ -29,20 +29,15 @@ export async function restoreStash(
   const kept =
     keep || [plan.conflicts, plan.filtered, plan.overruled].some(({ length }) => length > 0);
   const change = { ...describeRewrite(current, target), restored: { stash, kept } };
-  const replaced = change.paths.filter(([, before, after]) => !sameState(before, after));
-  await backUp(
-    repo,
-    current,
-    replaced.map(([file]) => file),
-    branch,
+  const replaced = pathsWhere(
+    target.paths,
+    (after, file) => !sameState(current.paths.get(file) ?? ABSENT, after),
   );
+  await backUp(repo, current, replaced, branch);
   const leftover = heldBack && !kept ? await storeLeftover(repo, stash, heldBack) : undefined;
 
-  const untracked = [...target.paths].filter(([, { index, work }]) => work && !index);
-  noteRestored(
-    repo,
-    untracked.map(([file]) => file),
-  );
+  const untracked = pathsWhere(target.paths, ({ index, work }) => work && !index);
+  noteRestored(repo, untracked);
   const markApplied = kept && stash.branch !== null && stash.branch === branch;
   const purpose = { kind: 'restore', stash, keep: kept, markApplied, leftover, change } as const;
   await rewrite(repo, current, target, purpose);

@@ -87,11 +87,9 @@ async function privateLogTest(
   const databases = untracked.filter((file) => databaseOf(file) !== file).map(databaseOf);
   if (databases.length === 0) return () => false;
   const isListed = await globMatcher(perBranch);
-  const listed = await ignoredNow(
-    repo,
-    databases.filter((file) => isListed(shownPath(file))),
-  );
-  const isPerBranch = new Set([...listed, ...(readFileOwner(repo)?.files ?? [])]);
+  const listed = databases.filter((file) => isListed(shownPath(file)));
+  const ignored = await ignoredNow(repo, listed);
+  const isPerBranch = new Set([...ignored, ...(readFileOwner(repo)?.files ?? [])]);
   return (file) => databaseOf(file) !== file && isPerBranch.has(databaseOf(file));
 }
 
@@ -99,12 +97,7 @@ export function withoutFilesInUse(repo: Repo, work: Work): Work {
   if (work.inUse) return work;
   const inUse = findFilesInUse(repo, work.changed, work.untracked);
   const stays = new Set(inUse);
-  return {
-    ...work,
-    changed: work.changed.filter((file) => !stays.has(file)),
-    untracked: work.untracked.filter((file) => !stays.has(file)),
-    inUse,
-  };
+  return { ...work, ...filterWork(work, (file) => !stays.has(file)), inUse };
 }
 
 /** Leaves out, and names, the files that are in use. Refuses if no other file is left. */

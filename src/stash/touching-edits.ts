@@ -27,13 +27,8 @@ export async function mergeTouchingEdits(
     const ranges = await changedRanges(repo, common, side);
     const lines = await linesOf(repo, side);
     if (ranges.length === 0) return undefined;
-    edits.push(
-      ...ranges.map(({ before: [start, end], after }) => ({
-        start,
-        end,
-        lines: lines.slice(...after),
-      })),
-    );
+    for (const { before, after } of ranges)
+      edits.push({ start: before[0], end: before[1], lines: lines.slice(...after) });
   }
   edits.sort((a, b) => a.start - b.start || a.end - b.end);
 

@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 
-export type BlobHasher = (file: Buffer, kind: { isLink: boolean }) => string;
+export type BlobHasher = (file: Buffer, kind?: { isLink: boolean }) => string;
 
 /** Computes the id that a file's bytes have as a blob, in the hash that `sampleOid` is written in. It needs no process. */
 export async function blobHasher(sampleOid: string): Promise<BlobHasher> {
   const { createHash } = await import('node:crypto');
   const algorithm = hashAlgorithmOf(sampleOid);
   const chunk = Buffer.allocUnsafe(1 << 18);
-  return (file, { isLink }) => {
+  return (file, kind) => {
     const hash = createHash(algorithm);
-    if (isLink) {
+    if (kind?.isLink) {
       const target = fs.readlinkSync(file, 'buffer');
       return hash.update(`blob ${target.length}\0`).update(target).digest('hex');
     }

@@ -1,9 +1,8 @@
 import fs from 'node:fs';
-import { Failure } from '../../system/errors.ts';
-import { configSection } from '../settings/config.ts';
 import { fromBytes, nulTerminated, quoted, type RepoPath, shownPath } from '../paths.ts';
 import { asWorkTree, type Repo } from '../repo.ts';
-import { FLUSHED, git, gitLines, type GitPlace, gitRecords, gitText } from '../run.ts';
+import { asLines, FLUSHED, git, gitLines, type GitPlace, gitRecords, gitText } from '../run.ts';
+import { configSection } from '../settings/config.ts';
 import {
   type IndexEdits,
   listTracked,
@@ -11,11 +10,11 @@ import {
   withTemporaryIndex,
 } from '../work-tree/index-entries.ts';
 
-/** The ids after git's filters and line-end conversion. Fewer than asked for if a required filter fails. */
+/** The files' ids after git's filters and line-end conversion. The list ends where a required filter fails. */
 export async function hashFiltered(repo: Repo, files: RepoPath[]): Promise<string[]> {
   if (files.length === 0) return [];
   return gitLines(repo, ['hash-object', '--stdin-paths'], {
-    input: pathLines(files),
+    input: asLines(files.map(quoted)),
     config: ['core.safecrlf=false'],
     expect: [128],
   });
@@ -28,14 +27,11 @@ export async function hashFiltered(repo: Repo, files: RepoPath[]): Promise<strin
 export async function storeAsAdded(repo: Repo, staged: IndexEdits): Promise<Map<RepoPath, string>> {
   const files = [...staged.keys()];
   if (files.length === 0) return new Map();
-  return withTemporaryIndex(repo, staged, async (options) => {
-    const { code } = await git(repo, ['update-index', '--add', '--replace', '-z', '--stdin'], {
-      ...options,
-      config: [...(options.config ?? []), ...FLUSHED],
-      input: nulTerminated(files),
-      expect: [128],
-    });
-    const added = code === 0 ? await readIndex(repo, files, options) : [];
+  return withTemporaryIndex(repo, staged, async (view) => {
+    const args = ['update-index', '--add', '--replace', '-z', '--stdin'];
+    const options = { config: FLUSHED, input: nulTerminated(files), expect: [128] };
+    const { code } = await git(view, args, options);
+    const added = code === 0 ? await readIndex(view, files) : [];
     return new Map([...added].map(([file, { oid }]) => [file, oid]));
   });
 }
@@ -50,19 +46,12 @@ export async function readBlob(repo: GitPlace, name: string): Promise<Buffer | u
   return code === 0 ? stdout : undefined;
 }
 
-interface BlobCopy {
-  oid: string;
-  file: string;
-  permissions: number;
-}
-
-export async function extractBlobs(repo: Repo, blobs: BlobCopy[]): Promise<void> {
-  const [missing] = await extractPresentBlobs(repo, blobs);
-  if (missing) throw new Failure(`The stored file ${missing} is missing from the repository.`);
-}
-
-/** Writes blobs to new files, never holding a whole one in memory. Returns the missing ones' ids. */
-export async function extractPresentBlobs(repo: GitPlace, blobs: BlobCopy[]): Promise<Set<string>> {
+/** Writes blobs to new files, never holding a whole blob in memory. Returns the missing blobs' ids. */
+export async function extractBlobs(
+  repo: GitPlace,
+  blobs: { oid: string; file: string }[],
+  permissions: number = 0o600,
+): Promise<Set<string>> {
   const missing = new Set<string>();
   if (blobs.length === 0) return missing;
   let next = 0;
@@ -75,7 +64,7 @@ export async function extractPresentBlobs(repo: GitPlace, blobs: BlobCopy[]): Pr
     header = '';
     if (!blob) return;
     if (size === undefined) missing.add(blob.oid);
-    else open = { descriptor: fs.openSync(blob.file, 'wx', blob.permissions), left: Number(size) };
+    else open = { descriptor: fs.openSync(blob.file, 'wx', permissions), left: Number(size) };
   };
   const onData = (chunk: Buffer): void => {
     for (let at = 0; at < chunk.length;) {
@@ -84,12 +73,8 @@ export async function extractPresentBlobs(repo: GitPlace, blobs: BlobCopy[]): Pr
         if (byte === 0x0a) startFile();
         else header += String.fromCharCode(byte);
       } else if (open.left > 0) {
-        const written = fs.writeSync(
-          open.descriptor,
-          chunk,
-          at,
-          Math.min(open.left, chunk.length - at),
-        );
+        const length = Math.min(open.left, chunk.length - at);
+        const written = fs.writeSync(open.descriptor, chunk, at, length);
         at += written;
         open.left -= written;
       } else {
@@ -101,10 +86,8 @@ export async function extractPresentBlobs(repo: GitPlace, blobs: BlobCopy[]): Pr
     }
   };
   try {
-    await git(repo, ['cat-file', '--batch', '--buffer'], {
-      input: blobs.map(({ oid }) => `${oid}\n`).join(''),
-      onData,
-    });
+    const input = asLines(blobs.map(({ oid }) => oid));
+    await git(repo, ['cat-file', '--batch', '--buffer'], { input, onData });
   } finally {
     if (open) fs.closeSync(open.descriptor);
   }
@@ -116,37 +99,25 @@ export async function checkOutInto(
   repo: Repo,
   folder: string,
   files: IndexEdits,
-  changedAttributes: IndexEdits,
+  changedAttributes: IndexEdits = new Map(),
 ): Promise<void> {
   if (files.size === 0) return;
   fs.mkdirSync(folder, { recursive: true });
-  // Git prefers the work tree's .gitattributes to the index's. Where those are about to change, it is shown an empty work tree.
-  const elsewhere = changedAttributes.size > 0;
-  const attributes = elsewhere
-    ? await readIndex(repo, await listTracked(repo, [':(glob)**/.gitattributes']))
-    : [];
-  const filters = elsewhere ? await filtersRunAtTop(repo) : [];
-  await withTemporaryIndex(
-    repo,
-    new Map([...attributes, ...changedAttributes, ...files]),
-    async (options) => {
-      const place = elsewhere ? asWorkTree(repo, folder) : undefined;
-      await git(
-        repo,
-        ['checkout-index', ...(elsewhere ? [] : [`--prefix=${folder}/`]), '-z', '--stdin'],
-        {
-          ...options,
-          cwd: place?.cwd,
-          env: { ...options.env, ...place?.env, GITSW_WORK_TREE: repo.top },
-          config: [...(options.config ?? []), ...filters],
-          input: nulTerminated(files.keys()),
-        },
-      );
-    },
+  const options = { input: nulTerminated(files.keys()), env: { GITSW_WORK_TREE: repo.top } };
+  if (changedAttributes.size === 0) {
+    const args = ['checkout-index', `--prefix=${folder}/`, '-z', '--stdin'];
+    await withTemporaryIndex(repo, files, (view) => git(view, args, options));
+    return;
+  }
+  // Git prefers the work tree's .gitattributes to the index's, so it is shown an empty work tree.
+  const attributes = await readIndex(repo, await listTracked(repo, [':(glob)**/.gitattributes']));
+  const config = await filtersRunAtTop(repo);
+  await withTemporaryIndex(repo, new Map([...attributes, ...changedAttributes, ...files]), (view) =>
+    git(asWorkTree(view, folder), ['checkout-index', '-z', '--stdin'], { ...options, config }),
   );
 }
 
-/** Settings by which filters run in the real work tree, where one that is named by a relative path is. */
+/** Settings that make filters run in the real work tree, since a filter may be named by a relative path. */
 async function filtersRunAtTop(repo: Repo): Promise<string[]> {
   const commands = new Map(
     (await configSection(repo, 'filter')).map(({ key, value }) => [key, value]),
@@ -159,19 +130,15 @@ async function filtersRunAtTop(repo: Repo): Promise<string[]> {
 
 /** The `filter` attribute of each file. */
 export async function filtersOf(repo: Repo, files: RepoPath[]): Promise<Map<RepoPath, string>> {
-  const records = await gitRecords(repo, ['check-attr', '-z', '--stdin', 'filter'], {
-    input: nulTerminated(files),
-  });
   const filters = new Map<RepoPath, string>();
+  if (files.length === 0) return filters;
+  const input = nulTerminated(files);
+  const records = await gitRecords(repo, ['check-attr', '-z', '--stdin', 'filter'], { input });
   for (let at = 0; at < records.length; at += 3) {
     const [file = '', , filter = ''] = records.slice(at, at + 3);
     filters.set(fromBytes(file), filter);
   }
   return filters;
-}
-
-function pathLines(files: RepoPath[]): string {
-  return files.map((file) => `${quoted(file)}\n`).join('');
 }
 
 export function writeBlob(repo: Repo, content: Buffer): Promise<string> {

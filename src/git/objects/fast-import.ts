@@ -42,14 +42,8 @@ export async function fastImport(
   settings: string[],
 ): Promise<string[]> {
   const config = [...NO_HOOKS, 'core.ignoreCase=false', 'pack.compression=1', ...settings];
-  const args = [
-    'fast-import',
-    '--quiet',
-    '--done',
-    '--force',
-    '--depth=0',
-    '--big-file-threshold=16m',
-  ];
+  const cheapPacking = ['--depth=0', '--big-file-threshold=16m'];
+  const args = ['fast-import', '--quiet', '--done', '--force', ...cheapPacking];
   try {
     return await gitLines(place, args, { config, input: importStream(content) });
   } catch (error) {
@@ -126,7 +120,7 @@ function* fileData(file: Buffer | string): Generator<Piece> {
 /** Exactly `size` bytes, even if the file has grown or shrunk since it was measured. */
 export function* chunksOf(
   file: Buffer | string,
-  size: number,
+  size: number = fs.statSync(file).size,
   start: number = 0,
 ): Generator<Buffer> {
   const descriptor = fs.openSync(file, 'r');

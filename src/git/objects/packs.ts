@@ -2,8 +2,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readText, writeAtomically } from '../../system/files.ts';
 import type { Repo } from '../repo.ts';
-import { git, gitLines } from '../run.ts';
+import { asLines, git, gitLines } from '../run.ts';
 import { chunksOf } from './fast-import.ts';
+
+/** A graft can be taken away later, so what is kept goes by the commits' true parents. */
+export const UNGRAFTED = { GIT_NO_REPLACE_OBJECTS: '1', GIT_GRAFT_FILE: '' };
+
+const NO_FETCH = { GIT_NO_LAZY_FETCH: '1' };
 
 /** Writes to `file` what the tips reach and the `bases` do not. A partial clone fetches nothing. */
 export async function writePack(
@@ -13,7 +18,7 @@ export async function writePack(
   bases: string[],
   header: string = '',
 ): Promise<void> {
-  const input = [...tips, ...bases.map((base) => `^${base}`), ''].join('\n');
+  const input = revisionLines(tips, bases);
   const args = ['pack-objects', '--revs', '--stdout', '--quiet', '--missing=allow-any'];
   const descriptor = fs.openSync(file, 'wx', 0o600);
   try {
@@ -26,33 +31,20 @@ export async function writePack(
 }
 
 export async function unpack(repo: Repo, file: string): Promise<void> {
-  const input = chunksOf(file, fs.statSync(file).size);
-  await git(repo, ['unpack-objects', '-q'], { input, env: NO_FETCH });
+  await git(repo, ['unpack-objects', '-q'], { input: chunksOf(file), env: NO_FETCH });
 }
 
 /** The commits that the tips reach and the `bases` do not. */
 export function commitsBeyond(repo: Repo, tips: string[], bases: string[]): Promise<string[]> {
-  const input = [...tips, ...bases.map((base) => `^${base}`), ''].join('\n');
+  const input = revisionLines(tips, bases);
   return gitLines(repo, ['rev-list', '--stdin'], { input, env: UNGRAFTED });
 }
 
 /** Whether the repository has all that these commits need. */
 export async function areWhole(repo: Repo, commits: string[]): Promise<boolean> {
-  const args = [
-    'rev-list',
-    '--objects',
-    '--quiet',
-    '--missing=allow-promisor',
-    '--stdin',
-    '--not',
-    '--all',
-  ];
-  const input = commits.map((commit) => `${commit}\n`).join('');
-  const { code } = await git(repo, args, {
-    input,
-    env: { ...NO_FETCH, ...UNGRAFTED },
-    expect: [1, 128],
-  });
+  const walk = ['rev-list', '--objects', '--quiet', '--missing=allow-promisor', '--stdin'];
+  const options = { input: asLines(commits), env: { ...NO_FETCH, ...UNGRAFTED }, expect: [1, 128] };
+  const { code } = await git(repo, [...walk, '--not', '--all'], options);
   // With allow-promisor, a partial clone passes over a tip that it lacks.
   return code === 0 && (await typesOf(repo, commits)).size === new Set(commits).size;
 }
@@ -60,9 +52,8 @@ export async function areWhole(repo: Repo, commits: string[]): Promise<boolean> 
 /** The type of each of these objects that is there, by its full id. */
 export async function typesOf(repo: Repo, oids: string[]): Promise<Map<string, string>> {
   if (oids.length === 0) return new Map();
-  const input = oids.map((oid) => `${oid}\n`).join('');
   const args = ['cat-file', '--batch-check=%(objectname) %(objecttype)'];
-  const lines = await gitLines(repo, args, { input, env: NO_FETCH, expect: [128] });
+  const lines = await gitLines(repo, args, { input: asLines(oids), env: NO_FETCH, expect: [128] });
   const answers = lines.map((line) => line.split(' ') as [oid: string, type: string]);
   return new Map(answers.filter(([, type]) => type !== 'missing' && type !== 'ambiguous'));
 }
@@ -72,18 +63,14 @@ export function readShallow(repo: Repo): string[] {
   return readText(path.join(repo.commonDir, 'shallow'))?.split('\n').filter(Boolean) ?? [];
 }
 
-/** Ends the history at those of these commits whose parents are missing. `git gc` forgets an end that no ref reaches. */
+/** Ends the history at each of `commits` whose parents are missing. `git gc` forgets an end that no ref reaches. */
 export async function markShallow(repo: Repo, commits: string[]): Promise<void> {
   for (const commit of commits) {
     if (await areWhole(repo, [commit])) continue;
-    writeAtomically(
-      path.join(repo.commonDir, 'shallow'),
-      [...readShallow(repo), commit, ''].join('\n'),
-    );
+    writeAtomically(path.join(repo.commonDir, 'shallow'), asLines([...readShallow(repo), commit]));
   }
 }
 
-/** A graft can be taken away later, so what is kept goes by the commits' true parents. */
-export const UNGRAFTED = { GIT_NO_REPLACE_OBJECTS: '1', GIT_GRAFT_FILE: '' };
-
-const NO_FETCH = { GIT_NO_LAZY_FETCH: '1' };
+function revisionLines(tips: string[], bases: string[]): string {
+  return asLines([...tips, ...bases.map((base) => `^${base}`)]);
+}

@@ -7,7 +7,7 @@ import { info } from '../../ui/output.ts';
 import { byteSize } from '../../ui/progress.ts';
 import { quoted, toRepoPath } from '../paths.ts';
 import type { Repo } from '../repo.ts';
-import { git, gitLines, type GitPlace, gitText } from '../run.ts';
+import { asLines, git, gitLines, type GitPlace, gitText } from '../run.ts';
 import { chunksOf } from './fast-import.ts';
 import { initStore, inStore, storeBytes, storeFolder, withStoreLock } from './store.ts';
 
@@ -92,11 +92,13 @@ export function rebuildStore(repo: Repo, { refFor, ownFolder }: Salvage): Promis
   });
 }
 
-/** This needs no index of a pack, but stops at the first damage in it. */
+/** `unpack-objects` needs no index of a pack, but stops at the first damage in the pack. */
 async function unpackWhatCanBeRead(store: GitPlace, packFolder: string): Promise<void> {
   for (const pack of listReadable(packFolder).filter((file) => file.endsWith('.pack'))) {
-    const input = chunksOf(pack, fs.statSync(pack).size);
-    await git(store, ['unpack-objects', '-q', '-r'], { input, expect: ANY_FAILURE });
+    await git(store, ['unpack-objects', '-q', '-r'], {
+      input: chunksOf(pack),
+      expect: ANY_FAILURE,
+    });
   }
 }
 
@@ -104,7 +106,7 @@ async function readCommitMessages(store: GitPlace): Promise<Map<string, string>>
   const format = '--batch-check=%(objecttype) %(objectname)';
   const objects = await gitLines(store, ['cat-file', '--batch-all-objects', format]);
   const commits = objects.flatMap((line) => /^commit (\w+)$/.exec(line)?.[1] ?? []);
-  const input = commits.map((oid) => `${oid}\n`).join('');
+  const input = asLines(commits);
   // `git log` would stop at a missing parent.
   const text = await gitText(store, ['cat-file', '--batch=\x01%(objectname)'], { input });
   const entries = text.split('\x01').slice(1);

@@ -6,14 +6,15 @@ import { flushFiles, flushFolders } from '../../system/flush.ts';
 import { stopIfInterrupted } from '../../system/interrupt.ts';
 import { Busy, withLock } from '../../system/lock.ts';
 import { info } from '../../ui/output.ts';
-import { privateModes } from '../settings/config.ts';
-import { type Import, fastImport } from './fast-import.ts';
 import { quoted, toRepoPath } from '../paths.ts';
 import { deleteRefs, listRefs } from '../refs/refs.ts';
-import type { Repo } from '../repo.ts';
-import { type GitPlace, git } from '../run.ts';
+import { objectFolder, type Repo, withEnv } from '../repo.ts';
+import { envWithout, git, type GitPlace } from '../run.ts';
+import { privateModes } from '../settings/config.ts';
+import { hashAlgorithmOf } from './blob-id.ts';
+import { fastImport, type Import } from './fast-import.ts';
 
-const KEPT_VARIABLES = /^GIT_(EXEC_PATH|TRACE)/;
+const REPOSITORY_VARIABLE = /^GIT_(?!EXEC_PATH|TRACE)/;
 const SECOND_MS = 1000;
 
 /** Another writer may be storing gigabytes, and a command that the user typed can wait for that. */
@@ -37,22 +38,27 @@ export function inStore(
   repo: Repo,
   gitDir: string = storeFolder(repo),
 ): GitPlace & { gitDir: string } {
-  const inherited = Object.entries(repo.env).filter(
-    ([name]) => !name.startsWith('GIT_') || KEPT_VARIABLES.test(name),
-  );
+  const inherited = envWithout(repo.env, (name) => REPOSITORY_VARIABLE.test(name));
   const own = { GIT_DIR: gitDir, GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
-  return { top: repo.commonDir, gitDir, env: { ...Object.fromEntries(inherited), ...own } };
+  return { top: repo.commonDir, gitDir, env: { ...inherited, ...own } };
 }
 
-/** For reading only: the objects of both. A partial clone fetches nothing that is missing. */
+/** For reading the objects of both the store and the repository. A partial clone fetches nothing that is missing. */
 export function inStoreOrRepo(repo: Repo): GitPlace {
   if (!hasStore(repo)) return repo;
   const { top, env } = inStore(repo);
-  const objects = repo.env.GIT_OBJECT_DIRECTORY ?? path.join(repo.commonDir, 'objects');
-  return { top, env: { ...env, GIT_ALTERNATE_OBJECT_DIRECTORIES: quoted(toRepoPath(objects)) } };
+  const objects = quoted(toRepoPath(objectFolder(repo)));
+  return { top, env: { ...env, GIT_ALTERNATE_OBJECT_DIRECTORIES: objects } };
 }
 
-/** It needs no process. */
+/** The repository, with its own settings and attributes, in which git finds the store's objects too. */
+export function withStoreObjects(repo: Repo): Repo {
+  const objects = quoted(toRepoPath(path.join(storeFolder(repo), 'objects')));
+  const folders = [objects, repo.env.GIT_ALTERNATE_OBJECT_DIRECTORIES].filter(Boolean);
+  return withEnv(repo, { GIT_ALTERNATE_OBJECT_DIRECTORIES: folders.join(path.delimiter) });
+}
+
+/** Starts no git. */
 export function hasStoreRef(repo: Repo, ref: string): boolean {
   if (isFile(path.join(storeFolder(repo), ref))) return true;
   return readText(path.join(storeFolder(repo), 'packed-refs'))?.includes(` ${ref}\n`) ?? false;
@@ -72,7 +78,7 @@ export async function createStore(repo: Repo, sampleOid: string): Promise<void> 
   await withStoreLock(repo, async () => {
     if (hasStore(repo)) return;
     const draft = `${storeFolder(repo)}.draft`;
-    await initStore(repo, draft, sampleOid.length === 64 ? 'sha256' : 'sha1');
+    await initStore(repo, draft, hashAlgorithmOf(sampleOid));
     rename(draft, storeFolder(repo));
     flushFolders([storeFolder(repo), repo.commonDir]);
   });
@@ -93,11 +99,8 @@ export function writeToStore(repo: Repo, content: Import): Promise<string[]> {
     const settings = [...(await writeSettings(repo)), 'fastimport.unpackLimit=0'];
     const ids = await fastImport(inStore(repo), content, settings);
     const commits = [...content.commits, ...((await content.laterCommits) ?? [])];
-    const folders = [
-      'objects/pack',
-      ...commits.flatMap(({ ref }) => (ref ? path.dirname(ref) : [])),
-    ];
-    flushFolders(folders.map((folder) => path.join(storeFolder(repo), folder)));
+    const refFolders = commits.flatMap(({ ref }) => (ref ? path.dirname(ref) : []));
+    flushFolders(['objects/pack', ...refFolders].map((name) => path.join(storeFolder(repo), name)));
     return ids;
   });
 }
@@ -117,11 +120,10 @@ export async function eraseFromStore(repo: Repo, refs: string[]): Promise<void> 
   });
 }
 
-/** Each write adds one, and each slows git a little. */
+/** Each write adds a pack, and each pack slows git a little. */
 export function countStorePacks(repo: Repo): number {
-  return listFolder(path.join(storeFolder(repo), 'objects', 'pack')).filter((name) =>
-    name.endsWith('.pack'),
-  ).length;
+  const names = listFolder(path.join(storeFolder(repo), 'objects', 'pack'));
+  return names.filter((name) => name.endsWith('.pack')).length;
 }
 
 export function storeBytes(repo: Repo): number {
@@ -129,7 +131,7 @@ export function storeBytes(repo: Repo): number {
   return sizes.reduce((sum, size) => sum + size, 0);
 }
 
-/** What a killed git leaves. With the lock held, none of it is in use. */
+/** Removes what a killed git leaves. The caller holds the store's lock, so none of that is in use. */
 export function clearLeftovers(repo: Repo): void {
   const isLeftover = (file: string): boolean =>
     /(\.lock|\.keep|packed-refs\.new|fast_import_crash_\d+|\.tmp-\d+-pack-[\w.]+)$/.test(file);
@@ -172,7 +174,7 @@ async function writeSettings(repo: Repo): Promise<string[]> {
   ];
 }
 
-/** The mode of its files, as core.sharedRepository takes it. */
+/** The mode of the store's files, as core.sharedRepository takes it. */
 async function sharing(repo: Repo): Promise<string> {
   return `0${(await privateModes(repo)).file.toString(8)}`;
 }

@@ -47,13 +47,8 @@ export async function readTree(
   const entries = new Map<RepoPath, TreeEntry>();
   if (only?.length === 0) return entries;
   const wanted = only && new Set(only);
-  for (const record of await gitRecords(repo, [
-    'ls-tree',
-    '-r',
-    '-z',
-    tree,
-    ...(only ? narrowedTo(only) : []),
-  ])) {
+  const pathspecs = only ? narrowedTo(only) : [];
+  for (const record of await gitRecords(repo, ['ls-tree', '-r', '-z', tree, ...pathspecs])) {
     const [[mode = '', , oid = ''], file] = splitRecord(record);
     if (wanted?.has(file) ?? true) entries.set(file, { mode, oid });
   }
@@ -95,24 +90,14 @@ export async function isAncestor(
   ancestor: string,
   descendant: string,
 ): Promise<boolean> {
-  return (
-    (await git(repo, ['merge-base', '--is-ancestor', ancestor, descendant], { expect: [1] }))
-      .code === 0
-  );
+  const query = ['merge-base', '--is-ancestor', ancestor, descendant];
+  return (await git(repo, query, { expect: [1] })).code === 0;
 }
 
 /** Whether the history of any local or remote branch has the file. */
 export async function isOnAnyBranch(repo: Repo, file: string): Promise<boolean> {
-  return (
-    (await gitText(repo, [
-      'rev-list',
-      '--max-count=1',
-      '--branches',
-      '--remotes',
-      '--',
-      `:(literal)${file}`,
-    ])) !== ''
-  );
+  const query = ['rev-list', '--max-count=1', '--branches', '--remotes', '--', `:(literal)${file}`];
+  return (await gitText(repo, query)) !== '';
 }
 
 /** The fields and the path of a record such as `100644 blob <oid>\t<path>`. */

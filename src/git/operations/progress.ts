@@ -1,11 +1,16 @@
 // What git's state files say about an operation: whose it is, and how far it has come.
-import { HEADS } from '../refs/branches.ts';
-import type { OperationState } from './state.ts';
 import { commitsBeyond } from '../objects/packs.ts';
+import { HEADS } from '../refs/branches.ts';
+import { isFullId } from '../refs/reflog.ts';
 import type { Repo } from '../repo.ts';
 import type { Head } from '../work-tree/status.ts';
+import type { OperationState } from './state.ts';
 
 const REBASE_HEAD_NAMES = ['rebase-merge/head-name', 'rebase-apply/head-name'];
+const REBASE_COUNTERS = [
+  ['rebase-merge/msgnum', 'rebase-merge/end'],
+  ['rebase-apply/next', 'rebase-apply/last'],
+] as const;
 
 export interface OperationProgress {
   step: number;
@@ -18,7 +23,7 @@ export function owningBranch({ files }: OperationState, head: Head): string | nu
   const rebased = REBASE_HEAD_NAMES.map((name) => textOf(files, name)).find(Boolean);
   if (rebased?.startsWith(HEADS)) return rebased.slice(HEADS.length);
   const bisected = textOf(files, 'BISECT_START');
-  return bisected && !/^[\da-f]{40,}$/.test(bisected) ? bisected : head.branch;
+  return bisected && !isFullId(bisected) ? bisected : head.branch;
 }
 
 /** The same state, for a branch that has been renamed since. */
@@ -54,15 +59,12 @@ export async function readProgress(
   repo: Repo,
   { files }: OperationState,
 ): Promise<OperationProgress | undefined> {
-  for (const [current, last] of [
-    ['rebase-merge/msgnum', 'rebase-merge/end'],
-    ['rebase-apply/next', 'rebase-apply/last'],
-  ] as const) {
+  for (const [current, last] of REBASE_COUNTERS) {
     const step = Number(textOf(files, current));
     if (step > 0) return { step, steps: Number(textOf(files, last)) };
   }
   const start = textOf(files, 'sequencer/head');
-  if (/^[\da-f]{40,}$/.test(start)) {
+  if (isFullId(start)) {
     const picked = (await commitsBeyond(repo, ['HEAD'], [start])).length;
     const left = textOf(files, 'sequencer/todo').match(/^\w/gm)?.length ?? 0;
     return { step: picked + 1, steps: picked + left };

@@ -9,6 +9,7 @@ import {
   statOf,
   writeAtomically,
 } from '../../system/files.ts';
+import { isFullId } from '../refs/reflog.ts';
 import { readRefTips, updateRefs } from '../refs/refs.ts';
 import { keepsRefsInFiles, type Repo, withScratch } from '../repo.ts';
 
@@ -96,7 +97,6 @@ export async function writeOperationState(repo: Repo, wanted: OperationState): P
       if (fs.existsSync(place)) rename(place, path.join(scratch, name));
       if (fs.existsSync(draft)) rename(draft, place);
     }
-    return Promise.resolve();
   });
 }
 
@@ -114,9 +114,7 @@ export async function readRootRefs(repo: Repo, names: string[]): Promise<Map<str
   const values = keepsRefsInFiles(repo)
     ? new Map(names.map((name) => [name, readText(path.join(repo.gitDir, name))?.trim() ?? '']))
     : await listReftableRoots(repo);
-  return new Map(
-    [...values].filter(([name, oid]) => names.includes(name) && /^[\da-f]{40,}$/.test(oid)),
-  );
+  return new Map([...values].filter(([name, oid]) => names.includes(name) && isFullId(oid)));
 }
 
 function listReftableRoots(repo: Repo): Promise<Map<string, string>> {
@@ -136,7 +134,7 @@ function listFolderFiles(repo: Repo): string[] {
   );
 }
 
-/** A finished merge of notes leaves one. */
+/** A finished merge of notes leaves an empty folder. */
 function isEmptyFolder(repo: Repo, name: string): boolean {
   const place = path.join(repo.gitDir, name);
   return statOf(place)?.isDirectory() === true && listFolder(place).length === 0;

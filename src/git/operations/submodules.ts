@@ -1,11 +1,11 @@
 // Where the submodules stand. A conflict in one is resolved by checking out a commit in it.
 import fs from 'node:fs';
 import path from 'node:path';
-import { SUBMODULE, splitRecord } from '../objects/trees.ts';
+import { splitRecord, SUBMODULE } from '../objects/trees.ts';
 import { shownPath } from '../paths.ts';
 import { HEADS } from '../refs/branches.ts';
 import type { Repo } from '../repo.ts';
-import { git, gitLines, type GitPlace, gitRecords, gitText, NO_HOOKS } from '../run.ts';
+import { envWithout, git, gitLines, type GitPlace, gitRecords, gitText, NO_HOOKS } from '../run.ts';
 
 export interface SubmoduleHead {
   path: string;
@@ -16,7 +16,7 @@ export interface SubmoduleHead {
 /** These would lead git back to the superproject. */
 const OF_THE_SUPERPROJECT = /^GIT_(DIR|COMMON_DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY)$/;
 
-/** Of each submodule that is checked out. */
+/** Submodules that are not checked out are left out. */
 export async function readSubmoduleHeads(repo: Repo): Promise<SubmoduleHead[]> {
   if (!fs.existsSync(path.join(repo.top, '.gitmodules'))) return [];
   const records = await gitRecords(repo, ['ls-files', '--stage', '-z']);
@@ -44,19 +44,14 @@ export async function findMovedSubmodules(
 
 /** Whether uncommitted changes in the submodule are to files that going to `head` would rewrite. */
 export async function hasChangesInTheWay(repo: Repo, head: SubmoduleHead): Promise<boolean> {
+  const diff = ['diff', '--name-only', '--no-renames', '-z'];
   const changedSince = (...commits: string[]): Promise<string[]> =>
-    gitRecords(
-      inside(repo, head.path),
-      ['diff', '--name-only', '--no-renames', '-z', ...commits, '--'],
-      {
-        expect: [128],
-      },
-    );
+    gitRecords(inside(repo, head.path), [...diff, ...commits, '--'], { expect: [128] });
   const rewritten = new Set(await changedSince('HEAD', head.commit));
   return (await changedSince('HEAD')).some((file) => rewritten.has(file));
 }
 
-/** Onto its branch, if that is still at the commit. Returns whether git did it. */
+/** Checks out the commit, on its branch if the branch is still there. Returns whether git managed. */
 export async function moveSubmodule(repo: Repo, head: SubmoduleHead): Promise<boolean> {
   const place = inside(repo, head.path);
   const tipQuery = ['rev-parse', '--quiet', '--verify', `${HEADS}${head.branch}`];
@@ -76,6 +71,6 @@ async function readHeadIn(repo: Repo, folder: string): Promise<SubmoduleHead | u
 }
 
 function inside({ top, env }: Repo, folder: string): GitPlace {
-  const own = Object.entries(env).filter(([name]) => !OF_THE_SUPERPROJECT.test(name));
-  return { top: path.join(top, folder), env: Object.fromEntries(own) };
+  const own = envWithout(env, (name) => OF_THE_SUPERPROJECT.test(name));
+  return { top: path.join(top, folder), env: own };
 }

@@ -19,10 +19,7 @@ export async function readCallerSettings(repo: Repo): Promise<CallerSettings> {
 function readAlias({ top, env }: Repo, name: string): string | undefined {
   const program = findGitProgram();
   if (program === undefined) return undefined;
-  const { status, stdout } = spawnSync(program, ['config', '--get', `alias.${name}`], {
-    cwd: top,
-    env,
-    encoding: 'utf8',
-  });
+  const query = ['config', '--get', `alias.${name}`];
+  const { status, stdout } = spawnSync(program, query, { cwd: top, env, encoding: 'utf8' });
   return status === 0 ? stdout.trimEnd() : undefined;
 }

@@ -16,13 +16,8 @@ export interface StashCommit {
   body: string;
 }
 
-export function parseStashCommit([
-  oid = '',
-  parents = '',
-  seconds,
-  message = '',
-  body = '',
-]: string[]): StashCommit {
+export function parseStashCommit(fields: string[]): StashCommit {
+  const [oid = '', parents = '', seconds, message = '', body = ''] = fields;
   const time = Number(seconds) * 1000;
   return { oid, parents: parents.split(' '), time, message: withoutBody(message, body), body };
 }
@@ -64,14 +59,14 @@ function slotFor(log: string): CacheSlot {
 }
 
 async function askForStashList(repo: Repo): Promise<StashCommit[]> {
-  const args = [
+  const format = '--format=%H%x00%P%x00%ct%x00%gs%x00%b%x01';
+  const listing = await gitText(repo, [
     ...PLAIN_LOG,
     '--ignore-missing',
-    '--format=%H%x00%P%x00%ct%x00%gs%x00%b%x01',
+    format,
     'refs/stash',
     '--',
-  ];
-  const listing = await gitText(repo, args);
+  ]);
   return `${listing}\n`
     .split('\x01\n')
     .slice(0, -1)

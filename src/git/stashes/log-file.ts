@@ -1,13 +1,13 @@
 // Git can only add to the top of the stash list, and drop by position. Where the list is a file,
-// this changes it anywhere, in one step, under git's own lock.
+// gitsw changes the list anywhere, in one step, under git's own lock.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { findProgram } from '../../system/commands.ts';
 import { readText, remove, rename } from '../../system/files.ts';
 import { flushFiles, flushFolders } from '../../system/flush.ts';
-import { type Repo, keepsRefsInFiles } from '../repo.ts';
+import { gitProgram } from '../process.ts';
+import { keepsRefsInFiles, type Repo } from '../repo.ts';
 import { GitFailure, NO_HOOKS } from '../run.ts';
 
 /** A line of the reflog, with a character for each byte. */
@@ -101,15 +101,8 @@ function copyMode(file: string, descriptor: number): void {
  */
 async function withStashLocked<T>(repo: Repo, oid: string, work: () => T): Promise<T> {
   const settings = [...NO_HOOKS, LOCK_PATIENCE].flatMap((setting) => ['-c', setting]);
-  const holder = spawn(
-    findProgram('git', process.platform === 'win32' ? ['.exe'] : ['']) ?? '',
-    [...settings, 'update-ref', '--stdin'],
-    {
-      cwd: repo.top,
-      env: repo.env,
-      detached: process.platform !== 'win32',
-    },
-  );
+  const options = { cwd: repo.top, env: repo.env, detached: process.platform !== 'win32' };
+  const holder = spawn(gitProgram(), [...settings, 'update-ref', '--stdin'], options);
   let stderr = '';
   let stdout = '';
   holder.stderr.on('data', (chunk: Buffer) => (stderr += chunk.toString()));

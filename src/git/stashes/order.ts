@@ -37,7 +37,7 @@ export async function addOnTopOfStashList(repo: Repo, { oid, message }: Entry): 
   if (failure) throw failure;
 }
 
-/** Moves one of the user's own down the list, until it lies on only `depth` entries. */
+/** Moves a stash of the user's own down the list, until it lies on only `depth` entries. */
 export async function sinkInStashList(repo: Repo, oid: string, depth: number): Promise<void> {
   const list = await readEntries(repo);
   // A stash that `git gc` had removed comes back with another id, and on top.
@@ -48,7 +48,7 @@ export async function sinkInStashList(repo: Repo, oid: string, depth: number): P
   await dropLowerCopies(repo);
 }
 
-/** Returns what is left. */
+/** Returns the entries that are left. */
 export async function removeFromStashList(repo: Repo, oid: string): Promise<StashCommit[]> {
   const list = await readStashList(repo);
   const left = list.filter((entry) => entry.oid !== oid);
@@ -61,7 +61,7 @@ export async function removeFromStashList(repo: Repo, oid: string): Promise<Stas
       return left;
     }
   } else if (!areUsersOnTop(list)) {
-    // A kill may have stopped this half-way.
+    // A kill may have stopped an earlier `raiseUsers` half-way.
     await raiseUsers(repo);
   }
   await dropEach(repo, (entries) => entries.findIndex((entry) => entry.oid === oid));
@@ -104,7 +104,7 @@ async function addBelowUsers(
  */
 async function raiseUsers(repo: Repo): Promise<void> {
   await retrying(() => copyUsersToTop(repo));
-  // Highest first, so that the lowest of each are always in the user's order.
+  // The highest original goes first, so that each entry's lowest copy is always in the user's order.
   await dropEach(repo, (list) =>
     list.findIndex((entry, position) => isUsers(entry) && isCopiedAbove(list, position)),
   );
@@ -158,7 +158,7 @@ async function dropEach(repo: Repo, findNext: (list: Entry[]) => number): Promis
   }
 }
 
-/** Beneath the entries that are newer than `before`, which are the ones that shifted it. */
+/** Lists a wrongly dropped entry again, beneath the entries that were pushed after the list `before`. */
 async function putBack(repo: Repo, oid: string, before: Entry[]): Promise<void> {
   const now = await readEntries(repo);
   if (now.some((entry) => entry.oid === oid)) return;

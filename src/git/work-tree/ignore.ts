@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { Failure } from '../../system/errors.ts';
 import { rename } from '../../system/files.ts';
 import { globMatcher } from '../../system/globs.ts';
 import { extractBlobs } from '../objects/blobs.ts';
-import { configSection } from '../settings/config.ts';
+import { readTree, SYMLINK } from '../objects/trees.ts';
 import {
   ancestorsOf,
   childOf,
@@ -14,8 +15,8 @@ import {
   TOP,
 } from '../paths.ts';
 import { asWorkTree, type Repo, withScratch } from '../repo.ts';
-import { gitLines, type GitOptions, gitRecords } from '../run.ts';
-import { readTree, SYMLINK } from '../objects/trees.ts';
+import { gitLines, gitRecords } from '../run.ts';
+import { configSection } from '../settings/config.ts';
 
 export function isIgnoreFile(file: RepoPath): boolean {
   return file === '.gitignore' || file.endsWith('/.gitignore');
@@ -41,21 +42,14 @@ export async function excludesFileOnBranch(
 export async function ignoredNow(
   repo: Repo,
   files: RepoPath[],
-  { excludesFile, ...options }: GitOptions & { excludesFile?: string } = {},
+  excludesFile?: string,
 ): Promise<RepoPath[]> {
   if (files.length === 0) return [];
   // check-ignore reads pathspec magic, yet refuses ":(literal)".
   const input = nulTerminated(files.map((file) => `./${file}`));
-  const setting = excludesFile === undefined ? [] : ['-c', `core.excludesFile=${excludesFile}`];
-  const ignored = await gitRecords(
-    repo,
-    [...setting, 'check-ignore', '--no-index', '-z', '--stdin'],
-    {
-      ...options,
-      input,
-      expect: [1],
-    },
-  );
+  const config = excludesFile === undefined ? [] : [`core.excludesFile=${excludesFile}`];
+  const query = ['check-ignore', '--no-index', '-z', '--stdin'];
+  const ignored = await gitRecords(repo, query, { input, config, expect: [1] });
   return ignored.map((file) => fromBytes(file.slice(2)));
 }
 
@@ -76,17 +70,14 @@ export async function ignoredBy(
   if (rules.length === 0 && excludesFile === undefined) return [];
 
   return withScratch(repo, async (scratch) => {
+    const copies = rules.map(([name, { oid }], at) => ({ name, oid, file: `${scratch}/${at}` }));
+    const [missing] = await extractBlobs(repo, copies);
+    if (missing) throw new Failure(`The stored file ${missing} is missing from the repository.`);
     const tree = path.join(scratch, 'tree');
     for (const folder of [TOP, ...folders]) fs.mkdirSync(onDisk(tree, folder), { recursive: true });
-    const copy = (position: number): string => path.join(scratch, String(position));
-    await extractBlobs(
-      repo,
-      rules.map(([, { oid }], position) => ({ oid, file: copy(position), permissions: 0o600 })),
-    );
-    rules.forEach(([file], position) => rename(copy(position), onDisk(tree, file)));
-    const ignored = new Set(
-      await ignoredNow(repo, [...folders, ...files], { ...asWorkTree(repo, tree), excludesFile }),
-    );
+    for (const { name, file } of copies) rename(file, onDisk(tree, name));
+    const asked = [...folders, ...files];
+    const ignored = new Set(await ignoredNow(asWorkTree(repo, tree), asked, excludesFile));
     return [...ignored].filter((file) => !ancestorsOf(file).some((folder) => ignored.has(folder)));
   });
 }

@@ -3,6 +3,7 @@ import path from 'node:path';
 import {
   emptyTree,
   isEmptyBlob,
+  plainEntry,
   sameEntry,
   splitRecord,
   SYMLINK,
@@ -10,18 +11,34 @@ import {
 } from '../objects/trees.ts';
 import { requireFreeIndex } from '../operations/operations.ts';
 import { ancestorsOf, narrowedTo, nulTerminated, onDisk, type RepoPath, TOP } from '../paths.ts';
-import { asWorkTree, type Repo, withScratch } from '../repo.ts';
-import { git, GitFailure, type GitOptions, gitPaths, gitRecords, NO_HOOKS } from '../run.ts';
+import { asWorkTree, type Repo, withEnv, withScratch, withSettings } from '../repo.ts';
+import { git, GitFailure, gitPaths, gitRecords, NO_HOOKS } from '../run.ts';
+
+/** The sides of a conflict, by stage. */
+export type Stages = Record<string, TreeEntry>;
 
 export interface IndexEntry extends TreeEntry {
   intentToAdd?: true;
   assumeUnchanged?: true;
   skipWorktree?: true;
   /** For an unmerged path, its entries by stage. */
-  stages?: Record<string, TreeEntry>;
+  stages?: Stages;
 }
 
 export type IndexEdits = Map<RepoPath, IndexEntry | null>;
+
+const INDEX_INFO = ['update-index', '-z', '--index-info'];
+const FLAG_OPTIONS = [
+  ['assumeUnchanged', '--assume-unchanged'],
+  ['skipWorktree', '--skip-worktree'],
+] as const;
+const TEMPORARY_INDEX_SETTINGS = [
+  // A split index would leave its shared half behind in the git directory.
+  'core.splitIndex=false',
+  'core.sparseCheckout=false',
+  'core.fsmonitor=false',
+  'core.safecrlf=false',
+];
 
 export function sameIndexEntry(a: IndexEntry | null, b: IndexEntry | null): boolean {
   if (a?.stages || b?.stages) return JSON.stringify(a?.stages) === JSON.stringify(b?.stages);
@@ -36,16 +53,12 @@ export function sameIndexEntry(a: IndexEntry | null, b: IndexEntry | null): bool
 export async function readIndex(
   repo: Repo,
   files: readonly RepoPath[],
-  options?: GitOptions,
 ): Promise<Map<RepoPath, IndexEntry>> {
   const entries = new Map<RepoPath, IndexEntry>();
   if (files.length === 0) return entries;
   const wanted = new Set(files);
-  for (const record of await gitRecords(
-    repo,
-    ['ls-files', '--stage', '-v', '-z', ...narrowedTo(files)],
-    options,
-  )) {
+  const query = ['ls-files', '--stage', '-v', '-z', ...narrowedTo(files)];
+  for (const record of await gitRecords(repo, query)) {
     const [[tag = '', mode = '', oid = '', stage = ''], file] = splitRecord(record);
     if (!wanted.has(file)) continue;
     const entry: IndexEntry = { mode, oid };
@@ -54,7 +67,7 @@ export async function readIndex(
     if (stage !== '0') entry.stages = { ...entries.get(file)?.stages, [stage]: { mode, oid } };
     entries.set(file, entry);
   }
-  await markIntentToAdd(repo, entries, options);
+  await markIntentToAdd(repo, entries);
   return entries;
 }
 
@@ -76,11 +89,9 @@ export function matchPathspecs(
   entries: IndexEdits,
   pathspecs: string[],
 ): Promise<RepoPath[]> {
-  return withTemporaryIndex(repo, entries, (options) =>
-    gitPaths(repo, ['ls-files', '-z', '--full-name', '--', ...pathspecs], {
-      ...options,
-      cwd: repo.userFolder,
-    }),
+  const query = ['ls-files', '-z', '--full-name', '--', ...pathspecs];
+  return withTemporaryIndex(repo, entries, (view) =>
+    gitPaths(view, query, { cwd: repo.userFolder }),
   );
 }
 
@@ -88,81 +99,97 @@ export function matchPathspecs(
 export async function writeIndex(repo: Repo, edits: IndexEdits, oidLength: number): Promise<void> {
   if (edits.size === 0) return;
   // Removals come first: they clear every stage and flag, and make room where a file becomes a folder.
-  const removals = [...edits.keys()].map((file) => `0 ${'0'.repeat(oidLength)}\t${file}`);
+  const removals = [...edits.keys()].map((file) => removalInfo(file, oidLength));
+  await editIndex(repo, INDEX_INFO, [...removals, ...indexInfo(edits)]);
   const flagged = (flag: keyof IndexEntry): RepoPath[] =>
     [...edits].filter(([, entry]) => entry?.[flag]).map(([file]) => file);
-  await editIndex(repo, ['update-index', '-z', '--index-info'], {
-    input: nulTerminated([...removals, ...indexInfo(edits)]),
-  });
   await addIntents(repo, edits, flagged('intentToAdd'));
-  for (const [flag, option] of [
-    ['assumeUnchanged', '--assume-unchanged'],
-    ['skipWorktree', '--skip-worktree'],
-  ] as const) {
-    const files = flagged(flag);
-    if (files.length > 0)
-      await editIndex(repo, ['update-index', option, '-z', '--stdin'], {
-        input: nulTerminated(files),
-      });
-  }
+  for (const [flag, option] of FLAG_OPTIONS)
+    await editIndex(repo, ['update-index', option, '-z', '--stdin'], flagged(flag));
+}
+
+/** The sides of the conflicts that are resolved, from which `git checkout -m` makes them again. */
+export async function readResolved(repo: Repo): Promise<Map<RepoPath, Stages>> {
+  return parseStages(await gitRecords(repo, ['ls-files', '--resolve-undo', '-z']));
+}
+
+/** No command writes the sides of a resolved conflict. Git notes them when an entry replaces them. */
+export async function writeResolved(repo: Repo, resolved: Map<RepoPath, Stages>): Promise<void> {
+  const entries = await readIndex(repo, [...resolved.keys()]);
+  const lines = [...resolved].flatMap(([file, stages]) => {
+    const entry = entries.get(file) ?? null;
+    const [anySide] = Object.values(stages);
+    if (!anySide || !sameIndexEntry(entry, plainEntry(entry))) return [];
+    const removal = removalInfo(file, anySide.oid.length);
+    return [
+      removal,
+      ...entryInfo(file, { ...anySide, stages }),
+      removal,
+      ...entryInfo(file, entry),
+    ];
+  });
+  await editIndex(repo, INDEX_INFO, lines);
+}
+
+/** Takes records such as `100644 <oid> <stage>\t<path>`. */
+function parseStages(records: string[]): Map<RepoPath, Stages> {
+  const conflicts = new Map<RepoPath, Stages>();
+  for (const [[mode = '', oid = '', stage = ''], file] of records.map(splitRecord))
+    conflicts.set(file, { ...conflicts.get(file), [stage]: { mode, oid } });
+  return conflicts;
 }
 
 /** Brings the index's record of file times up to date, which plumbing commands rely on. */
 export async function refreshIndex(repo: Repo): Promise<void> {
-  await git(repo, ['update-index', '-q', '--unmerged', '--refresh'], {
-    config: NO_HOOKS,
-    expect: [1, 128],
-  });
+  const args = ['update-index', '-q', '--unmerged', '--refresh'];
+  await git(repo, args, { config: NO_HOOKS, expect: [1, 128] });
 }
 
-/** Lends `work` an index that holds only `entries`, as the options that make git use it. */
+/** Runs `work` in a view of the repository whose index holds only `entries`. */
 export function withTemporaryIndex<T>(
   repo: Repo,
   entries: IndexEdits,
-  work: (options: GitOptions) => Promise<T>,
+  work: (view: Repo) => Promise<T>,
 ): Promise<T> {
   return withScratch(repo, async (folder) => {
-    // A split index would leave its shared half behind in the git directory.
-    const config = [
-      ...NO_HOOKS,
-      'core.splitIndex=false',
-      'core.sparseCheckout=false',
-      'core.fsmonitor=false',
-      'core.safecrlf=false',
-    ];
-    const options = { env: { GIT_INDEX_FILE: path.join(folder, 'index') }, config };
-    if (entries.size > 0)
-      await git(repo, ['update-index', '-z', '--index-info'], {
-        ...options,
-        input: nulTerminated(indexInfo(entries)),
-      });
-    return work(options);
+    const indexed = withEnv(repo, { GIT_INDEX_FILE: path.join(folder, 'index') });
+    const view = withSettings(indexed, [...NO_HOOKS, ...TEMPORARY_INDEX_SETTINGS]);
+    if (entries.size > 0) await git(view, INDEX_INFO, { input: nulTerminated(indexInfo(entries)) });
+    return work(view);
   });
 }
 
 function indexInfo(edits: IndexEdits): string[] {
-  return [...edits].flatMap(([file, entry]) => {
-    if (!entry || entry.intentToAdd) return [];
-    return Object.entries(entry.stages ?? { 0: entry }).map(
-      ([stage, { mode, oid }]) => `${mode} ${oid} ${stage}\t${file}`,
-    );
-  });
+  return [...edits].flatMap(([file, entry]) => entryInfo(file, entry));
 }
 
-export async function editIndex(repo: Repo, args: string[], options: GitOptions): Promise<void> {
+function entryInfo(file: RepoPath, entry: IndexEntry | null): string[] {
+  if (!entry || entry.intentToAdd) return [];
+  const stages = Object.entries(entry.stages ?? { 0: entry });
+  return stages.map(([stage, { mode, oid }]) => `${mode} ${oid} ${stage}\t${file}`);
+}
+
+function removalInfo(file: RepoPath, oidLength: number): string {
+  return `0 ${'0'.repeat(oidLength)}\t${file}`;
+}
+
+/** Gives `records` to a command that writes the index, and waits for any editor that has it locked. */
+async function editIndex(repo: Repo, args: string[], records: string[]): Promise<void> {
+  if (records.length === 0) return;
+  const options = { input: nulTerminated(records), config: [...NO_HOOKS, 'core.ignoreStat=false'] };
   for (let triesLeft = 3; ; triesLeft--) {
     try {
-      await git(repo, args, { ...options, config: [...NO_HOOKS, 'core.ignoreStat=false'] });
+      await git(repo, args, options);
       return;
     } catch (error) {
-      if (triesLeft === 0 || !(error instanceof GitFailure) || !error.stderr.includes('index.lock'))
-        throw error;
+      const isLocked = error instanceof GitFailure && error.stderr.includes('index.lock');
+      if (triesLeft === 0 || !isLocked) throw error;
       await requireFreeIndex(repo);
     }
   }
 }
 
-/** `add -N` is the only way to set the flag. It needs a file, which the work tree may lack, so it gets stand-ins. */
+/** `add -N` is the only way to record an intent to add. It needs a file, which the work tree may lack, so it gets stand-ins. */
 async function addIntents(repo: Repo, edits: IndexEdits, files: RepoPath[]): Promise<void> {
   if (files.length === 0) return;
   await withScratch(repo, async (folder) => {
@@ -172,39 +199,19 @@ async function addIntents(repo: Repo, edits: IndexEdits, files: RepoPath[]): Pro
       if (mode === SYMLINK) fs.symlinkSync('.', onDisk(folder, file));
       else fs.writeFileSync(onDisk(folder, file), '', { mode: mode === '100755' ? 0o755 : 0o644 });
     }
-    const args = [
-      'add',
-      '--intent-to-add',
-      '--force',
-      '--sparse',
-      '--pathspec-from-file=-',
-      '--pathspec-file-nul',
-    ];
-    await editIndex(repo, args, {
-      ...asWorkTree(repo, folder),
-      input: nulTerminated(files.map((file) => `:(literal)${file}`)),
-    });
+    const fromInput = ['--pathspec-from-file=-', '--pathspec-file-nul'];
+    const args = ['add', '--intent-to-add', '--force', '--sparse', ...fromInput];
+    const pathspecs = files.map((file) => `:(literal)${file}`);
+    await editIndex(asWorkTree(repo, folder), args, pathspecs);
   });
 }
 
 /** ls-files shows an intent to add as an empty file. Only a diff can be told to leave it out. */
-async function markIntentToAdd(
-  repo: Repo,
-  entries: Map<RepoPath, IndexEntry>,
-  options?: GitOptions,
-): Promise<void> {
+async function markIntentToAdd(repo: Repo, entries: Map<RepoPath, IndexEntry>): Promise<void> {
   const empty = [...entries].filter(([, entry]) => isEmptyBlob(entry.oid) && !entry.stages);
   if (empty.length === 0) return;
-  const query = [
-    'diff-index',
-    '--cached',
-    '--ita-invisible-in-index',
-    '--name-only',
-    '-z',
-    await emptyTree(repo),
-  ];
-  const staged = new Set(
-    await gitRecords(repo, [...query, ...narrowedTo(empty.map(([file]) => file))], options),
-  );
+  const query = ['diff-index', '--cached', '--ita-invisible-in-index', '--name-only', '-z'];
+  const pathspecs = narrowedTo(empty.map(([file]) => file));
+  const staged = new Set(await gitRecords(repo, [...query, await emptyTree(repo), ...pathspecs]));
   for (const [file, entry] of empty) if (!staged.has(file)) entry.intentToAdd = true;
 }

@@ -4,7 +4,14 @@ import { checkOutInto } from '../../git/objects/blobs.ts';
 import { sameEntry } from '../../git/objects/trees.ts';
 import { onDisk, type RepoPath } from '../../git/paths.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
-import { mapPaths, matchesIndex, type SnapshotEntry, stagedEntry } from '../snapshot.ts';
+import {
+  filterPaths,
+  mapPaths,
+  matchesIndex,
+  pathsWhere,
+  type SnapshotEntry,
+  stagedEntry,
+} from '../snapshot.ts';
 import type { Capture } from './capture.ts';
 import { sameContent } from './disk.ts';
 
@@ -15,13 +22,14 @@ export async function findAlwaysModified(
   files: RepoPath[],
 ): Promise<RepoPath[]> {
   const isWanted = new Set(files);
-  const suspects = new Map(
-    [...paths].filter(([file, entry]) => isWanted.has(file) && differsOnlyOnDisk(entry)),
+  const suspects = filterPaths(
+    paths,
+    (entry, file) => isWanted.has(file) && differsOnlyOnDisk(entry),
   );
   if (suspects.size === 0) return [];
   return withScratch(repo, async (folder) => {
-    await checkOutInto(repo, folder, mapPaths(suspects, stagedEntry), new Map());
-    return [...suspects.keys()].filter((file) =>
+    await checkOutInto(repo, folder, mapPaths(suspects, stagedEntry));
+    return pathsWhere(suspects, (_, file) =>
       sameContent(onDisk(folder, file), onDisk(repo.top, file)),
     );
   });

@@ -81,10 +81,8 @@ export async function capture(
   const converted = regular.filter(
     (file, position) => present.has(file) && filtered[position] !== hashes.get(file)?.raw,
   );
-  const added = await storeAsAdded(
-    repo,
-    new Map(converted.map((file) => [file, plainEntry(index.get(file) ?? null)])),
-  );
+  const staged = new Map(converted.map((file) => [file, plainEntry(index.get(file) ?? null)]));
+  const added = await storeAsAdded(repo, staged);
 
   const spell = spellerOf(repo);
   const workEntry = (file: RepoPath): WorkEntry | null => {
@@ -157,10 +155,8 @@ async function hashFiles(
 async function modeReader(
   repo: Repo,
 ): Promise<(stats: BigIntStats, staged: TreeEntry | undefined) => string> {
-  const [hasModes, hasLinks] = await Promise.all([
-    configFlag(repo, 'core.filemode', { byDefault: true }),
-    configFlag(repo, 'core.symlinks', { byDefault: true }),
-  ]);
+  const hasModes = await configFlag(repo, 'core.filemode', { byDefault: true });
+  const hasLinks = await configFlag(repo, 'core.symlinks', { byDefault: true });
   return (stats, staged) => {
     if (stats.isSymbolicLink() || (!hasLinks && staged?.mode === SYMLINK)) return SYMLINK;
     const executable = hasModes ? (permissionsOf(stats) & 0o100) !== 0 : staged?.mode === '100755';

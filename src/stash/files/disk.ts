@@ -1,6 +1,6 @@
 import fs, { type BigIntStats } from 'node:fs';
-import { type RepoPath, ancestorsOf, childOf, onDisk } from '../../git/paths.ts';
-import { hasCode } from '../../system/errors.ts';
+import { ancestorsOf, childOf, onDisk, type RepoPath } from '../../git/paths.ts';
+import { tolerating } from '../../system/errors.ts';
 import { linkOrCopy } from '../../system/files.ts';
 
 export type Look = (file: RepoPath) => BigIntStats | undefined;
@@ -19,12 +19,7 @@ export function lookInto(top: string): Look {
 }
 
 export function statsOf(file: Buffer | string): BigIntStats | undefined {
-  try {
-    return fs.lstatSync(file, { bigint: true, throwIfNoEntry: false });
-  } catch (error) {
-    if (hasCode(error, 'ENOTDIR')) return undefined;
-    throw error;
-  }
+  return tolerating(['ENOTDIR'], () => fs.lstatSync(file, { bigint: true, throwIfNoEntry: false }));
 }
 
 /** Changes when a file is written or replaced. Empty where there is no file. */
@@ -50,10 +45,8 @@ export function walk(top: string, folder: RepoPath): { files: RepoPath[]; folder
   for (const parent of found.folders) {
     for (const name of fs.readdirSync(onDisk(top, parent), 'latin1')) {
       const file = childOf(parent, name);
-      (name !== '.git' && statsOf(onDisk(top, file))?.isDirectory()
-        ? found.folders
-        : found.files
-      ).push(file);
+      if (name !== '.git' && statsOf(onDisk(top, file))?.isDirectory()) found.folders.push(file);
+      else found.files.push(file);
     }
   }
   return found;
@@ -69,14 +62,8 @@ export function placeFile(source: Buffer | string, destination: Buffer | string)
 export function sameContent(a: Buffer | string, b: Buffer | string): boolean {
   const first = statsOf(a);
   const second = statsOf(b);
-  if (
-    !first ||
-    !second ||
-    first.size !== second.size ||
-    first.mode !== second.mode ||
-    first.isDirectory()
-  )
-    return false;
+  if (!first || !second || first.isDirectory()) return false;
+  if (first.size !== second.size || first.mode !== second.mode) return false;
   if (first.isSymbolicLink()) return fs.readlinkSync(a, 'latin1') === fs.readlinkSync(b, 'latin1');
   const sides = [a, b].map((file) => ({
     descriptor: fs.openSync(file, 'r'),

@@ -1,7 +1,7 @@
 import fs, { type BigIntStats } from 'node:fs';
-import { type RepoPath, TOP, ancestorsOf, onDisk, userFolderPath } from '../../git/paths.ts';
+import { ancestorsOf, onDisk, type RepoPath, TOP, userFolderPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { hasCode } from '../../system/errors.ts';
+import { tolerating } from '../../system/errors.ts';
 import { rename } from '../../system/files.ts';
 import type { FolderFacts, Snapshot } from '../snapshot.ts';
 import { lookInto, permissionsOf, statsOf, walk } from './disk.ts';
@@ -15,6 +15,7 @@ export interface DesiredFolders {
 }
 
 const SET_GROUP_ID = 0o2000;
+/** A change is skipped if the folder is in use, or is another user's. */
 const REFUSALS = ['ENOTEMPTY', 'EEXIST', 'ENOENT', 'EBUSY', 'EACCES', 'EPERM', 'ENOTSUP', 'EINVAL'];
 
 export function factsOf(folder: BigIntStats): FolderFacts {
@@ -70,7 +71,7 @@ export function respellFolders(repo: Repo, left: RepoPath[], arriving: RepoPath[
   const nameOf = (folder: RepoPath): string => folder.slice(folder.lastIndexOf('/') + 1);
   for (const folder of folders.values()) {
     if (!wasLeft(folder) || nameOf(spell(folder)) === nameOf(folder)) continue;
-    unlessRefused(() => rename(onDisk(repo.top, spell(folder)), onDisk(repo.top, folder)));
+    tolerating(REFUSALS, () => rename(onDisk(repo.top, spell(folder)), onDisk(repo.top, folder)));
   }
 }
 
@@ -85,12 +86,12 @@ export function arrangeFolders(
   const stays = isOneOf(repo, [...wanted.keys(), userFolderPath(repo)]);
   for (const folder of [...new Set(removed.flatMap(ancestorsOf))].sort(deepestFirst)) {
     if (!stays(folder) && look(folder)?.isDirectory())
-      unlessRefused(() => fs.rmdirSync(onDisk(repo.top, folder)));
+      tolerating(REFUSALS, () => fs.rmdirSync(onDisk(repo.top, folder)));
   }
   const folders = [...wanted.keys()].sort(deepestFirst);
   for (const folder of folders.toReversed()) {
     if (!look(folder))
-      unlessRefused(() => makeFolders(repo, [...ancestorsOf(folder), folder], wanted, new Set()));
+      tolerating(REFUSALS, () => makeFolders(repo, [...ancestorsOf(folder), folder], wanted));
   }
   const lookAgain = lookInto(repo.top);
   for (const folder of folders) {
@@ -99,9 +100,9 @@ export function arrangeFolders(
     const permissions = wanted.get(folder) ?? 0;
     const group = groups?.get(folder) ?? Number(stats.gid);
     if (group !== Number(stats.gid))
-      unlessRefused(() => fs.chownSync(onDisk(repo.top, folder), -1, group));
+      tolerating(REFUSALS, () => fs.chownSync(onDisk(repo.top, folder), -1, group));
     if (permissionsOf(stats) !== permissions)
-      unlessRefused(() => fs.chmodSync(onDisk(repo.top, folder), permissions));
+      tolerating(REFUSALS, () => fs.chmodSync(onDisk(repo.top, folder), permissions));
   }
 }
 
@@ -118,7 +119,7 @@ export function handGroupsDown(repo: Repo, files: RepoPath[]): void {
     const group = groups.get(folder);
     const stats = group === undefined ? undefined : statsOf(place);
     if (group === undefined || !stats || Number(stats.gid) === group) continue;
-    unlessRefused(() => {
+    tolerating(REFUSALS, () => {
       fs.lchownSync(place, -1, group);
       // A change of group clears the set-id bits.
       if (stats.isFile() && permissionsOf(stats) > 0o777) fs.chmodSync(place, permissionsOf(stats));
@@ -126,7 +127,7 @@ export function handGroupsDown(repo: Repo, files: RepoPath[]): void {
   }
 }
 
-/** On macOS every folder does. */
+/** The group that new files in a folder inherit: under setgid, and on macOS in every folder. */
 function groupHandedDown(folder: Buffer): number | undefined {
   const stats = statsOf(folder);
   const handsDown = stats && (process.platform === 'darwin' || permissionsOf(stats) & SET_GROUP_ID);
@@ -138,21 +139,12 @@ function makeFolders(
   repo: Repo,
   folders: RepoPath[],
   permissions: Map<RepoPath, number>,
-  known: Set<RepoPath>,
+  known: Set<RepoPath> = new Set(),
 ): void {
   for (const folder of folders) {
     // mkdir fails on a symbolic link, which keeps gitsw from writing through one.
     if (!known.has(folder) && !statsOf(onDisk(repo.top, folder))?.isDirectory())
       fs.mkdirSync(onDisk(repo.top, folder), ((permissions.get(folder) ?? 0o777) & 0o777) | 0o700);
     known.add(folder);
-  }
-}
-
-/** Skips a change to a folder that is in use, or is another user's. */
-function unlessRefused(change: () => void): void {
-  try {
-    change();
-  } catch (error) {
-    if (!hasCode(error, ...REFUSALS)) throw error;
   }
 }

@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { type RepoPath, ancestorsOf, childOf, shownPath } from '../../git/paths.ts';
+import { ancestorsOf, childOf, type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { someOf } from '../../ui/text.ts';
-import type { PathState } from '../snapshot.ts';
+import { type PathState, pathsWhere } from '../snapshot.ts';
 import type { Capture } from './capture.ts';
 import { lookInto, walk } from './disk.ts';
 import { gitDirectoriesAbove } from './git-directories.ts';
@@ -38,8 +38,8 @@ export function findObstaclesTo(
   { owningTwins }: Capture,
   target: Map<RepoPath, PathState>,
 ): RepoPath[] {
-  const arriving = [...target].filter(([, { work }]) => work).map(([file]) => file);
-  const leaving = [...target].filter(([, { work }]) => !work).map(([file]) => file);
+  const arriving = pathsWhere(target, ({ work }) => work);
+  const leaving = pathsWhere(target, ({ work }) => !work);
   const twins = arriving
     .flatMap((file) => owningTwins.get(file) ?? [])
     .filter((twin) => target.get(twin)?.work !== null);

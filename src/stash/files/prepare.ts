@@ -1,17 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { blobHasher } from '../../git/objects/blob-id.ts';
-import { checkOutInto, extractPresentBlobs } from '../../git/objects/blobs.ts';
+import { checkOutInto, extractBlobs } from '../../git/objects/blobs.ts';
 import { inStoreOrRepo } from '../../git/objects/store.ts';
 import { plainEntry, SUBMODULE } from '../../git/objects/trees.ts';
 import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import type { IndexEdits } from '../../git/work-tree/index-entries.ts';
 import { Failure } from '../../system/errors.ts';
 import { makeFolder, rename, unlink } from '../../system/files.ts';
 import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
-import type { WorkEntry } from '../snapshot.ts';
+import { filterPaths, mapPaths, type PathState, type WorkEntry } from '../snapshot.ts';
 import type { Capture } from './capture.ts';
 import { permissionsOf, statsOf } from './disk.ts';
 import { assemblePieces } from './pieces.ts';
@@ -27,67 +26,62 @@ interface NewFile {
 /** Makes the files of a swap ready in the git directory, each at its position's waiting place. */
 export async function prepareFiles(
   repo: Repo,
-  files: [RepoPath, WorkEntry | null][],
+  files: Map<RepoPath, PathState>,
   current: Capture,
 ): Promise<void> {
   makeFolder(swapFolder(repo));
-  const wanted = files.flatMap(([file, work], position): NewFile[] =>
+  const wanted = [...files].flatMap(([file, { work }], position): NewFile[] =>
     work && work.mode !== SUBMODULE
       ? [{ file, work, waiting: waitingFile(repo, 'new', position) }]
       : [],
   );
-  const extracted = await extractExact(
-    repo,
-    wanted.filter(({ work }) => !work.pieces),
+  const rest = await extractExact(repo, wanted, current);
+  const attributes = filterPaths(
+    files,
+    (_, file) => path.posix.basename(file) === '.gitattributes',
   );
-  for (const newFile of wanted) {
-    const { file, work, waiting } = newFile;
-    if (!work.pieces) continue;
-    const present = { file: onDisk(repo.top, file), pieces: current.paths.get(file)?.work?.pieces };
-    await assemblePieces(repo, work.pieces, waiting, present);
-    extracted.add(newFile);
-  }
-  const attributes: IndexEdits = new Map(
-    files
-      .filter(([file]) => path.posix.basename(file) === '.gitattributes')
-      .map(([file, work]) => [file, plainEntry(work)]),
-  );
-  await checkOutRest(
-    repo,
-    wanted.filter((newFile) => !extracted.has(newFile)),
-    attributes,
-  );
+  await checkOutRest(repo, rest, attributes);
 
+  const isCheckedOut = new Set(rest);
   for (const newFile of wanted) {
     const { work, waiting } = newFile;
     if (work.permissions !== undefined) setPermissions(waiting, work.permissions);
-    else if (extracted.has(newFile)) turnIntoLink(waiting);
+    else if (!isCheckedOut.has(newFile)) turnIntoLink(waiting);
   }
 }
 
-/** Returns the files whose very bytes were there to be had. */
-async function extractExact(repo: Repo, wanted: NewFile[]): Promise<Set<NewFile>> {
-  const blobs = wanted.flatMap(({ work, waiting }) =>
-    work.raw ? { oid: work.raw, file: waiting, permissions: 0o600 } : [],
+/** Writes the files whose very bytes are stored, whole or in pieces. Returns the other files. */
+async function extractExact(repo: Repo, wanted: NewFile[], current: Capture): Promise<NewFile[]> {
+  const whole = wanted.filter(({ work }) => !work.pieces);
+  const blobs = whole.flatMap(({ work, waiting }) =>
+    work.raw ? { oid: work.raw, file: waiting } : [],
   );
-  const missing = await extractPresentBlobs(inStoreOrRepo(repo), blobs);
-  const lost = wanted.find(({ work }) => work.raw === work.oid && missing.has(work.oid));
+  const missing = await extractBlobs(inStoreOrRepo(repo), blobs);
+  const lost = whole.find(({ work }) => work.raw === work.oid && missing.has(work.oid));
   if (lost) throw new Failure(`The stored bytes of ${shownPath(lost.file)} are missing.`);
-  return new Set(wanted.filter(({ work }) => work.raw && !missing.has(work.raw)));
+
+  for (const { file, work, waiting } of wanted) {
+    if (!work.pieces) continue;
+    const present = { file: onDisk(repo.top, file), pieces: current.paths.get(file)?.work?.pieces };
+    await assemblePieces(repo, work.pieces, waiting, present);
+  }
+  return whole.filter(({ work }) => !work.raw || missing.has(work.raw));
 }
 
-async function checkOutRest(repo: Repo, rest: NewFile[], attributes: IndexEdits): Promise<void> {
+/** `attributes` are the .gitattributes files that the swap changes. */
+async function checkOutRest(
+  repo: Repo,
+  rest: NewFile[],
+  attributes: Map<RepoPath, PathState>,
+): Promise<void> {
   const folder = path.join(swapFolder(repo), 'checkout');
-  await checkOutInto(
-    repo,
-    folder,
-    new Map(rest.map(({ file, work }) => [file, plainEntry(work)])),
-    attributes,
-  );
-  for (const { file, waiting } of rest) rename(onDisk(folder, file), waiting);
+  const entries = new Map(rest.map(({ file, work }) => [file, plainEntry(work)]));
+  const newAttributes = mapPaths(attributes, ({ work }) => plainEntry(work));
+  await checkOutInto(repo, folder, entries, newAttributes);
 
   const differing: string[] = [];
   for (const { file, work, waiting } of rest) {
+    rename(onDisk(folder, file), waiting);
     if (work.raw && !(await makeExact(waiting, work.raw))) differing.push(shownPath(file));
   }
   if (differing.length === 0) return;
@@ -97,7 +91,7 @@ async function checkOutRest(repo: Repo, rest: NewFile[], attributes: IndexEdits)
 /** Line-end settings may have changed since a checkout was seen to give these bytes back. */
 async function makeExact(file: string, raw: string): Promise<boolean> {
   const hash = await blobHasher(raw);
-  const isExact = (): boolean => hash(Buffer.from(file), { isLink: false }) === raw;
+  const isExact = (): boolean => hash(Buffer.from(file)) === raw;
   if (isExact()) return true;
   const checkedOut = fs.readFileSync(file, 'latin1');
   for (const lineEnd of ['\r\n', '\n']) {

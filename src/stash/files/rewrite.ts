@@ -10,7 +10,7 @@ import {
   setChanges,
 } from '../../state/journal.ts';
 import type { Change, ChangeOf } from '../../state/log/action.ts';
-import { isPause } from '../../state/ownership.ts';
+import type { Stash } from '../../state/ownership.ts';
 import { Failure, isCancellation, messageOf } from '../../system/errors.ts';
 import { remove } from '../../system/files.ts';
 import { gitswCommand } from '../../ui/advice.ts';
@@ -58,8 +58,8 @@ export async function rewrite(
   amendJournal(repo, { rewrite: { ...purpose, done: false } });
   try {
     // Work is on the stash list for as long as any of it is out of the work tree.
-    if (purpose.kind === 'stash' || (purpose.kind === 'undo restore' && !purpose.wasKept))
-      await addWaitingStash(repo, purpose.stash);
+    const taken = stashTakenBy(purpose);
+    if (taken && purpose.kind !== 'discard') await addWaitingStash(repo, taken);
     swapped = await swap(repo, current, target);
     amendJournal(repo, { rewrite: { ...purpose, done: true } });
   } catch (error) {
@@ -83,7 +83,7 @@ export async function settleRewrite(repo: Repo): Promise<Settled | undefined> {
   if (!pending) return undefined;
   const leftAlone = pending.done ? [] : await undoSwap(repo);
   if (pending.kind === 'copy') settleFileOwner(repo, pending, leftAlone);
-  if (pending.done) await finishStashList(repo, await finishGitState(repo, pending));
+  if (pending.done) await finishStash(repo, pending);
   else await rollBackStashList(repo, pending, leftAlone);
   remove(path.join(swapFolder(repo), 'plan.json'));
   const changes = pending.done ? changesAfter(repo, pending.change) : changesSoFar(repo);
@@ -99,26 +99,28 @@ function changesAfter(repo: Repo, change: Change | undefined): Change[] {
   return changes.at(-1)?.type === 'files' ? changes.slice(0, -1) : changes;
 }
 
-/** Clears or restores git's state of a paused operation. If restoring fails, the pause is kept. */
-async function finishGitState(repo: Repo, purpose: Purpose): Promise<Purpose> {
-  if (!('stash' in purpose) || !isPause(purpose.stash)) return purpose;
-  if (purpose.kind !== 'restore') await clearGitState(repo, purpose.stash);
-  else if (!(await restoreGitState(repo, purpose.stash))) return { ...purpose, keep: true };
-  return purpose;
+/** The stash that holds the work which the rewrite takes out of the work tree, if it takes any. */
+function stashTakenBy(purpose: Purpose): Stash | undefined {
+  if (purpose.kind === 'undo restore') return purpose.wasKept ? undefined : purpose.stash;
+  return purpose.kind === 'stash' || purpose.kind === 'discard' ? purpose.stash : undefined;
 }
 
-async function finishStashList(repo: Repo, purpose: Purpose): Promise<void> {
-  if (purpose.kind === 'restore' && purpose.leftover) await addWaitingStash(repo, purpose.leftover);
-  if (purpose.kind === 'undo restore' && purpose.leftover)
-    await moveToPast(repo, purpose.leftover, 'rolled back');
-
-  if (purpose.kind === 'discard') await moveToPast(repo, purpose.stash, 'discarded');
-  else if (purpose.kind === 'restore' && !purpose.keep)
-    await moveToPast(repo, purpose.stash, 'restored');
-  else if (purpose.kind === 'restore' && purpose.markApplied)
-    await markApplied(repo, purpose.stash, { applied: true });
-  else if (purpose.kind === 'undo restore')
-    await markApplied(repo, purpose.stash, { applied: purpose.stash.applied });
+/** Once the files are in place: brings git's state of a paused operation, and the stash list, in step. */
+async function finishStash(repo: Repo, purpose: Purpose): Promise<void> {
+  if (purpose.kind === 'copy') return;
+  const { stash } = purpose;
+  if (purpose.kind === 'restore') {
+    const isResumed = await restoreGitState(repo, stash);
+    if (purpose.leftover) await addWaitingStash(repo, purpose.leftover);
+    if (isResumed && !purpose.keep) await moveToPast(repo, stash, 'restored');
+    else if (purpose.markApplied) await markApplied(repo, stash, { applied: true });
+    return;
+  }
+  await clearGitState(repo, stash);
+  if (purpose.kind === 'discard') await moveToPast(repo, stash, 'discarded');
+  if (purpose.kind !== 'undo restore') return;
+  if (purpose.leftover) await moveToPast(repo, purpose.leftover, 'rolled back');
+  await markApplied(repo, stash, { applied: stash.applied });
 }
 
 async function rollBackStashList(
@@ -128,24 +130,15 @@ async function rollBackStashList(
 ): Promise<void> {
   if (purpose.kind === 'restore' && purpose.leftover)
     await moveToPast(repo, purpose.leftover, 'rolled back');
-  const tookWorkAway =
-    purpose.kind === 'stash' ||
-    purpose.kind === 'discard' ||
-    (purpose.kind === 'undo restore' && !purpose.wasKept);
-  const files = someOf(leftAlone.map(shownPath));
-  if (!tookWorkAway) {
-    if (leftAlone.length > 0)
-      warning(
-        `${files} changed meanwhile, and was left as it is. Earlier versions are in: ${gitswCommand('stash list --all')}`,
-      );
-  } else if (leftAlone.length === 0) await moveToPast(repo, purpose.stash, 'rolled back');
-  else {
-    const { stash } = purpose;
-    if ((await listStashes(repo)).some(({ oid }) => oid === stash.oid))
-      await markApplied(repo, stash, { applied: true });
-    else await addWaitingStash(repo, { ...(await reviveStash(repo, stash)), applied: true });
-    warning(
-      `${files} changed meanwhile, and was left as it is. The earlier version stays stashed: ${gitswCommand(`stash show ${stash.id} -p`)}`,
-    );
-  }
+  const stash = stashTakenBy(purpose);
+  if (leftAlone.length === 0) return stash && moveToPast(repo, stash, 'rolled back');
+
+  const changed = `${someOf(leftAlone.map(shownPath))} changed meanwhile, and was left as it is.`;
+  if (!stash)
+    return warning(`${changed} Earlier versions are in: ${gitswCommand('stash list --all')}`);
+  const isListed = (await listStashes(repo)).some(({ oid }) => oid === stash.oid);
+  if (isListed) await markApplied(repo, stash, { applied: true });
+  else await addWaitingStash(repo, { ...(await reviveStash(repo, stash)), applied: true });
+  const show = gitswCommand(`stash show ${stash.id} -p`);
+  warning(`${changed} The earlier version stays stashed: ${show}`);
 }

@@ -2,16 +2,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import {
-  type RepoPath,
-  TOP,
   childOf,
   fromBytes,
   onDisk,
+  type RepoPath,
   shownPath,
+  TOP,
   toRepoPath,
 } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { hasCode } from '../../system/errors.ts';
+import { tolerating } from '../../system/errors.ts';
 
 export type Respell = (file: RepoPath) => RepoPath;
 
@@ -97,12 +97,8 @@ function asText(file: RepoPath, change: (text: string) => string): RepoPath {
 
 function readListing(repo: Repo, folder: RepoPath): Listing {
   const keyOf = nameKeyOf(repo);
-  let names: string[] = [];
-  try {
-    names = fs.readdirSync(onDisk(repo.top, folder), 'latin1');
-  } catch (error) {
-    if (!hasCode(error, 'ENOENT', 'ENOTDIR', 'EACCES', 'EPERM')) throw error;
-  }
+  const list = (): string[] => fs.readdirSync(onDisk(repo.top, folder), 'latin1');
+  const names = tolerating(['ENOENT', 'ENOTDIR', 'EACCES', 'EPERM'], list) ?? [];
   return {
     names: new Set(names),
     byKey: new Map(names.map((name) => [keyOf(fromBytes(name)), name])),

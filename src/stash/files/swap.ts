@@ -1,10 +1,17 @@
-import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
+import { onDisk, pathsIn, type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { sameIndexEntry, writeIndex } from '../../git/work-tree/index-entries.ts';
 import { Failure, hasCode } from '../../system/errors.ts';
 import { rename, unlink } from '../../system/files.ts';
 import { stopIfInterrupted } from '../../system/interrupt.ts';
-import { ABSENT, type PathState, type WorkEntry } from '../snapshot.ts';
+import {
+  ABSENT,
+  filterPaths,
+  mapPaths,
+  type PathState,
+  pathsWhere,
+  type WorkEntry,
+} from '../snapshot.ts';
 import type { Capture } from './capture.ts';
 import { isMovedUnchanged, lookInto, placeFile, sameContent, stampOf, statsOf } from './disk.ts';
 import {
@@ -22,7 +29,7 @@ export interface DesiredFiles extends DesiredFolders {
   paths: Map<RepoPath, PathState>;
 }
 
-export class ChangedMeanwhile extends Failure {
+class ChangedMeanwhile extends Failure {
   constructor(file: RepoPath) {
     super(`${shownPath(file)} was written while gitsw was at work. Try again.`);
   }
@@ -33,8 +40,8 @@ export class ChangedMeanwhile extends Failure {
  */
 export function explainFailedStore(repo: Repo, current: Capture, error: unknown): unknown {
   const look = lookInto(repo.top);
-  const own = [...current.stamps].filter(([file]) => !current.owningTwins.has(file));
-  const [written] = own.find(([file, stamp]) => stampOf(look(file)) !== stamp) ?? [];
+  const own = filterPaths(current.stamps, (_, file) => !current.owningTwins.has(file));
+  const [written] = pathsWhere(own, (stamp, file) => stampOf(look(file)) !== stamp);
   return written === undefined ? error : new ChangedMeanwhile(written);
 }
 
@@ -49,13 +56,9 @@ export async function swap(
   target: DesiredFiles,
 ): Promise<FileSwap[]> {
   const now = (file: RepoPath): PathState => current.paths.get(file) ?? ABSENT;
-  const changing = [...target.paths].filter(([file, { work }]) => !isInPlace(now(file).work, work));
-  await prepareFiles(
-    repo,
-    changing.map(([file, { work }]) => [file, work]),
-    current,
-  );
-  const files = changing.map(([file], position): FileSwap => ({
+  const changing = filterPaths(target.paths, ({ work }, file) => !isInPlace(now(file).work, work));
+  await prepareFiles(repo, changing, current);
+  const files = [...changing.keys()].map((file, position): FileSwap => ({
     path: file,
     oldStamp: current.stamps.get(file) ?? '',
     newStamp: stampOf(statsOf(waitingFile(repo, 'new', position))),
@@ -69,21 +72,15 @@ export async function swap(
 
   const asideStamps = files.map((file, position) => moveAside(repo, file, position));
   const arrived = moveAllIn(repo, files, target);
-  // Rewriting an index entry clears its cached size, which would make git call the new file
-  // modified.
-  const refreshed = changing
-    .filter(([, state]) => state.index)
-    .map(([file, state]) => ({ path: file, after: state.index }));
-  await writeIndex(
-    repo,
-    new Map([...refreshed, ...index].map((edit) => [edit.path, edit.after])),
-    current.base.length,
+  // A replaced file's entry is written even if it stays the same. That clears its cached size, which
+  // would make git call the new file modified.
+  const edits = mapPaths(
+    filterPaths(changing, (state) => state.index),
+    (state) => state.index,
   );
-  arrangeFolders(
-    repo,
-    files.filter(({ newStamp }) => !newStamp).map((file) => file.path),
-    target,
-  );
+  for (const { path, after } of index) edits.set(path, after);
+  await writeIndex(repo, edits, current.base.length);
+  arrangeFolders(repo, pathsIn(files.filter(({ newStamp }) => !newStamp)), target);
   handGroupsDown(repo, arrived);
   stopIfInterrupted();
 
@@ -135,7 +132,7 @@ function moveAllIn(repo: Repo, files: FileSwap[], target: DesiredFiles): RepoPat
     return newStamp ? { position, file: keyOf(spelling) === keyOf(file) ? spelling : file } : [];
   });
   const arriving = arrivals.map(({ file }) => file);
-  const left = files.filter(({ oldStamp }) => oldStamp).map((file) => file.path);
+  const left = pathsIn(files.filter(({ oldStamp }) => oldStamp));
   respellFolders(repo, left, arriving);
 
   const made = new Set<RepoPath>();

@@ -1,20 +1,20 @@
+import { diffTrees } from '../../git/objects/trees.ts';
+import { fromBytes, onDisk, pathsIn, type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
 import {
   type IndexEdits,
   readIndex,
   sameIndexEntry,
   writeIndex,
 } from '../../git/work-tree/index-entries.ts';
-import { type RepoPath, fromBytes, onDisk, shownPath } from '../../git/paths.ts';
-import type { Repo } from '../../git/repo.ts';
 import { readHead } from '../../git/work-tree/status.ts';
-import { diffTrees } from '../../git/objects/trees.ts';
 import { hasCode } from '../../system/errors.ts';
 import { rename, unlink } from '../../system/files.ts';
 import { warning } from '../../ui/output.ts';
 import { isMovedUnchanged, lookInto, placeFile, sameContent, statsOf } from './disk.ts';
 import { arrangeFolders, foldersToGiveBack, makeRoomFor, respellFolders } from './folders.ts';
 import { isOneOf } from './spelling.ts';
-import { type FileSwap, type SwapPlan, readSwapPlan, waitingFile } from './swap-plan.ts';
+import { type FileSwap, readSwapPlan, type SwapPlan, waitingFile } from './swap-plan.ts';
 
 /**
  * Rolls back a swap that stopped at any point, also in an earlier process. It is safe to repeat.
@@ -25,15 +25,12 @@ export async function undoSwap(repo: Repo): Promise<RepoPath[]> {
   if (!plan) return [];
   const { commit } = await readHead(repo);
   const changes = await diffTrees(repo, plan.head, commit ?? plan.head);
-  const isCommitted = isOneOf(
-    repo,
-    changes.map(({ path }) => path),
-  );
-  const leftAlone = new Set(plan.files.map(({ path }) => path).filter(isCommitted));
+  const isCommitted = isOneOf(repo, pathsIn(changes));
+  const paths = pathsIn(plan.files);
+  const leftAlone = new Set(paths.filter(isCommitted));
   const desired = foldersToGiveBack(repo, { folders: new Map(plan.folders) });
 
   removeNewFiles(repo, plan, isCommitted);
-  const paths = plan.files.map(({ path }) => path);
   const spellingOf = ({ path, oldSpelling }: FileSwap): RepoPath => oldSpelling ?? path;
   const returning = plan.files.filter(({ path, oldStamp }) => oldStamp && !isCommitted(path));
   respellFolders(repo, paths, returning.map(spellingOf));
@@ -59,10 +56,7 @@ function removeNewFiles(
   const unmoved = files.filter(
     ({ oldStamp }, position) => oldStamp && !statsOf(waitingFile(repo, 'old', position)),
   );
-  const isUsers = isOneOf(
-    repo,
-    unmoved.map(({ path }) => path),
-  );
+  const isUsers = isOneOf(repo, pathsIn(unmoved));
   const look = lookInto(repo.top);
   for (const [position, { path, newStamp }] of files.entries()) {
     if (!newStamp || isCommitted(path) || isUsers(path) || !look(path)) continue;
@@ -114,10 +108,7 @@ async function undoIndexEdits(
   isCommitted: (file: RepoPath) => boolean,
   leftAlone: Set<RepoPath>,
 ): Promise<void> {
-  const entries = await readIndex(
-    repo,
-    plan.index.map(({ path }) => path),
-  );
+  const entries = await readIndex(repo, pathsIn(plan.index));
   const edits: IndexEdits = new Map();
   for (const { path, before, after } of plan.index) {
     const entry = entries.get(path) ?? null;

@@ -1,11 +1,7 @@
 // The last step of a pause and of a resume, once the files are in place. Recovery may repeat either.
 import { parentsOf } from '../../git/history/commit-diffs.ts';
 import { areWhole, typesOf } from '../../git/objects/packs.ts';
-import {
-  addRerereImages,
-  type Stages,
-  writeResolved,
-} from '../../git/operations/conflict-memory.ts';
+import { addRerereImages } from '../../git/operations/rerere.ts';
 import {
   isPartOf,
   type OperationState,
@@ -16,22 +12,27 @@ import { findMovedSubmodules, moveSubmodule } from '../../git/operations/submodu
 import type { RepoPath } from '../../git/paths.ts';
 import { setRef } from '../../git/refs/refs.ts';
 import type { Repo } from '../../git/repo.ts';
+import { type Stages, writeResolved } from '../../git/work-tree/index-entries.ts';
 import { readHead } from '../../git/work-tree/status.ts';
-import { isStashShaped, type Stash } from '../../state/ownership.ts';
+import { isPause, isStashShaped, type Stash } from '../../state/ownership.ts';
 import { info, warning } from '../../ui/output.ts';
+import { filterPaths } from '../snapshot.ts';
 import { reviveLfsContent, unpackRecord } from '../store/packed-commits.ts';
 import { hasRecord, recordRef } from '../store/records.ts';
 import { loadOperation, operationInNote, type SavedOperation } from './saved-operation.ts';
 
 const NO_STATE: OperationState = { files: new Map(), refs: new Map() };
 
+/** Does nothing for a stash that is not a pause. */
 export async function clearGitState(repo: Repo, pause: Stash): Promise<void> {
+  if (!isPause(pause)) return;
   const saved = await loadOperation(repo, pause);
   if (await isUndisturbed(repo, saved)) await writeOperationState(repo, NO_STATE);
 }
 
-/** Returns false if git has gone on to something else meanwhile. */
+/** Returns false if git has gone on to something else meanwhile. Only a pause has state to restore. */
 export async function restoreGitState(repo: Repo, pause: Stash): Promise<boolean> {
+  if (!isPause(pause)) return true;
   const saved = await loadOperation(repo, pause);
   if (!(await isUndisturbed(repo, saved))) return false;
   await reviveCommits(repo, pause, saved);
@@ -94,7 +95,5 @@ async function withPresentSides(
 ): Promise<Map<RepoPath, Stages>> {
   const idsOf = (stages: Stages): string[] => Object.values(stages).map(({ oid }) => oid);
   const present = await typesOf(repo, [...resolved.values()].flatMap(idsOf));
-  return new Map(
-    [...resolved].filter(([, stages]) => idsOf(stages).every((oid) => present.has(oid))),
-  );
+  return filterPaths(resolved, (stages) => idsOf(stages).every((oid) => present.has(oid)));
 }

@@ -1,15 +1,15 @@
 import path from 'node:path';
 import { writeCommits } from '../../git/objects/commits.ts';
-import type { NewCommit } from '../../git/objects/fast-import.ts';
 import { readShallow, typesOf } from '../../git/objects/packs.ts';
 import { mergeBases, SUBMODULE } from '../../git/objects/trees.ts';
-import { readRerereImages, readResolved } from '../../git/operations/conflict-memory.ts';
 import { mentionedIds } from '../../git/operations/progress.ts';
+import { readRerereImages } from '../../git/operations/rerere.ts';
 import { readOperationState, readRootRefs } from '../../git/operations/state.ts';
 import { readSubmoduleHeads } from '../../git/operations/submodules.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import { findBranch } from '../../git/refs/branches.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
+import { readResolved } from '../../git/work-tree/index-entries.ts';
 import type { HeadAtCommit } from '../../git/work-tree/status.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { capture } from '../files/capture.ts';
@@ -44,13 +44,9 @@ export async function pauseOperation(
     // A submodule's own work tree is not gitsw's to move.
     base?.mode === SUBMODULE && !onDisk ? { index: base, work: null } : cleanState(base),
   );
+  const request = { kind: 'stash', head: head.commit, branch } as const;
   return withPauseDetails(repo, pausable, (details) =>
-    moveIntoStash(repo, current, current, remainder, {
-      ...details,
-      kind: 'stash',
-      head: head.commit,
-      branch,
-    }),
+    moveIntoStash(repo, current, current, remainder, { ...details, ...request }),
   );
 }
 
@@ -62,14 +58,10 @@ export async function withPauseDetails(
 ): Promise<Stash> {
   const { operation } = pausable;
   const saved = await describeOperation(repo, pausable);
+  const bases = await lastingBases(repo, saved);
   return withScratch(repo, async (scratch) => {
-    const packed = await packCommits(
-      repo,
-      path.join(scratch, 'commits'),
-      saved.commits,
-      await lastingBases(repo, saved),
-    );
-    const extras: NewCommit['files'] = [...filesOfOperation(saved), ...packed];
+    const packed = await packCommits(repo, path.join(scratch, 'commits'), saved.commits, bases);
+    const extras = [...filesOfOperation(saved), ...packed];
     return store({ note: noteForOperation(operation), operation, extras });
   });
 }
@@ -78,12 +70,8 @@ async function describeOperation(repo: Repo, { branch, head }: Pausable): Promis
   const state = await readOperationState(repo);
   const tip = (await findBranch(repo, branch))?.commit ?? head.commit;
   const origHead = (await readRootRefs(repo, ['ORIG_HEAD'])).get('ORIG_HEAD');
-  const types = await typesOf(repo, [
-    head.commit,
-    tip,
-    ...(origHead ? [origHead] : []),
-    ...mentionedIds(state),
-  ]);
+  const named = [head.commit, tip, ...(origHead ? [origHead] : []), ...mentionedIds(state)];
+  const types = await typesOf(repo, named);
   const ofType = (wanted: string): string[] =>
     [...types].filter(([, type]) => type === wanted).map(([oid]) => oid);
   // Packed on its own, AUTO_MERGE's tree would take every file of the project with it.
@@ -119,9 +107,7 @@ async function lastingBases(repo: Repo, { tip }: SavedOperation): Promise<string
   if (readShallow(repo).length > 0) return [];
   const lasting = await lastingCommits(repo, []);
   const shared = lasting.length > 0 ? await mergeBases(repo, [tip, ...lasting]) : [];
-  const old = await typesOf(
-    repo,
-    lasting.map((commit) => `${commit}~${RECENT_COMMITS}`),
-  );
+  const oldRevisions = lasting.map((commit) => `${commit}~${RECENT_COMMITS}`);
+  const old = await typesOf(repo, oldRevisions);
   return [...(shared.length > 0 ? shared : [tip]), ...old.keys()];
 }

@@ -2,30 +2,29 @@
 // files under git/, and rerere's under rr-cache/.
 import fs from 'node:fs';
 import * as v from 'valibot';
-import type { Stages } from '../../git/operations/conflict-memory.ts';
 import { withBranchRenamed } from '../../git/operations/progress.ts';
 import type { OperationState } from '../../git/operations/state.ts';
 import type { SubmoduleHead } from '../../git/operations/submodules.ts';
-import { fromBytes, type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
+import { type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
 import { findBranch } from '../../git/refs/branches.ts';
-import { type Repo, withScratch } from '../../git/repo.ts';
+import type { Repo } from '../../git/repo.ts';
+import type { Stages } from '../../git/work-tree/index-entries.ts';
 import type { HeadAtCommit } from '../../git/work-tree/status.ts';
-import { inStore } from '../../git/objects/store.ts';
-import { readTree } from '../../git/objects/trees.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { REPO_PATH, TREE_ENTRY } from '../../state/shapes.ts';
 import { Failure } from '../../system/errors.ts';
 import { parseStored, storedFormat, toStored } from '../../system/stored-file.ts';
 import { gitswCommand } from '../../ui/advice.ts';
-import { copyBlobs, hasRecord, recordRef } from '../store/records.ts';
+import { mapPaths } from '../snapshot.ts';
+import { hasRecord, recordRef, withRecordFiles } from '../store/records.ts';
 
 export interface SavedOperation {
-  /** The branch that it belongs to, and where that stood. */
+  /** The branch that the operation belongs to, and the commit at which the branch stood. */
   branch: string;
   tip: string;
   head: HeadAtCommit;
   state: OperationState;
-  /** `git am --abort` goes back to it. */
+  /** ORIG_HEAD, to which `git am --abort` goes back. */
   origHead?: string;
   resolved: Map<RepoPath, Stages>;
   rerere: Map<string, Buffer>;
@@ -90,21 +89,15 @@ export async function loadOperation(repo: Repo, pause: Stash): Promise<SavedOper
     );
   };
   const branch = pause.branch ?? stored.branch;
-  const { head, tip, origHead, submodules, commits } = stored;
+  const { head, refs, resolved, ...unchanged } = stored;
+  const state = { files: under('git/'), refs: new Map(refs) };
   return followBisectedBranch(repo, {
+    ...unchanged,
     branch,
-    tip,
     head: head.branch === stored.branch ? { ...head, branch } : head,
-    state: withBranchRenamed(
-      { files: under('git/'), refs: new Map(stored.refs) },
-      stored.branch,
-      branch,
-    ),
-    origHead,
-    resolved: new Map(stored.resolved.map(([file, stages]) => [fromBytes(file), stages])),
+    state: withBranchRenamed(state, stored.branch, branch),
+    resolved: new Map(resolved),
     rerere: under('rr-cache/'),
-    submodules,
-    commits,
   });
 }
 
@@ -126,20 +119,9 @@ async function readRecordFiles(repo: Repo, pause: Stash): Promise<Map<RepoPath, 
       `To keep all that is left of it: ${gitswCommand('doctor --fix')}`,
     );
   }
-  const entries = [...(await readTree(inStore(repo), recordRef(pause.id)))].filter(
-    ([name]) => name === DESCRIPTION || /^(git|rr-cache)\//.test(name),
+  const isWanted = (name: RepoPath): boolean =>
+    name === DESCRIPTION || /^(git|rr-cache)\//.test(name);
+  return withRecordFiles(repo, recordRef(pause.id), isWanted, (copies) =>
+    mapPaths(copies, (copy) => fs.readFileSync(copy)),
   );
-  return withScratch(repo, async (scratch) => {
-    const copies = await copyBlobs(
-      repo,
-      scratch,
-      entries.map(([, { oid }]) => oid),
-    );
-    return new Map(
-      entries.flatMap(([name, { oid }]) => {
-        const copy = copies.get(oid);
-        return copy === undefined ? [] : [[name, fs.readFileSync(copy)] as const];
-      }),
-    );
-  });
 }

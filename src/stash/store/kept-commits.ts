@@ -12,7 +12,7 @@ import { settleAll } from '../../system/settle.ts';
 import { progressOf } from '../../ui/progress.ts';
 import { someOf } from '../../ui/text.ts';
 import { packCommits, reviveLfsContent, unpackRecord } from './packed-commits.ts';
-import { COMMIT_TRAILER, trailerOf } from './records.ts';
+import { COMMIT_TRAILER, MESSAGE_FIELDS, trailerOf } from './records.ts';
 
 // The tips of deleted and reset branches, with all of their commits that the default branch lacks.
 
@@ -49,18 +49,11 @@ export async function writeBranchRecords(repo: Repo, branches: KeptBranch[]): Pr
   if (!first) return;
   await createStore(repo, first.commit);
   const bases = await lastingCommits(repo, branches);
-  const unmerged = new Set(
-    await commitsBeyond(
-      repo,
-      branches.map(({ commit }) => commit),
-      bases,
-    ),
-  );
+  const tips = [...new Set(branches.map(({ commit }) => commit))];
+  const unmerged = new Set(await commitsBeyond(repo, tips, bases));
   await withScratch(repo, async (scratch) => {
     const packs = new Map<string, NewCommit['files']>();
-    const queue = [...new Set(branches.map(({ commit }) => commit))].filter((commit) =>
-      unmerged.has(commit),
-    );
+    const queue = tips.filter((commit) => unmerged.has(commit));
     const total = queue.length;
     const showProgress = progressOf('Keeping their commits for undo...');
     const packNext = async (): Promise<void> => {
@@ -83,7 +76,7 @@ export async function writeBranchRecords(repo: Repo, branches: KeptBranch[]): Pr
 
 /** Latest first. */
 export async function listBranchRecords(repo: Repo): Promise<KeptBranch[]> {
-  const fields = ['refname:lstrip=2', 'committerdate:unix', 'contents:subject', 'contents:body'];
+  const fields = ['refname:lstrip=2', ...MESSAGE_FIELDS];
   const records = await listStoreRefs(repo, fields, [BRANCH_RECORDS]);
   return records.toReversed().flatMap(([id = '', seconds, branch = '', body = '']) => {
     const commit = trailerOf(body, COMMIT_TRAILER);

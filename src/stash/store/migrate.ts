@@ -11,7 +11,7 @@ import { withLock } from '../../system/lock.ts';
 import { info } from '../../ui/output.ts';
 import { type KeptBranch, writeBranchRecords } from './kept-commits.ts';
 import { MANIFEST_FILE, parseManifestOf } from './manifest.ts';
-import { hasRecord, writeRecord } from './records.ts';
+import { hasRecord, MESSAGE_FIELDS, writeRecord } from './records.ts';
 import { snapshotOfCommits } from './stash-commits.ts';
 
 const OLD_REFS = 'refs/gitsw/';
@@ -38,13 +38,7 @@ export async function migrateOldRefs(repo: Repo): Promise<void> {
 
 /** A stash whose recovery ref is gone may still be on the stash list, and may have a manifest. */
 async function listOldStashes(repo: Repo): Promise<Stash[]> {
-  const fields = [
-    'objectname',
-    'parent',
-    'committerdate:unix',
-    'contents:subject',
-    'contents:body',
-  ];
+  const fields = ['objectname', 'parent', ...MESSAGE_FIELDS];
   const stored = (await listRefs(repo, fields, [OLD_STASHES])).map(parseStashCommit);
   return [...stored, ...(await readStashList(repo))].flatMap(
     (commit) => describeStash(commit) ?? [],

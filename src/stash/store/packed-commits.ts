@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { extractPresentBlobs, readBlob } from '../../git/objects/blobs.ts';
+import { extractBlobs } from '../../git/objects/blobs.ts';
 import { lfsLocator, listLfsContent } from '../../git/objects/lfs.ts';
 import {
   commitsBeyond,
@@ -12,9 +12,9 @@ import {
 import { hasStoreRef, inStore } from '../../git/objects/store.ts';
 import { readTree } from '../../git/objects/trees.ts';
 import { type RepoPath, toRepoPath } from '../../git/paths.ts';
-import { type Repo, withScratch } from '../../git/repo.ts';
+import type { Repo } from '../../git/repo.ts';
 import { makeFolder, rename, uniqueName } from '../../system/files.ts';
-import { copyBlobs } from './records.ts';
+import { withRecordFiles } from './records.ts';
 
 // Commits that no ref of the repository may hold any more, with all that they need and that only the
 // repository has. Their trees name the project's own files, so a record keeps them as a pack.
@@ -45,30 +45,26 @@ export async function packCommits(
 }
 
 /** Puts the commits that a record has packed into the repository. */
-export async function unpackRecord(repo: Repo, record: string): Promise<void> {
-  const entries = await readTree(inStore(repo), record, [PACK_FILE, SHALLOW_FILE]);
-  const [pack, shallow] = [PACK_FILE, SHALLOW_FILE].map((name) => entries.get(name)?.oid);
-  if (pack === undefined) return;
-  await withScratch(repo, async (scratch) => {
-    for (const file of (await copyBlobs(repo, scratch, [pack])).values()) await unpack(repo, file);
+export function unpackRecord(repo: Repo, record: string): Promise<void> {
+  const isWanted = (name: RepoPath): boolean => name === PACK_FILE || name === SHALLOW_FILE;
+  return withRecordFiles(repo, record, isWanted, async (copies) => {
+    const [pack, shallow] = [copies.get(PACK_FILE), copies.get(SHALLOW_FILE)];
+    if (pack) await unpack(repo, pack);
+    if (shallow) await markShallow(repo, fs.readFileSync(shallow, 'utf8').split('\n'));
   });
-  const boundary = shallow && (await readBlob(inStore(repo), shallow));
-  if (boundary) await markShallow(repo, boundary.toString().split('\n'));
 }
 
 /** `git lfs prune` removes what only an unreachable commit needs, even while git still has that commit. */
 export async function reviveLfsContent(repo: Repo, record: string): Promise<void> {
   const placeOf = await lfsLocator(repo);
   if (!placeOf || !hasStoreRef(repo, record)) return;
-  const kept = [...(await readTree(inStore(repo), record))].filter(([name]) =>
-    name.startsWith(LFS_FOLDER),
-  );
-  for (const [name, { oid }] of kept) {
+  for (const [name, { oid }] of await readTree(inStore(repo), record)) {
+    if (!name.startsWith(LFS_FOLDER)) continue;
     const place = placeOf(name.slice(LFS_FOLDER.length));
     if (fs.existsSync(place)) continue;
     makeFolder(path.dirname(place));
-    const draft = { oid, file: `${place}.${uniqueName()}.tmp`, permissions: 0o666 };
-    await extractPresentBlobs(inStore(repo), [draft]);
+    const draft = { oid, file: `${place}.${uniqueName()}.tmp` };
+    await extractBlobs(inStore(repo), [draft], 0o666);
     rename(draft.file, place);
   }
 }

@@ -2,21 +2,21 @@
 import path from 'node:path';
 import { blobHasher } from '../../git/objects/blob-id.ts';
 import { checkOutInto, filtersOf } from '../../git/objects/blobs.ts';
+import { plainEntry, sameEntry } from '../../git/objects/trees.ts';
+import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
+import { type Repo, withScratch } from '../../git/repo.ts';
+import { unlessGitFails } from '../../git/run.ts';
 import { configSection } from '../../git/settings/config.ts';
 import type { IndexEdits } from '../../git/work-tree/index-entries.ts';
-import { type RepoPath, onDisk, shownPath } from '../../git/paths.ts';
-import { type Repo, withScratch } from '../../git/repo.ts';
-import { GitFailure } from '../../git/run.ts';
-import { type TreeEntry, plainEntry, sameEntry } from '../../git/objects/trees.ts';
 import { someOf } from '../../ui/text.ts';
-import { type Snapshot, type WorkEntry, stagedEntry } from '../snapshot.ts';
+import { ABSENT, pathsWhere, type Snapshot, stagedEntry, type WorkEntry } from '../snapshot.ts';
 
-/** Those whose bytes on disk must be kept, because a checkout would not give them back. */
+/** The files whose bytes on disk must be kept, because a checkout would not give them back. */
 export async function findIrreproducible(
   repo: Repo,
   { base, paths }: Snapshot,
 ): Promise<RepoPath[]> {
-  const converted = [...paths].filter(([, { work }]) => isConverted(work)).map(([file]) => file);
+  const converted = convertedAmong(paths);
   if (converted.length === 0) return [];
   const filters = await filtersOf(repo, converted);
   const unreliable = await unreliableFilters(repo, [...paths.keys()]);
@@ -29,7 +29,7 @@ export async function findIrreproducible(
     );
     if (!(await tryCheckOut(repo, folder, entries))) return new Set();
     const comesBack = (file: RepoPath): boolean =>
-      hash(onDisk(folder, file), { isLink: false }) === paths.get(file)?.work?.raw;
+      hash(onDisk(folder, file)) === paths.get(file)?.work?.raw;
     return new Set(candidates.filter(comesBack));
   });
   return converted.filter((file) => !reproduced.has(file));
@@ -37,37 +37,31 @@ export async function findIrreproducible(
 
 /**
  * Writes into `folder` the Git LFS files that are staged in one version and on disk in another.
- * Only Git LFS holds the staged one, until it prunes. Returns the files that it wrote.
+ * Only Git LFS holds the staged one, until it prunes. Returns the copy of each.
  */
 export async function copyStagedLfsFiles(
   repo: Repo,
   paths: Snapshot['paths'],
   folder: string,
-): Promise<RepoPath[]> {
-  const written: RepoPath[] = [];
-  for (const [file, entry] of await stagedOnlyLfsFiles(repo, paths)) {
-    if (await tryCheckOut(repo, folder, new Map([[file, entry]]))) written.push(file);
+): Promise<Map<RepoPath, { file: Buffer }>> {
+  const copies = new Map<RepoPath, { file: Buffer }>();
+  for (const file of await stagedOnlyLfsFiles(repo, paths)) {
+    const staged = new Map([[file, stagedEntry(paths.get(file) ?? ABSENT)]]);
+    if (await tryCheckOut(repo, folder, staged)) copies.set(file, { file: onDisk(folder, file) });
   }
-  return written;
+  return copies;
 }
 
 export async function stagedOnlyLfsFiles(
   repo: Repo,
   paths: Snapshot['paths'],
-): Promise<[RepoPath, TreeEntry | null][]> {
+): Promise<RepoPath[]> {
   if (!(await configuredFilters(repo)).has('lfs')) return [];
-  const stagedOnly = [...paths].filter(([, entry]) => {
+  const stagedOnly = pathsWhere(paths, (entry) => {
     const staged = stagedEntry(entry);
     return staged && !sameEntry(staged, entry.base) && !sameEntry(staged, entry.work);
   });
-  if (stagedOnly.length === 0) return [];
-  const filters = await filtersOf(
-    repo,
-    stagedOnly.map(([file]) => file),
-  );
-  return stagedOnly
-    .filter(([file]) => filters.get(file) === 'lfs')
-    .map(([file, entry]) => [file, stagedEntry(entry)]);
+  return pathsWhere(await filtersOf(repo, stagedOnly), (filter) => filter === 'lfs');
 }
 
 /** Why stashed files cannot be written now. Without its filter, a file's plain text has no guard. */
@@ -75,24 +69,23 @@ export async function describeMissingFilter(
   repo: Repo,
   { paths }: Snapshot,
 ): Promise<string | undefined> {
-  const converted = [...paths].filter(([, { work }]) => isConverted(work)).map(([file]) => file);
-  if (converted.length === 0) return undefined;
+  const filters = await filtersOf(repo, convertedAmong(paths));
   const configured = await configuredFilters(repo);
-  const filters = await filtersOf(repo, converted);
-  const missing = [...filters].filter(
-    ([, filter]) => isNamedFilter(filter) && !configured.has(filter),
-  );
-  const [first] = missing;
-  if (!first) return undefined;
-  const files = someOf(missing.map(([file]) => shownPath(file)));
-  return `${files} went through the filter ${first[1]}, which is locked or no longer set up`;
+  const missing = pathsWhere(filters, (filter) => isNamedFilter(filter) && !configured.has(filter));
+  if (!missing[0]) return undefined;
+  const files = someOf(missing.map(shownPath));
+  return `${files} went through the filter ${filters.get(missing[0])}, which is locked or no longer set up`;
 }
 
 export function isConverted(work: WorkEntry | null): boolean {
   return work?.raw !== undefined && work.raw !== work.oid;
 }
 
-function isNamedFilter(attribute: string): boolean {
+function convertedAmong(paths: Snapshot['paths']): RepoPath[] {
+  return pathsWhere(paths, ({ work }) => isConverted(work));
+}
+
+export function isNamedFilter(attribute: string): boolean {
   return !['unspecified', 'unset', 'set'].includes(attribute);
 }
 
@@ -119,11 +112,6 @@ async function unreliableFilters(repo: Repo, stashed: RepoPath[]): Promise<Set<s
 }
 
 async function tryCheckOut(repo: Repo, folder: string, files: IndexEdits): Promise<boolean> {
-  try {
-    await checkOutInto(repo, folder, files, new Map());
-    return true;
-  } catch (error) {
-    if (error instanceof GitFailure) return false;
-    throw error;
-  }
+  const succeeded = checkOutInto(repo, folder, files).then(() => true);
+  return (await unlessGitFails(succeeded)) ?? false;
 }

@@ -2,27 +2,22 @@
 // Its tree has the manifest and raw bytes. Its parent is the stash in git's shape, cut down to the
 // changed files, which stock git can apply to any commit.
 import path from 'node:path';
-import { extractPresentBlobs } from '../../git/objects/blobs.ts';
+import { extractBlobs } from '../../git/objects/blobs.ts';
 import type { NewCommit } from '../../git/objects/fast-import.ts';
-import { childOf, onDisk, type RepoPath, toRepoPath } from '../../git/paths.ts';
-import { type Repo, withScratch } from '../../git/repo.ts';
 import {
   createStore,
   hasStoreRef,
+  inStore,
   inStoreOrRepo,
   listStoreRefs,
   writeToStore,
 } from '../../git/objects/store.ts';
-import { SUBMODULE, type TreeEntry } from '../../git/objects/trees.ts';
+import { readTree, SUBMODULE, type TreeEntry } from '../../git/objects/trees.ts';
+import { childOf, onDisk, type RepoPath, toRepoPath } from '../../git/paths.ts';
+import { type Repo, withScratch } from '../../git/repo.ts';
 import { describeOthersStash } from '../../state/others-stashes.ts';
 import { describeStash, ID_TRAILER, type Stash } from '../../state/ownership.ts';
-import {
-  mapPaths,
-  type PathState,
-  type Snapshot,
-  stagedEntry,
-  type WorkEntry,
-} from '../snapshot.ts';
+import { filterPaths, mapPaths, type PathState, type Snapshot, stagedEntry } from '../snapshot.ts';
 import { formatManifest, MANIFEST_FILE } from './manifest.ts';
 import { copyStagedLfsFiles, findIrreproducible } from './raw-files.ts';
 import { stashCommits } from './stash-commits.ts';
@@ -32,14 +27,20 @@ export const STASH_RECORDS = 'refs/stashes/';
 /** Checkpoints lie apart, so that however many there are, they slow no reading of the stashes. */
 export const CHECKPOINT_RECORDS = 'refs/checkpoints/';
 
-/** No other id begins so: a stash's is the time in base 36, or a commit's in hexadecimal. */
+/** Starts the id of a checkpoint, and no other: a stash's id is the time in base 36, or a commit's in hexadecimal. */
 export const CHECKPOINT_PREFIX = 'cp';
 
 export function recordRef(id: string): string {
   return (id.startsWith(CHECKPOINT_PREFIX) ? CHECKPOINT_RECORDS : STASH_RECORDS) + id;
 }
+
 /** The commit that a record stands for in the repository, and its parents. */
 export const COMMIT_TRAILER = 'Gitsw-Commit';
+
+/** A commit's time, subject and body, as `git for-each-ref` names them. */
+export const MESSAGE_FIELDS = ['committerdate:unix', 'contents:subject', 'contents:body'];
+
+export const STAGED_LFS_FOLDER = 'staged-lfs';
 
 /** With one date and one message, the same work gives the same commits, and is stored once. */
 const TIMELESS = { message: 'stashed work', madeOn: 'the branch', time: 0 };
@@ -60,15 +61,12 @@ export interface RecordRequest {
 export async function writeRecord(repo: Repo, request: RecordRequest): Promise<string[]> {
   const { snapshot, isOnDisk, stash, extras = [], stored = new Set() } = request;
   await createStore(repo, snapshot.base);
-  const irreproducible = await findIrreproducible(repo, snapshot);
-  const raw = new Map(
-    irreproducible.map((file) => [file, rawEntry(snapshot.paths.get(file)?.work)]),
-  );
+  const irreproducible = new Set(await findIrreproducible(repo, snapshot));
+  const keptRaw = filterPaths(snapshot.paths, (_entry, file) => irreproducible.has(file));
+  const raw = mapPaths(keptRaw, rawEntry);
 
   return withScratch(repo, async (scratch) => {
-    const fromDisk = isOnDisk
-      ? filesByBlob(repo, snapshot.paths, irreproducible)
-      : new Map<string, Buffer>();
+    const fromDisk = filesByBlob(repo, isOnDisk ? snapshot.paths : [], irreproducible);
     for (const oid of stored) fromDisk.delete(oid);
     const isAtHand = (oid: string): boolean => fromDisk.has(oid) || stored.has(oid);
     const rawIds = [...raw.values()].flatMap((entry) => entry?.oid ?? []);
@@ -86,16 +84,12 @@ export async function writeRecord(repo: Repo, request: RecordRequest): Promise<s
       work: kept(work),
     }));
 
-    const lfsFolder = path.join(scratch, 'lfs');
-    const stagedLfs = await copyStagedLfsFiles(repo, snapshot.paths, lfsFolder);
+    const stagedLfs = await copyStagedLfsFiles(repo, snapshot.paths, path.join(scratch, 'lfs'));
     const files: NewCommit['files'] = [
       [MANIFEST_FILE, formatManifest(snapshot)],
       ...inFolder('raw', mapPaths(raw, kept)),
       ...inFolder('stages', mapPaths(stagesOf(snapshot.paths), kept)),
-      ...inFolder(
-        'staged-lfs',
-        stagedLfs.map((file) => [file, { file: onDisk(lfsFolder, file) }]),
-      ),
+      ...inFolder(STAGED_LFS_FOLDER, stagedLfs),
       ...extras,
     ];
     const commits = stashCommits(paths, null, TIMELESS);
@@ -103,25 +97,20 @@ export async function writeRecord(repo: Repo, request: RecordRequest): Promise<s
       recordCommit(written, commits.length - 1, files),
     ]);
     laterCommits.catch(() => undefined);
-    await writeToStore(repo, {
-      blobs: [...fromDisk.values(), ...copies.values()],
-      commits,
-      laterCommits,
-    });
+    const blobs = [...fromDisk.values(), ...copies.values()];
+    await writeToStore(repo, { blobs, commits, laterCommits });
     return wanted.filter((oid) => isAtHand(oid) || copies.has(oid));
   });
 }
 
 /** The stashes that have a record, or the one with this id, as they were made. */
 export async function listRecords(repo: Repo, id: string = ''): Promise<Stash[]> {
-  const fields = ['committerdate:unix', 'contents:subject', 'contents:body'];
-  return (await listStoreRefs(repo, fields, [recordRef(id)])).flatMap(
-    ([seconds, message = '', body = '']) => {
-      const [oid = '', ...parents] = trailerOf(body, COMMIT_TRAILER)?.split(' ') ?? [];
-      const commit = { oid, parents, time: Number(seconds) * 1000, message, body };
-      return describeStash(commit) ?? describeOthersStash(commit) ?? [];
-    },
-  );
+  const records = await listStoreRefs(repo, MESSAGE_FIELDS, [recordRef(id)]);
+  return records.flatMap(([seconds, message = '', body = '']) => {
+    const [oid = '', ...parents] = trailerOf(body, COMMIT_TRAILER)?.split(' ') ?? [];
+    const commit = { oid, parents, time: Number(seconds) * 1000, message, body };
+    return describeStash(commit) ?? describeOthersStash(commit) ?? [];
+  });
 }
 
 export function hasRecord(repo: Repo, { id }: Stash): boolean {
@@ -145,19 +134,31 @@ export function blobsOf(paths: Map<RepoPath, PathState & { base?: TreeEntry | nu
   ];
 }
 
-/** Writes blobs of the store or the repository to files in `folder`. Returns those that it found. */
+/** Writes blobs of the store or the repository to files in `folder`. Returns the file of each blob that it found. */
 export async function copyBlobs(
   repo: Repo,
   folder: string,
   oids: string[],
 ): Promise<Map<string, string>> {
-  const blobs = [...new Set(oids)].map((oid) => ({
-    oid,
-    file: path.join(folder, oid),
-    permissions: 0o600,
-  }));
-  const missing = await extractPresentBlobs(inStoreOrRepo(repo), blobs);
+  const blobs = [...new Set(oids)].map((oid) => ({ oid, file: path.join(folder, oid) }));
+  const missing = await extractBlobs(inStoreOrRepo(repo), blobs);
   return new Map(blobs.filter(({ oid }) => !missing.has(oid)).map(({ oid, file }) => [oid, file]));
+}
+
+/** Lends `work` a copy of each wanted file of a record. A file whose blob is missing is left out. */
+export async function withRecordFiles<T>(
+  repo: Repo,
+  record: string,
+  isWanted: (name: RepoPath) => boolean,
+  work: (copies: Map<RepoPath, string>) => T | Promise<T>,
+): Promise<T> {
+  const entries = [...(await readTree(inStore(repo), record))].filter(([name]) => isWanted(name));
+  const oids = entries.map(([, { oid }]) => oid);
+  return withScratch(repo, async (scratch) => {
+    const copies = await copyBlobs(repo, scratch, oids);
+    const present = entries.filter(([, { oid }]) => copies.has(oid));
+    return work(mapPaths(new Map(present), ({ oid }) => path.join(scratch, oid)));
+  });
 }
 
 function inFolder<Content>(
@@ -182,17 +183,20 @@ function recordCommit(stash: Stash, parent: number, files: NewCommit['files']): 
 }
 
 /** The files of the work tree that are blobs as they stand, and those in `raw`, by their blob ids. */
-function filesByBlob(repo: Repo, paths: Snapshot['paths'], raw: RepoPath[]): Map<string, Buffer> {
-  const isRawKept = new Set(raw);
+function filesByBlob(
+  repo: Repo,
+  paths: Iterable<[RepoPath, PathState]>,
+  raw: Set<RepoPath>,
+): Map<string, Buffer> {
   const files = new Map<string, Buffer>();
   for (const [file, { work }] of paths) {
-    if (work?.raw && (work.raw === work.oid || isRawKept.has(file)))
+    if (work?.raw && (work.raw === work.oid || raw.has(file)))
       files.set(work.raw, onDisk(repo.top, file));
   }
   return files;
 }
 
-function rawEntry(work: WorkEntry | null | undefined): TreeEntry | null {
+function rawEntry({ work }: PathState): TreeEntry | null {
   return work?.raw ? { mode: '100644', oid: work.raw } : null;
 }
 

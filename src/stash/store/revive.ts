@@ -2,18 +2,25 @@
 import { runCleanFilter } from '../../git/objects/blobs.ts';
 import { writeCommits } from '../../git/objects/commits.ts';
 import { areWhole, typesOf } from '../../git/objects/packs.ts';
-import { hasStoreRef, inStore } from '../../git/objects/store.ts';
-import { readTree, resolveRevision } from '../../git/objects/trees.ts';
-import { childOf, type RepoPath, toRepoPath } from '../../git/paths.ts';
+import { hasStoreRef } from '../../git/objects/store.ts';
+import { resolveRevision } from '../../git/objects/trees.ts';
+import { fromBytes, type RepoPath } from '../../git/paths.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
-import { remove } from '../../system/files.ts';
 import type { PathState, Snapshot } from '../snapshot.ts';
 import { migrateOldRefs } from './migrate.ts';
 import { unpackRecord } from './packed-commits.ts';
 import { stagedOnlyLfsFiles } from './raw-files.ts';
-import { blobsOf, copyBlobs, hasRecord, listRecords, recordRef } from './records.ts';
+import {
+  blobsOf,
+  copyBlobs,
+  hasRecord,
+  listRecords,
+  recordRef,
+  STAGED_LFS_FOLDER,
+  withRecordFiles,
+} from './records.ts';
 import { writeStashCommits } from './stash-commits.ts';
 import { loadSnapshot } from './storage.ts';
 
@@ -26,7 +33,7 @@ export async function reviveStash(repo: Repo, stash: Stash): Promise<Stash> {
   const isWhole = await areWhole(repo, [stash.oid]);
   if (!hasRecord(repo, stash)) {
     if (isWhole) return stash;
-    throw new Erased(stash);
+    throw new Failure(`The stash of '${stash.madeOn}' has been erased. Nothing was changed.`);
   }
   const { base, paths } = await loadSnapshot(repo, stash);
   await reviveBlobs(repo, paths);
@@ -56,22 +63,14 @@ export async function reviveStagedLfsFiles(
 ): Promise<void> {
   const staged = await stagedOnlyLfsFiles(repo, paths);
   if (staged.length === 0 || !hasStoreRef(repo, record)) return;
-  const kept = await readTree(inStore(repo), record);
-  await withScratch(repo, async (scratch) => {
-    for (const [file] of staged) {
-      const oid = kept.get(childOf(toRepoPath('staged-lfs'), file))?.oid;
-      const copy = oid && (await copyBlobs(repo, scratch, [oid])).get(oid);
-      if (!copy) continue;
-      await runCleanFilter(repo, copy, file);
-      remove(copy);
+  const names = new Map(staged.map((file) => [fromBytes(`${STAGED_LFS_FOLDER}/${file}`), file]));
+  const isStaged = (name: RepoPath): boolean => names.has(name);
+  await withRecordFiles(repo, record, isStaged, async (copies) => {
+    for (const [name, file] of names) {
+      const copy = copies.get(name);
+      if (copy) await runCleanFilter(repo, copy, file);
     }
   });
-}
-
-export class Erased extends Failure {
-  constructor({ madeOn }: Stash) {
-    super(`The stash of '${madeOn}' has been erased. Nothing was changed.`);
-  }
 }
 
 /** The commit that the stash was made on. Undefined if `git gc` has removed that commit. */
@@ -80,9 +79,7 @@ export async function realBaseOf(
   { id, parents: [base] }: Stash,
 ): Promise<string | undefined> {
   const recorded = (await listRecords(repo, id))[0]?.parents[0] ?? base;
-  return recorded === base || (await hasParent(repo, base)) ? base : undefined;
-}
-
-async function hasParent(repo: Repo, commit: string): Promise<boolean> {
-  return (await resolveRevision(repo, `${commit}^`)) !== undefined;
+  if (recorded === base) return base;
+  // A stash that was revived without its base stands on a commit that has no parent.
+  return (await resolveRevision(repo, `${base}^`)) === undefined ? undefined : base;
 }

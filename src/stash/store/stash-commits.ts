@@ -1,15 +1,16 @@
 import { writeCommits } from '../../git/objects/commits.ts';
 import type { Import, NewCommit } from '../../git/objects/fast-import.ts';
+import { diffTrees, readTree, type TreeEntry } from '../../git/objects/trees.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { type TreeEntry, diffTrees, readTree } from '../../git/objects/trees.ts';
 import { ID_TRAILER, type Stash, type StashParents } from '../../state/ownership.ts';
 import {
   ABSENT,
+  filterPaths,
+  mapPaths,
   type PathState,
   type Snapshot,
   type SnapshotEntry,
-  mapPaths,
   stagedEntry,
 } from '../snapshot.ts';
 
@@ -31,9 +32,9 @@ export function stashCommits(
     files: mapPaths(paths, stagedEntry),
   });
   const parents = [start, index];
-  const untracked = [...paths].filter(([, entry]) => entry.work && !entry.index);
-  if (untracked.length > 0) {
-    const files = mapPaths(new Map(untracked), (entry) => entry.work);
+  const untracked = filterPaths(paths, ({ index, work }) => work && !index);
+  if (untracked.size > 0) {
+    const files = mapPaths(untracked, (entry) => entry.work);
     parents.push(add({ message: `untracked files on ${madeOn}`, parents: [], files }));
   }
   add({ message, parents, files: mapPaths(paths, trackedWork) });

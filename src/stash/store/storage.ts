@@ -42,21 +42,16 @@ export async function storeSnapshot(
     applied: false,
     operation,
   };
-  const stash = writeStashCommits(
-    repo,
-    snapshot,
-    description,
-    isOnDisk ? unconvertedFiles(repo, snapshot.paths) : [],
-  );
+  const blobs = isOnDisk ? unconvertedFiles(repo, snapshot.paths) : [];
+  const stash = writeStashCommits(repo, snapshot, description, blobs);
   await settleAll([stash, writeRecord(repo, { extras, snapshot, isOnDisk, stash })]);
   return stash;
 }
 
 export async function loadSnapshot(repo: Repo, stash: Stash): Promise<Snapshot> {
   if (!hasRecord(repo, stash)) await migrateOldRefs(repo);
-  const text = hasStore(repo)
-    ? await readBlob(inStore(repo), `${recordRef(stash.id)}:${MANIFEST_FILE}`)
-    : undefined;
+  const manifest = `${recordRef(stash.id)}:${MANIFEST_FILE}`;
+  const text = hasStore(repo) ? await readBlob(inStore(repo), manifest) : undefined;
   return (text && parseManifestOf(stash, text)) ?? snapshotOfCommits(repo, stash);
 }
 
@@ -64,6 +59,7 @@ export async function loadSnapshot(repo: Repo, stash: Stash): Promise<Snapshot> 
 export async function ensureRecord(repo: Repo, stash: Stash): Promise<void> {
   if (hasRecord(repo, stash)) return;
   const snapshot = await loadSnapshot(repo, stash);
+  // Loading may have moved the stash's record over from where 0.1.0 kept it.
   if (hasRecord(repo, stash)) return;
   await writeRecord(repo, { snapshot, isOnDisk: false, stash: Promise.resolve(stash) });
 }

@@ -7,10 +7,15 @@ import {
   parentsOf,
   statComparisons,
 } from '../../git/history/commit-diffs.ts';
-import { hasStore, inStoreOrRepo, listStoreRefs, storeFolder } from '../../git/objects/store.ts';
-import { quoted, type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
+import {
+  hasStore,
+  inStoreOrRepo,
+  listStoreRefs,
+  withStoreObjects,
+} from '../../git/objects/store.ts';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { GitFailure } from '../../git/run.ts';
+import { unlessGitFails } from '../../git/run.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { someOf } from '../../ui/text.ts';
 import { recordRef } from './records.ts';
@@ -34,22 +39,20 @@ export async function summarizeStashes(
   repo: Repo,
   stashes: Stash[],
 ): Promise<Map<string, Summary>> {
-  try {
-    return await summarize(repo, await comparisonsOf(repo, stashes));
-  } catch (error) {
-    if (error instanceof GitFailure) return new Map();
-    throw error;
-  }
+  const summaries = comparisonsOf(repo, stashes).then((pairs) => summarize(repo, pairs));
+  return (await unlessGitFails(summaries)) ?? new Map();
 }
 
-/** The same, of only the stashes whose staged, unstaged or untracked changes pass the filter. */
+/** The summaries of only the stashes whose staged, unstaged or untracked changes pass the filter. */
 export async function searchStashes(
   repo: Repo,
   stashes: Stash[],
   filter: DiffFilter,
 ): Promise<Map<string, Summary>> {
   const all = await comparisonsOf(repo, stashes);
-  const passed = await filterComparisons(withStoreObjects(repo), [...all.values()].flat(), filter);
+  // In the repository itself, pathspecs and attributes mean what they do to `git log`.
+  const place = hasStore(repo) ? withStoreObjects(repo) : repo;
+  const passed = await filterComparisons(place, [...all.values()].flat(), filter);
   const matches = [...all].filter(([, pairs]) => pairs.some(([commit]) => passed.has(commit)));
   return summarize(repo, new Map(matches));
 }
@@ -101,13 +104,4 @@ async function comparisonsOf(repo: Repo, stashes: Stash[]): Promise<Comparisons>
       return [stash.id, [[index, base], [commit, base], ...roots]];
     }),
   );
-}
-
-/** A search runs in the repository itself, where pathspecs and attributes mean what they do to `git log`. */
-function withStoreObjects(repo: Repo): Repo {
-  if (!hasStore(repo)) return repo;
-  const objects = quoted(toRepoPath(path.join(storeFolder(repo), 'objects')));
-  const folders = [objects, repo.env.GIT_ALTERNATE_OBJECT_DIRECTORIES].filter(Boolean);
-  const env = { ...repo.env, GIT_ALTERNATE_OBJECT_DIRECTORIES: folders.join(path.delimiter) };
-  return { ...repo, env };
 }
