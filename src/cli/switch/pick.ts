@@ -1,14 +1,13 @@
 // The branch picker: its rows, and what is read for the row under the cursor.
 import type { Wanted } from '../../flows/switch/target/target.ts';
-import { countApart, summarizeTip } from '../../git/history/graph.ts';
 import { shownPath } from '../../git/paths.ts';
 import {
   type BranchDetails,
-  expandShorthand,
-  HEADS,
+  countApart,
   readBranchDetails,
-  REMOTES,
-} from '../../git/refs/branches.ts';
+  summarizeTip,
+} from '../../git/refs/branch-details.ts';
+import { expandShorthand, HEADS, REMOTES } from '../../git/refs/branches.ts';
 import { type DefaultBranch, findDefaultBranch } from '../../git/refs/default-branch.ts';
 import { listRefs } from '../../git/refs/refs.ts';
 import { listRemoteBranches, type RemoteBranch, remoteName } from '../../git/refs/remotes.ts';

@@ -1,9 +1,8 @@
 // Copies the present work into the private store, and changes nothing else. It takes no lock on
 // the worktree, so it runs beside any other command, and tries again if the work changes under it.
-import path from 'node:path';
-import { storeFolder } from '../../git/objects/store.ts';
+import { withStoreObjects } from '../../git/objects/store.ts';
 import { emptyTree } from '../../git/objects/trees.ts';
-import { quoted, type RepoPath, shownPath, toRepoPath } from '../../git/paths.ts';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
 import { type Repo, withoutTrace } from '../../git/repo.ts';
 import { type Head, parseStatus, readStatus, type Status } from '../../git/work-tree/status.ts';
 import { type FirstLook, stampOfHead } from '../../stash/checkpoints/first-look.ts';
@@ -141,7 +140,8 @@ async function takeOnce(
   if (bytesToRead > SLOW_BYTES) info(`Taking a checkpoint of ${byteSize(bytesToRead)}...`);
   const base = status.commit ?? (await emptyTree(repo));
 
-  return withoutTrace(withStoredObjects(repo), async (view) => {
+  // Git's filtered version of a file that is not read again is in the store alone.
+  return withoutTrace(withStoreObjects(repo), async (view) => {
     const snapshot = await capture(view, base, files, { unchanged });
     confirm();
     const digest = await sha256(JSON.stringify([status.branch, base, [...snapshot.paths]]));
@@ -156,14 +156,6 @@ async function takeOnce(
     writeLastCheckpoint(repo, { id, place, digest, files: seen, leftOut, blobs });
     return { id, addedBytes: isSame ? undefined : bytesToRead, leftOut, status };
   });
-}
-
-/** Git's filtered version of a file that is not read again is in the store alone. */
-function withStoredObjects(repo: Repo): Repo {
-  const stored = quoted(toRepoPath(path.join(storeFolder(repo), 'objects')));
-  const folders = [repo.env.GIT_ALTERNATE_OBJECT_DIRECTORIES, stored].filter(Boolean);
-  const env = { ...repo.env, GIT_ALTERNATE_OBJECT_DIRECTORIES: folders.join(path.delimiter) };
-  return { ...repo, env };
 }
 
 async function store(

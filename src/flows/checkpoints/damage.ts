@@ -2,7 +2,7 @@
 import { isAncestor, sameEntry } from '../../git/objects/trees.ts';
 import { operationInProgress } from '../../git/operations/operations.ts';
 import type { RepoPath } from '../../git/paths.ts';
-import { readAllBranches } from '../../git/refs/bulk-branches.ts';
+import { readAllBranches } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import { isAtCommit, readStatus, type Status } from '../../git/work-tree/status.ts';
 import { peekAtFiles } from '../../stash/checkpoints/last.ts';

@@ -1,5 +1,4 @@
-import { isMerged } from '../../git/refs/branches.ts';
-import { readAllBranches } from '../../git/refs/bulk-branches.ts';
+import { isMerged, readAllBranches } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readHead } from '../../git/work-tree/status.ts';
 import { listStashes } from '../../stash/store/catalog.ts';

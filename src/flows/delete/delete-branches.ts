@@ -1,8 +1,7 @@
 // The step that `git sw -d` and `git sw prune` share.
-import type { Branch } from '../../git/refs/branches.ts';
-import { deleteBranches, readAllBranches } from '../../git/refs/bulk-branches.ts';
-import { configSection, forgetGitConfig } from '../../git/settings/config.ts';
+import { type Branch, deleteBranches, readAllBranches } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
+import { configSection, forgetGitConfig } from '../../git/settings/config.ts';
 import { listStashes, moveToPast } from '../../stash/store/catalog.ts';
 import { keepBranchTips } from '../../stash/store/kept-commits.ts';
 import { logChanges, setChanges, startAction } from '../../state/journal.ts';

@@ -2,8 +2,7 @@
 import { refsToUpdate } from '../../git/operations/progress.ts';
 import { findMovedSubmodules, hasChangesInTheWay } from '../../git/operations/submodules.ts';
 import type { RepoPath } from '../../git/paths.ts';
-import { HEADS, moveBranch } from '../../git/refs/branches.ts';
-import { readAllBranches } from '../../git/refs/bulk-branches.ts';
+import { HEADS, moveBranch, readAllBranches } from '../../git/refs/branches.ts';
 import { readRefTips } from '../../git/refs/refs.ts';
 import type { Repo } from '../../git/repo.ts';
 import { refreshIndex } from '../../git/work-tree/index-entries.ts';

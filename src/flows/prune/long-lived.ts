@@ -1,11 +1,12 @@
 // The branches in which work lands, and which prune never deletes.
+import { requireConfig } from '../../config/config.ts';
 import { HEADS, REMOTES } from '../../git/refs/branches.ts';
 import {
-  USUAL_DEFAULTS,
   findDefaultBranch,
   projectRemotes,
   readGitFlowBranches,
   remoteHead,
+  USUAL_DEFAULTS,
 } from '../../git/refs/default-branch.ts';
 import { listRefs } from '../../git/refs/refs.ts';
 import type { Repo } from '../../git/repo.ts';
@@ -28,7 +29,8 @@ export interface LongLived {
   trunks: Trunk[];
 }
 
-export async function findLongLived(repo: Repo, keepBranches: string[]): Promise<LongLived> {
+export async function findLongLived(repo: Repo): Promise<LongLived> {
+  const { keepBranches } = await requireConfig(repo);
   const [defaultBranch, remotes, gitFlow, isKept] = await Promise.all([
     findDefaultBranch(repo),
     projectRemotes(repo),

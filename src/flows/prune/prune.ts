@@ -1,10 +1,8 @@
-import { requireConfig } from '../../config/config.ts';
 import { UNGRAFTED } from '../../git/objects/packs.ts';
-import { HEADS, REMOTES } from '../../git/refs/branches.ts';
-import { type ListedBranch, readAllBranches } from '../../git/refs/bulk-branches.ts';
+import { type Branch, HEADS, readAllBranches, REMOTES } from '../../git/refs/branches.ts';
 import { mainRemote } from '../../git/refs/default-branch.ts';
 import { readRefTips } from '../../git/refs/refs.ts';
-import type { Repo } from '../../git/repo.ts';
+import { type Repo, withEnv } from '../../git/repo.ts';
 import { setConfig } from '../../git/settings/config.ts';
 import { readHead } from '../../git/work-tree/status.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
@@ -40,8 +38,7 @@ export async function planPrune(
   repo: Repo,
   { withGone }: { withGone: boolean },
 ): Promise<PrunePlan> {
-  const { keepBranches } = await requireConfig(repo);
-  const { trunks, includes: isLongLived } = await findLongLived(repo, keepBranches);
+  const { trunks, includes: isLongLived } = await findLongLived(repo);
   const [branches, head, stashes, remote, remoteTips] = await Promise.all([
     readAllBranches(repo),
     readHead(repo),
@@ -49,7 +46,7 @@ export async function planPrune(
     mainRemote(repo),
     readRefTips(repo, [REMOTES]),
   ]);
-  const pushedTipOf = ({ name, upstream = '' }: ListedBranch): string | undefined =>
+  const pushedTipOf = ({ name, upstream = '' }: Branch): string | undefined =>
     remoteTips.get(`${REMOTES}${remote}/${name}`) ?? remoteTips.get(upstream);
   const candidates = [...branches.values()]
     .filter(({ name, isAlias }) => !isAlias && !isLongLived(name))
@@ -59,7 +56,7 @@ export async function planPrune(
 
   const waiting = await forEachKind((kind) => kind.findWaiting?.(repo, stashes));
   const withWork = new Set(waiting.map(({ branch }) => branch));
-  const useOf = ({ name, worktree }: ListedBranch): string | undefined => {
+  const useOf = ({ name, worktree }: Branch): string | undefined => {
     if (name === head.branch) return 'you are on it';
     if (worktree !== undefined) return `it is checked out in ${worktree}`;
     return withWork.has(name) ? 'work is waiting on it' : undefined;
@@ -116,12 +113,13 @@ function announceComparison(candidates: Candidate[], trunks: Trunk[]): void {
 
 /** A graft can make a branch look merged, so the real history is read. */
 function judge(repo: Repo, branches: Candidate[], trunks: Trunk[]): Promise<Map<string, Landing>> {
-  const unreplaced = { ...repo, env: { ...repo.env, ...UNGRAFTED } };
-  return withProgress((progress) => findLanded(unreplaced, branches, trunks, progress));
+  return withProgress((progress) =>
+    findLanded(withEnv(repo, UNGRAFTED), branches, trunks, progress),
+  );
 }
 
 async function requireStillLanded(repo: Repo, going: Prunable[], before: Trunk[]): Promise<void> {
-  const { trunks } = await findLongLived(repo, (await requireConfig(repo)).keepBranches);
+  const { trunks } = await findLongLived(repo);
   if (JSON.stringify(trunks) === JSON.stringify(before)) return;
   const landed = going.filter(({ landing }) => landing);
   const landings = await judge(repo, landed, trunks);

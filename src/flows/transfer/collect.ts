@@ -5,7 +5,7 @@ import { requireConfig } from '../../config/config.ts';
 import { hasUnpushedCommits } from '../../git/objects/bundles.ts';
 import { writeCommits } from '../../git/objects/commits.ts';
 import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
-import { readAllBranches } from '../../git/refs/bulk-branches.ts';
+import { readAllBranches } from '../../git/refs/branches.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';
 import { isAtCommit, readStatus } from '../../git/work-tree/status.ts';
 import { divideWork, findCarried } from '../../stash/carried.ts';

@@ -2,12 +2,7 @@ import path from 'node:path';
 import { unbundle } from '../../git/objects/bundles.ts';
 import { isAncestor, readTree } from '../../git/objects/trees.ts';
 import { ancestorsOf, type RepoPath, toRepoPath } from '../../git/paths.ts';
-import { HEADS } from '../../git/refs/branches.ts';
-import {
-  createBranches,
-  type ListedBranch,
-  readAllBranches,
-} from '../../git/refs/bulk-branches.ts';
+import { type Branch, createBranches, HEADS, readAllBranches } from '../../git/refs/branches.ts';
 import { listRemoteBranches } from '../../git/refs/remotes.ts';
 import { type Repo, withoutTrace, withScratch } from '../../git/repo.ts';
 import { appendConfig } from '../../git/settings/config.ts';
@@ -76,7 +71,7 @@ async function importBundle(repo: Repo, bundle: string, source: string): Promise
 async function findBehind(
   view: Repo,
   branches: Branches,
-  existing: Map<string, ListedBranch>,
+  existing: Map<string, Branch>,
 ): Promise<Branches> {
   const behind: Branches = [];
   for (const { branch, commit } of branches) {

@@ -1,5 +1,10 @@
-import { deleteBranch, findBranch, moveBranch } from '../../git/refs/branches.ts';
-import { createBranches, readAllBranches } from '../../git/refs/bulk-branches.ts';
+import {
+  createBranches,
+  deleteBranches,
+  findBranch,
+  moveBranch,
+  readAllBranches,
+} from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import {
   addConfig,
@@ -51,7 +56,7 @@ export const REF_CHANGE: ChangeType<ChangeOf<'ref'>> = {
       return moveBranch(repo, branch, before);
     }
     if ((await listStashes(repo)).some((stash) => stash.branch === branch)) return;
-    await deleteBranch(repo, branch);
+    await deleteBranches(repo, [branch]);
     await updateState(repo, (state) => state.branches.delete(branch));
   },
 };

@@ -1,5 +1,5 @@
-import type { ListedBranch } from '../../git/refs/bulk-branches.ts';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Branch } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import type { Head, Status } from '../../git/work-tree/status.ts';
 import { type Action, type Change, changesOf } from '../../state/log/action.ts';
@@ -12,7 +12,7 @@ import { someOf } from '../../ui/text.ts';
 /** The repository as it is now, read once for all the entries that `undo` looks at. */
 export interface Present {
   status: Status;
-  branches: Map<string, ListedBranch>;
+  branches: Map<string, Branch>;
   stashes: Stash[];
 }
 

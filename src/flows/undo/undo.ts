@@ -1,6 +1,5 @@
 import { loadConfig } from '../../config/config.ts';
-import { findBranch, listBranches } from '../../git/refs/branches.ts';
-import { readAllBranches } from '../../git/refs/bulk-branches.ts';
+import { findBranch, listBranches, readAllBranches } from '../../git/refs/branches.ts';
 import { renameFollower } from '../../git/refs/renames.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readStatus, type Status } from '../../git/work-tree/status.ts';

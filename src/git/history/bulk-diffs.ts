@@ -1,6 +1,6 @@
 // Many comparisons of commits, each kind in one git process.
 import type { Progress } from '../../ui/progress.ts';
-import type { TreeChange, TreeEntry } from '../objects/trees.ts';
+import { parseTreeChange, type TreeChange } from '../objects/trees.ts';
 import { fromBytes, narrowedTo, type RepoPath } from '../paths.ts';
 import { isFullId } from '../refs/reflog.ts';
 import type { Repo } from '../repo.ts';
@@ -55,7 +55,7 @@ export async function readDiffs(
   await diffEach(repo, asked, { args, separator: '\0' }, (record) => {
     if (summary !== undefined) {
       const path = fromBytes(record);
-      if (only?.has(path) ?? true) results.at(-1)?.set(path, readChange(path, summary));
+      if (only?.has(path) ?? true) results.at(-1)?.set(path, parseTreeChange(path, summary));
       summary = undefined;
       return;
     }
@@ -68,13 +68,6 @@ export async function readDiffs(
   const filesOf = lookUpIn(asked, results);
   const none: Diff['files'] = new Map();
   return (span) => ({ ...span, files: span.from === span.to ? none : filesOf(span) });
-}
-
-function readChange(path: RepoPath, summary: string): TreeChange {
-  const [oldMode = '', newMode = '', oldOid = '', newOid = ''] = summary.slice(1).split(' ');
-  const entry = (mode: string, oid: string): TreeEntry | null =>
-    mode === '000000' ? null : { mode, oid };
-  return { path, before: entry(oldMode, oldOid), after: entry(newMode, newOid) };
 }
 
 /** Returns a look-up of the hunks of the `wanted` changes. Binary files are read as lines too. */

@@ -1,6 +1,6 @@
 import { fromBytes, type RepoPath } from '../paths.ts';
 import type { Repo } from '../repo.ts';
-import { gitLines, type GitPlace, gitRecords, gitText } from '../run.ts';
+import { asLines, gitLines, type GitPlace, gitRecords, gitText } from '../run.ts';
 
 // Measuring and searching the changes in many commits, with one git for all.
 
@@ -91,7 +91,7 @@ export async function parentsOf(
 ): Promise<Map<string, string[]>> {
   if (commits.length === 0) return new Map();
   const args = ['rev-list', '--no-walk', '--parents', '--stdin'];
-  const lines = await gitLines(place, args, { input: inputOf(commits.map((commit) => [commit])) });
+  const lines = await gitLines(place, args, { input: asLines(commits) });
   return new Map(
     lines.map((line) => line.split(' ')).map(([commit = '', ...parents]) => [commit, parents]),
   );

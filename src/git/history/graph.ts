@@ -1,7 +1,6 @@
 import { isFullId } from '../refs/reflog.ts';
-import { listRefs } from '../refs/refs.ts';
 import type { Repo } from '../repo.ts';
-import { gitLines, gitRecords, gitText } from '../run.ts';
+import { asLines, gitLines, gitRecords, gitText } from '../run.ts';
 
 export interface GraphCommit {
   oid: string;
@@ -18,13 +17,6 @@ export interface GraphCommit {
 /** By id, newest first. */
 export type CommitGraph = Map<string, GraphCommit>;
 
-interface CommitSummary {
-  shortId: string;
-  subject: string;
-  author: string;
-  time: number;
-}
-
 /** Keeps a command line within what Windows takes. */
 const MOST_ARGUMENTS = 500;
 
@@ -32,7 +24,7 @@ export async function readGraph(repo: Repo, revisions: string[]): Promise<Commit
   const format = '--format=%H%x00%T%x00%P%x00%ct%x00%at %s';
   const args = ['rev-list', '--topo-order', '--no-commit-header', format, '--stdin'];
   const graph: CommitGraph = new Map();
-  for (const line of await gitLines(repo, args, { input: `${revisions.join('\n')}\n` })) {
+  for (const line of await gitLines(repo, args, { input: asLines(revisions) })) {
     const [oid = '', tree = '', parentIds = '', time, identity = ''] = line.split('\0');
     const parents = parentIds.split(' ').filter(Boolean);
     graph.set(oid, { oid, tree, parents, time: Number(time), identity, age: graph.size });
@@ -78,7 +70,7 @@ export async function findReverted(repo: Repo, graph: CommitGraph): Promise<Set<
   const oids = [...graph.keys()];
   const search = ['--no-walk=unsorted', '--grep=This reverts commit', '--format=%B%x00'];
   const reverts = await gitRecords(repo, ['rev-list', ...search, '--stdin'], {
-    input: `${oids.join('\n')}\n`,
+    input: asLines(oids),
   });
   const reverted = new Set<string>();
   for (const record of reverts) {
@@ -101,25 +93,4 @@ function broughtInBy(oid: string, graph: CommitGraph): string[] {
 
 export function newestFirst(a: GraphCommit, b: GraphCommit): number {
   return a.age - b.age;
-}
-
-/** Runs in the background, so that the picker still reads keys. */
-export async function countApart(
-  repo: Repo,
-  ref: string,
-  other: string,
-): Promise<{ ahead: number; behind: number }> {
-  const args = ['rev-list', '--left-right', '--count', `${ref}...${other}`, '--'];
-  const counts = await gitText(repo, args, { backgroundIn: repo.gitDir });
-  const [ahead = 0, behind = 0] = counts.split('\t').map(Number);
-  return { ahead, behind };
-}
-
-/** Runs in the background, so that the picker still reads keys. */
-export async function summarizeTip(repo: Repo, ref: string): Promise<CommitSummary | undefined> {
-  const fields = ['objectname:short', 'contents:subject', 'authorname', 'committerdate:unix'];
-  const [record] = await listRefs(repo, fields, [ref], { backgroundIn: repo.gitDir });
-  if (!record) return undefined;
-  const [shortId = '', subject = '', author = '', seconds] = record;
-  return { shortId, subject, author, time: Number(seconds) * 1000 };
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { RepoPath } from '../paths.ts';
 import type { Repo } from '../repo.ts';
-import { FLUSHED, git, gitLines, gitPaths, gitText } from '../run.ts';
+import { asLines, FLUSHED, git, gitLines, gitPaths, gitText } from '../run.ts';
 import { chunksOf } from './fast-import.ts';
 import { writePack } from './packs.ts';
 
@@ -27,11 +27,11 @@ export async function writeBundle(
 ): Promise<void> {
   const tips = [...refs.values()];
   const walk = ['rev-list', '--boundary', '--stdin', '--not', '--remotes'];
-  const walked = await gitLines(repo, walk, { input: linesOf(tips) });
+  const walked = await gitLines(repo, walk, { input: asLines(tips) });
   const prerequisites = walked.filter((line) => line.startsWith('-')).map((line) => line.slice(1));
 
   const isSha256 = tips[0]?.length === 64;
-  const header = linesOf([
+  const header = asLines([
     isSha256 ? '# v3 git bundle\n@object-format=sha256' : '# v2 git bundle',
     ...prerequisites.map((commit) => `-${commit} `),
     ...[...refs].map(([ref, commit]) => `${commit} ${ref}`),
@@ -66,7 +66,7 @@ export async function hasUnpushedCommits(repo: Repo, tip: string): Promise<boole
 /** The size of each of these objects that is there and is a blob, by the name that it was asked for. */
 export async function blobSizes(repo: Repo, names: string[]): Promise<Map<string, number>> {
   const args = ['cat-file', '--batch-check=%(objecttype) %(objectsize)'];
-  const lines = await gitLines(repo, args, { input: linesOf(names) });
+  const lines = await gitLines(repo, args, { input: asLines(names) });
   const sizes = new Map<string, number>();
   for (const [position, name] of names.entries()) {
     const [type, size] = lines[position]?.split(' ') ?? [];
@@ -85,12 +85,8 @@ export async function isRelated(repo: Repo, commit: string): Promise<boolean> {
 /** The paths that are added by those commits behind `tips` that no ref here reaches. */
 export async function pathsInNewCommits(repo: Repo, tips: string[]): Promise<RepoPath[]> {
   const walk = ['rev-list', '--stdin', '--not', '--all'];
-  const commits = await gitLines(repo, walk, { input: linesOf(tips) });
+  const commits = await gitLines(repo, walk, { input: asLines(tips) });
   const options = ['-r', '-c', '--root', '--no-renames', '--diff-filter=A'];
   const args = ['diff-tree', '--stdin', ...options, '--no-commit-id', '--name-only', '-z'];
-  return gitPaths(repo, args, { input: linesOf(commits) });
-}
-
-function linesOf(lines: string[]): string {
-  return lines.map((line) => `${line}\n`).join('');
+  return gitPaths(repo, args, { input: asLines(commits) });
 }

@@ -66,7 +66,7 @@ export async function diffTrees(repo: Repo, before: string, after: string): Prom
 }
 
 /** `summary` is the part of a raw diff before the path: `:<mode> <mode> <oid> <oid> <status>`. */
-function parseTreeChange(path: RepoPath, summary: string): TreeChange {
+export function parseTreeChange(path: RepoPath, summary: string): TreeChange {
   const [oldMode = '', newMode = '', oldOid = '', newOid = ''] = summary.slice(1).split(' ');
   return { path, before: entryOrNone(oldMode, oldOid), after: entryOrNone(newMode, newOid) };
 }

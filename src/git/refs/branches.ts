@@ -2,55 +2,81 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { identityOf, isFile, readText } from '../../system/files.ts';
 import { isAncestor, resolveRevision } from '../objects/trees.ts';
-import { keepsRefsInFiles, openWorktree, type Repo } from '../repo.ts';
+import { everyGitDir, keepsRefsInFiles, openWorktree, type Repo } from '../repo.ts';
 import { git, gitLines, gitLive, gitText } from '../run.ts';
 import { listRefs } from './refs.ts';
 
 export interface Branch {
-  /** For a symbolic ref, the branch that it leads to. */
-  standsFor?: string;
   name: string;
   commit: string;
+  /** Whether it is a symbolic ref, and so only another name for a ref. */
+  isAlias: boolean;
+  /** For an alias of a local branch, that branch. */
+  standsFor?: string;
   /** The worktree that has it checked out. */
   worktree?: string;
   /** The full name of the ref that it tracks. */
   upstream?: string;
 }
 
-export interface BranchDetails {
-  subject: string;
-  upstream: string | null;
-  ahead: number;
-  behind: number;
-  worktree?: string;
-}
-
 export const HEADS = 'refs/heads/';
 export const REMOTES = 'refs/remotes/';
 const MOST_LOOKED_UP = 100;
+/** Keeps a command line within what Windows takes. */
+const MOST_NAMES = 100;
+/** Where git notes the branches that a rebase or a bisection will come back to. */
+const RETURN_FILES = [
+  'rebase-merge/head-name',
+  'rebase-merge/update-refs',
+  'rebase-apply/head-name',
+  'BISECT_START',
+];
 
 export async function findBranch(repo: Repo, name: string): Promise<Branch | undefined> {
-  const refs = await listRefs(
-    repo,
-    ['refname', 'objectname', 'worktreepath', 'upstream', 'symref'],
-    [HEADS + name],
-  );
   // The pattern also matches as a prefix and as a glob.
-  const [, commit, worktree, upstream, symref] = refs.find(([ref]) => ref === HEADS + name) ?? [];
-  const standsFor = symref?.startsWith(HEADS) ? symref.slice(HEADS.length) : undefined;
-  return commit === undefined
-    ? undefined
-    : { name, commit, standsFor, worktree: worktree || undefined, upstream: upstream || undefined };
+  return (await readBranches(repo, HEADS + name)).get(name);
+}
+
+/** By name. A worktree also has the branch that it is rebasing or bisecting. */
+export async function readAllBranches(repo: Repo): Promise<Map<string, Branch>> {
+  const branches = await readBranches(repo, HEADS);
+  const inOperations = branchesInOperations(repo);
+  for (const branch of branches.values()) branch.worktree ??= inOperations.get(branch.name);
+  return branches;
+}
+
+async function readBranches(repo: Repo, pattern: string): Promise<Map<string, Branch>> {
+  const fields = ['refname:lstrip=2', 'objectname', 'worktreepath', 'upstream', 'symref'];
+  const branches = new Map<string, Branch>();
+  for (const record of await listRefs(repo, fields, [pattern])) {
+    const [name = '', commit = '', worktree, upstream, target] = record.map(
+      (field) => field || undefined,
+    );
+    const standsFor = target?.startsWith(HEADS) ? target.slice(HEADS.length) : undefined;
+    branches.set(name, { name, commit, isAlias: Boolean(target), standsFor, worktree, upstream });
+  }
+  return branches;
+}
+
+/** The worktree of each branch in a rebase or bisection. HEAD is detached there, so git lists none. */
+function branchesInOperations(repo: Repo): Map<string, string> {
+  const worktrees = new Map<string, string>();
+  for (const { gitDir } of everyGitDir(repo)) {
+    const dotGit = readText(path.join(gitDir, 'gitdir'))?.trim() ?? gitDir;
+    const worktree = path.dirname(path.resolve(gitDir, dotGit));
+    const lines = RETURN_FILES.flatMap(
+      (file) => readText(path.join(gitDir, file))?.split('\n') ?? [],
+    );
+    for (const line of lines) worktrees.set(line.replace(HEADS, ''), worktree);
+  }
+  return worktrees;
 }
 
 export async function listBranches(
   repo: Repo,
 ): Promise<{ names: string[]; current: string | null }> {
-  const lines = await gitLines(repo, [
-    'for-each-ref',
-    '--format=%(HEAD)%(refname:lstrip=2)',
-    HEADS,
-  ]);
+  const format = '--format=%(HEAD)%(refname:lstrip=2)';
+  const lines = await gitLines(repo, ['for-each-ref', format, HEADS]);
   return {
     names: lines.map((line) => line.slice(1)),
     current: lines.find((line) => line.startsWith('*'))?.slice(1) ?? null,
@@ -66,35 +92,6 @@ export async function existingBranches(repo: Repo, among: string[]): Promise<Set
   const packed =
     loose.length < among.length ? (readText(path.join(repo.commonDir, 'packed-refs')) ?? '') : '';
   return new Set([...loose, ...among.filter((name) => packed.includes(` ${HEADS}${name}\n`))]);
-}
-
-/** By full ref name. Counting commits is slow, so ask only for the refs on show. Keys are read meanwhile. */
-export async function readBranchDetails(
-  repo: Repo,
-  refs: string[],
-): Promise<Map<string, BranchDetails>> {
-  const fields = ['refname', 'upstream:short', 'worktreepath', 'contents:subject'];
-  const records =
-    refs.length === 0
-      ? []
-      : await listRefs(repo, [...fields, 'upstream:track,nobracket'], refs, {
-          env: { LC_ALL: 'C' },
-          backgroundIn: repo.gitDir,
-        });
-  const count = (track: string, word: string): number =>
-    Number(new RegExp(`${word} (\\d+)`).exec(track)?.[1] ?? 0);
-  return new Map(
-    records.map(([ref = '', upstream, worktree, subject = '', track = '']) => [
-      ref,
-      {
-        subject,
-        upstream: upstream || null,
-        ahead: count(track, 'ahead'),
-        behind: count(track, 'behind'),
-        worktree: worktree || undefined,
-      },
-    ]),
-  );
 }
 
 export async function isValidBranchName(repo: Repo, name: string): Promise<boolean> {
@@ -122,8 +119,22 @@ export async function moveBranch(repo: Repo, name: string, commit: string): Prom
   await git(repo, ['branch', '--no-track', '--force', '--', name, commit]);
 }
 
-export async function deleteBranch(repo: Repo, name: string): Promise<void> {
-  await git(repo, ['branch', '--delete', '--force', '--', name]);
+/** Git removes each one's config and reflog too. */
+export async function deleteBranches(repo: Repo, names: string[]): Promise<void> {
+  for (let at = 0; at < names.length; at += MOST_NAMES)
+    await git(repo, ['branch', '--delete', '--force', '--', ...names.slice(at, at + MOST_NAMES)]);
+}
+
+/** All of them or none. `reason` starts their reflogs. */
+export async function createBranches(
+  repo: Repo,
+  branches: { branch: string; commit: string }[],
+  reason: string,
+): Promise<void> {
+  if (branches.length === 0) return;
+  await git(repo, ['update-ref', '-m', reason, '--stdin'], {
+    input: branches.map(({ branch, commit }) => `create ${HEADS}${branch} ${commit}\n`).join(''),
+  });
 }
 
 /** Runs `git switch`. Its exit code may be a hook's, so only HEAD tells whether it switched. */
