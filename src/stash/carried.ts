@@ -1,20 +1,20 @@
 import fs from 'node:fs';
+import { diffTrees, resolveRevision } from '../git/objects/trees.ts';
+import { onDisk, type RepoPath } from '../git/paths.ts';
 import { namesOfBranch } from '../git/refs/branch-spelling.ts';
 import { findBranch, listBranches } from '../git/refs/branches.ts';
-import { onDisk, type RepoPath } from '../git/paths.ts';
 import { markBranch, renameFollower } from '../git/refs/renames.ts';
 import type { Repo } from '../git/repo.ts';
 import { type Head, readStatus, type Status } from '../git/work-tree/status.ts';
-import { diffTrees, resolveRevision } from '../git/objects/trees.ts';
 import { amendCarried, type CarriedSet, readCarried } from '../state/carried.ts';
 import { findUnseenSwitch, type UnseenSwitch } from '../state/unseen-switch.ts';
-import { hasCode } from '../system/errors.ts';
+import { tolerating } from '../system/errors.ts';
 import { sha256 } from '../system/hash.ts';
 import { lookInto } from './files/disk.ts';
 import { filesOf, filterWork, type Work } from './selection.ts';
 
 // Work belongs to the branch that it was made on. What git carries to another branch, with nobody
-// asked, stays its owner's until any of it is edited or committed there.
+// asked, stays its owner's until any of its files is edited or committed there.
 
 /** Past these limits a file is known by its stamp alone, so that a switch reads little. */
 const MOST_HASHED_BYTES = 1 << 20;
@@ -25,7 +25,7 @@ type CarriedFile = CarriedSet['files'][number];
 /** The part of some work that belongs to one branch. */
 export interface Share {
   branch: string | null;
-  /** The commit that it was made on, if git has carried it off that one. */
+  /** The commit that the work was made on, if git has carried the work to another commit. */
   base?: string;
   work: Work;
 }
@@ -43,7 +43,7 @@ export async function findCarried(repo: Repo, head: Head, status: Status): Promi
   return awayFromHome(repo, [...recorded, ...unrecorded], head);
 }
 
-/** A switch that gitsw missed, if every changed file is older than it, and so came along. */
+/** A switch that gitsw missed, if every changed file is older than the switch, and so came along. */
 async function findCarryingSwitch(
   repo: Repo,
   head: Head,
@@ -213,9 +213,9 @@ export function nameOwners(sets: CarriedSet[]): string {
 /** Divides work among its owners. What is in no set is `branch`'s, and comes first. */
 export function divideWork(work: Work, sets: CarriedSet[], branch: string | null): Share[] {
   const carried = new Set(carriedPaths(sets));
-  const shares = sets.toReversed().map((set): Share => {
-    return { branch: set.owner.name, base: set.base, work: carriedPart(work, [set]) };
-  });
+  const shares = sets
+    .toReversed()
+    .map((set) => ({ branch: set.owner.name, base: set.base, work: carriedPart(work, [set]) }));
   const own = { branch, work: filterWork(work, (file) => !carried.has(file)) };
   return [own, ...shares].filter((share) => filesOf(share.work).length > 0);
 }
@@ -255,12 +255,9 @@ async function hashOf(
   stats: fs.BigIntStats | undefined,
 ): Promise<string | undefined> {
   const place = onDisk(repo.top, file);
-  try {
-    if (stats?.isSymbolicLink()) return await sha256(fs.readlinkSync(place, 'buffer'));
-    if (!stats?.isFile() || stats.size > MOST_HASHED_BYTES) return undefined;
-    return await sha256(fs.readFileSync(place));
-  } catch (error) {
-    if (hasCode(error, 'EACCES', 'EPERM', 'ENOENT', 'EBUSY')) return undefined;
-    throw error;
-  }
+  const content = tolerating(['EACCES', 'EPERM', 'ENOENT', 'EBUSY'], () => {
+    if (stats?.isSymbolicLink()) return fs.readlinkSync(place, 'buffer');
+    return stats?.isFile() && stats.size <= MOST_HASHED_BYTES ? fs.readFileSync(place) : undefined;
+  });
+  return content && sha256(content);
 }

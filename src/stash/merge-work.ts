@@ -1,11 +1,11 @@
 import { findOverruled, mergeSiblings } from '../git/history/merge.ts';
-import { writeCommits } from '../git/objects/commits.ts';
-import type { NewCommit } from '../git/objects/fast-import.ts';
+import { type NewCommit, writeCommits } from '../git/objects/fast-import.ts';
 import { diffTrees, resolveRevision, sameEntry, type TreeEntry } from '../git/objects/trees.ts';
 import type { RepoPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
 import type { IndexEdits } from '../git/work-tree/index-entries.ts';
-import { type Capture, widen } from './files/capture.ts';
+import { type Capture, capture, widen } from './files/capture.ts';
+import { filesOf, type Work } from './selection.ts';
 import {
   ABSENT,
   filterPaths,
@@ -24,6 +24,13 @@ export interface MergedWork {
   conflicts: RepoPath[];
   /** Where a merge driver may have dropped a change. */
   overruled: RepoPath[];
+}
+
+interface Surroundings {
+  /** The files whose blobs the repository lacks. */
+  unstored?: Buffer[];
+  /** Uncommitted work that will lie over the target by then. */
+  beside?: Map<RepoPath, PathState>;
 }
 
 /**
@@ -92,8 +99,38 @@ export async function mergeWork(
   };
 }
 
+/** The files in which the work would conflict if it were restored on `target`. Touches none. */
+export async function predictConflicts(
+  repo: Repo,
+  head: string,
+  work: Work,
+  target: string,
+): Promise<RepoPath[]> {
+  const current = await capture(repo, head, filesOf(work));
+  const unstored = unconvertedFiles(repo, current.paths);
+  return predictConflictsOf(repo, current, target, { unstored });
+}
+
+/** The files in which a snapshot would conflict if it were restored on `target`. */
+export async function predictConflictsOf(
+  repo: Repo,
+  { base, paths }: Snapshot,
+  target: string,
+  { unstored = [], beside = new Map() }: Surroundings,
+): Promise<RepoPath[]> {
+  const tree = await resolveRevision(repo, target, 'tree');
+  const sides: [NewCommit, ...NewCommit[]] = [
+    mergeSide(base, beside, inWorkTree, tree),
+    mergeSide(base, paths, stagedEntry),
+    mergeSide(base, paths, inWorkTree),
+  ];
+  const [ours, ...theirs] = await writeCommits(repo, sides, unstored);
+  const merges = await Promise.all(theirs.map((side) => mergeSiblings(repo, ours, side)));
+  return [...new Set(merges.flatMap(({ conflicts }) => [...conflicts.keys()]))];
+}
+
 /** A commit on `base`, for a merge to start from: the picked version of `paths`, over `tree`. */
-export function mergeSide(
+function mergeSide(
   base: string,
   paths: Map<RepoPath, PathState>,
   pick: (state: PathState) => TreeEntry | null,
@@ -102,7 +139,7 @@ export function mergeSide(
   return { message: 'merge side', parents: [base], tree, files: mapPaths(paths, pick) };
 }
 
-export function inWorkTree(state: PathState): TreeEntry | null {
+function inWorkTree(state: PathState): TreeEntry | null {
   return matchesIndex(state) ? stagedEntry(state) : state.work;
 }
 
@@ -111,9 +148,7 @@ async function changedEntries(repo: Repo, before: string, after: string): Promis
   return new Map(changes.map((change) => [change.path, change.after]));
 }
 
-/**
- * A merged file keeps the stashed permissions, and the stashed bytes if the merge changed nothing.
- */
+/** A merged file keeps the stashed permissions, and the stashed bytes if the merge changed nothing. */
 function withDetailsOf(stashed: WorkEntry | null, merged: TreeEntry | null): WorkEntry | null {
   if (sameEntry(stashed, merged)) return stashed;
   return merged && merged.mode === stashed?.mode

@@ -1,8 +1,7 @@
 import { pickHunks } from '../git/history/hunks.ts';
 import { mergeSiblings } from '../git/history/merge.ts';
 import { writeBlob } from '../git/objects/blobs.ts';
-import { writeCommits } from '../git/objects/commits.ts';
-import type { NewCommit } from '../git/objects/fast-import.ts';
+import { type NewCommit, writeCommits } from '../git/objects/fast-import.ts';
 import { plainEntry, readTree, sameEntry, SYMLINK, type TreeEntry } from '../git/objects/trees.ts';
 import { type RepoPath, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';

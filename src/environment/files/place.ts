@@ -3,8 +3,7 @@ import { ancestorsOf, childOf, onDisk, type RepoPath } from '../../git/paths.ts'
 import type { Repo } from '../../git/repo.ts';
 import type { Capture } from '../../stash/files/capture.ts';
 import { lookInto, statsOf } from '../../stash/files/disk.ts';
-import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
-import { findObstacles } from '../../stash/files/obstacles.ts';
+import { findObstacles, gitDirectoriesAbove } from '../../stash/files/obstacles.ts';
 import { rewrite } from '../../stash/files/rewrite.ts';
 import { mapPaths, type PathState } from '../../stash/snapshot.ts';
 import type { FileChanges } from '../../stash/store/following.ts';

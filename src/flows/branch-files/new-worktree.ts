@@ -26,7 +26,7 @@ import { listUntrackedMatching } from '../../git/work-tree/untracked.ts';
 import { capture } from '../../stash/files/capture.ts';
 import { permissionsOf, placeFile, statsOf } from '../../stash/files/disk.ts';
 import { makeRoomFor } from '../../stash/files/folders.ts';
-import { gitDirectoriesAbove } from '../../stash/files/git-directories.ts';
+import { gitDirectoriesAbove } from '../../stash/files/obstacles.ts';
 import { addIgnoredElsewhere, within } from '../../stash/ignored-elsewhere.ts';
 import { claimFileSet } from '../../stash/store/file-sets.ts';
 import { storeFileVersion } from '../../stash/store/file-versions.ts';

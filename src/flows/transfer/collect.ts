@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import * as v from 'valibot';
 import { requireConfig } from '../../config/config.ts';
 import { hasUnpushedCommits } from '../../git/objects/bundles.ts';
-import { writeCommits } from '../../git/objects/commits.ts';
+import { writeCommits } from '../../git/objects/fast-import.ts';
 import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
 import { readAllBranches } from '../../git/refs/branches.ts';
 import { type Repo, withScratch } from '../../git/repo.ts';

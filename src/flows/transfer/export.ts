@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { writeBundle } from '../../git/objects/bundles.ts';
-import { writeCommits } from '../../git/objects/commits.ts';
+import { writeCommits } from '../../git/objects/fast-import.ts';
 import { mergeBases } from '../../git/objects/trees.ts';
 import { type RepoPath, toRepoPath } from '../../git/paths.ts';
 import { HEADS, listWorktrees } from '../../git/refs/branches.ts';

@@ -15,7 +15,7 @@ import { isValidBranchName } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import { GitFailure } from '../../git/run.ts';
 import { readIndex } from '../../git/work-tree/index-entries.ts';
-import { gitDirectoriesAbove, ownGitDirectories } from '../../stash/files/git-directories.ts';
+import { gitDirectoriesAbove, ownGitDirectories } from '../../stash/files/obstacles.ts';
 import { isOneOf } from '../../stash/files/spelling.ts';
 import { isWithinLimits, LIMITS_IN_WORDS } from '../../stash/limits.ts';
 import { Failure } from '../../system/errors.ts';

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { remove } from '../../system/files.ts';
-import { type RepoPath, quoted } from '../paths.ts';
-import { GitFailure, type GitPlace, NO_HOOKS, gitLines } from '../run.ts';
+import { quoted, type RepoPath } from '../paths.ts';
+import type { Repo } from '../repo.ts';
+import { FLUSHED, GitFailure, gitLines, type GitPlace, NO_HOOKS } from '../run.ts';
 import type { TreeEntry } from './trees.ts';
 
 export interface NewCommit {
@@ -148,4 +149,16 @@ function* inChunks(pieces: Iterable<Piece>): Generator<Buffer> {
     size = 0;
   }
   if (size > 0) yield Buffer.concat(waiting);
+}
+
+/** An object id for each commit. */
+type IdsOf<Commits> = { [Position in keyof Commits]: string };
+
+/** Writes commits to the repository, with the bytes of the files in `blobs`, flushed to disk. */
+export async function writeCommits<Commits extends NewCommit[]>(
+  repo: Repo,
+  commits: [...Commits],
+  blobs: Import['blobs'] = [],
+): Promise<IdsOf<Commits>> {
+  return (await fastImport(repo, { blobs, commits }, FLUSHED)) as IdsOf<Commits>;
 }

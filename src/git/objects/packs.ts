@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readText, writeAtomically } from '../../system/files.ts';
 import type { Repo } from '../repo.ts';
-import { asLines, git, gitLines } from '../run.ts';
+import { asLines, git, gitLines, type GitPlace, gitText } from '../run.ts';
 import { chunksOf } from './fast-import.ts';
 
 /** A graft can be taken away later, so what is kept goes by the commits' true parents. */
@@ -73,4 +73,10 @@ export async function markShallow(repo: Repo, commits: string[]): Promise<void> 
 
 function revisionLines(tips: string[], bases: string[]): string {
   return asLines([...tips, ...bases.map((base) => `^${base}`)]);
+}
+
+/** The bytes on disk of all that these commits reach. What they share counts once. */
+export async function diskUsageOf(place: GitPlace, commits: string[]): Promise<number> {
+  const query = ['rev-list', '--objects', '--disk-usage', '--stdin'];
+  return Number(await gitText(place, query, { input: asLines(commits) }));
 }

@@ -1,5 +1,5 @@
 // The checkpoints in the private store, and the bounds of age and size that they are kept within.
-import { diskUsageOf } from '../../git/objects/disk-usage.ts';
+import { diskUsageOf } from '../../git/objects/packs.ts';
 import {
   countStorePacks,
   eraseFromStore,

@@ -19,8 +19,7 @@ import {
 import { type Look, lookInto, permissionsOf, stampOf, walk } from './disk.ts';
 import { factsOf } from './folders.ts';
 import { type HashedFile, hashInPieces, LEAST_BYTES_FOR_PIECES } from './pieces.ts';
-import { spellerOf } from './spelling.ts';
-import { findOwningTwins } from './twins.ts';
+import { findOwningTwins, spellerOf } from './spelling.ts';
 
 /** A snapshot of the work tree as it is now. The files' bytes are hashed, but not yet stored. */
 export interface Capture extends Snapshot {

@@ -1,8 +1,8 @@
 // The last step of a pause and of a resume, once the files are in place. Recovery may repeat either.
 import { parentsOf } from '../../git/history/commit-diffs.ts';
 import { areWhole, typesOf } from '../../git/objects/packs.ts';
-import { addRerereImages } from '../../git/operations/rerere.ts';
 import {
+  addRerereImages,
   isPartOf,
   type OperationState,
   readOperationState,
@@ -17,7 +17,7 @@ import { readHead } from '../../git/work-tree/status.ts';
 import { isPause, isStashShaped, type Stash } from '../../state/ownership.ts';
 import { info, warning } from '../../ui/output.ts';
 import { filterPaths } from '../snapshot.ts';
-import { reviveLfsContent, unpackRecord } from '../store/packed-commits.ts';
+import { reviveLfsContent, unpackRecord } from '../store/kept-commits.ts';
 import { hasRecord, recordRef } from '../store/records.ts';
 import { loadOperation, operationInNote, type SavedOperation } from './saved-operation.ts';
 

@@ -1,10 +1,9 @@
 import path from 'node:path';
-import { writeCommits } from '../../git/objects/commits.ts';
+import { writeCommits } from '../../git/objects/fast-import.ts';
 import { readShallow, typesOf } from '../../git/objects/packs.ts';
 import { mergeBases, SUBMODULE } from '../../git/objects/trees.ts';
 import { mentionedIds } from '../../git/operations/progress.ts';
-import { readRerereImages } from '../../git/operations/rerere.ts';
-import { readOperationState, readRootRefs } from '../../git/operations/state.ts';
+import { readOperationState, readRerereImages, readRootRefs } from '../../git/operations/state.ts';
 import { readSubmoduleHeads } from '../../git/operations/submodules.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import { findBranch } from '../../git/refs/branches.ts';
@@ -16,8 +15,7 @@ import { capture } from '../files/capture.ts';
 import { moveIntoStash } from '../put-away.ts';
 import { filesOf, type Work } from '../selection.ts';
 import { cleanState, mapPaths } from '../snapshot.ts';
-import { lastingCommits } from '../store/kept-commits.ts';
-import { packCommits } from '../store/packed-commits.ts';
+import { lastingCommits, packCommits } from '../store/kept-commits.ts';
 import type { StashDetails } from '../store/storage.ts';
 import { filesOfOperation, noteForOperation, type SavedOperation } from './saved-operation.ts';
 

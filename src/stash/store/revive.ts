@@ -1,6 +1,6 @@
 // Once a stash has left the list, `git gc` may take its objects out of the repository.
 import { runCleanFilter } from '../../git/objects/blobs.ts';
-import { writeCommits } from '../../git/objects/commits.ts';
+import { writeCommits } from '../../git/objects/fast-import.ts';
 import { areWhole, typesOf } from '../../git/objects/packs.ts';
 import { hasStoreRef } from '../../git/objects/store.ts';
 import { resolveRevision } from '../../git/objects/trees.ts';
@@ -9,8 +9,8 @@ import { type Repo, withScratch } from '../../git/repo.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import type { PathState, Snapshot } from '../snapshot.ts';
+import { unpackRecord } from './kept-commits.ts';
 import { migrateOldRefs } from './migrate.ts';
-import { unpackRecord } from './packed-commits.ts';
 import { stagedOnlyLfsFiles } from './raw-files.ts';
 import {
   blobsOf,

@@ -1,5 +1,4 @@
-import { writeCommits } from '../../git/objects/commits.ts';
-import type { Import, NewCommit } from '../../git/objects/fast-import.ts';
+import { type Import, type NewCommit, writeCommits } from '../../git/objects/fast-import.ts';
 import { diffTrees, readTree, type TreeEntry } from '../../git/objects/trees.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';

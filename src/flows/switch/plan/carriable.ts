@@ -1,13 +1,13 @@
-import { readIndex } from '../../../git/work-tree/index-entries.ts';
+import { plainEntry, sameEntry, SUBMODULE } from '../../../git/objects/trees.ts';
 import { type RepoPath, shownPath } from '../../../git/paths.ts';
 import type { Repo } from '../../../git/repo.ts';
+import { readIndex } from '../../../git/work-tree/index-entries.ts';
 import { headLabel } from '../../../git/work-tree/status.ts';
-import { SUBMODULE, plainEntry, sameEntry } from '../../../git/objects/trees.ts';
 import { lookInto } from '../../../stash/files/disk.ts';
-import { gitDirectoriesAbove } from '../../../stash/files/git-directories.ts';
 import { describeInUse } from '../../../stash/files/in-use.ts';
+import { gitDirectoriesAbove } from '../../../stash/files/obstacles.ts';
 import { isOneOf } from '../../../stash/files/spelling.ts';
-import { type Work, collidesWith, filesOf } from '../../../stash/selection.ts';
+import { collidesWith, filesOf, type Work } from '../../../stash/selection.ts';
 import { Failure } from '../../../system/errors.ts';
 import { someOf } from '../../../ui/text.ts';
 import type { Plan } from './plan.ts';

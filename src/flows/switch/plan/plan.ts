@@ -8,8 +8,8 @@ import { ignoredBy, isIgnoreFile } from '../../../git/work-tree/ignore.ts';
 import { readStatus, type Status } from '../../../git/work-tree/status.ts';
 import { carriedPart, findCarried, withoutScratchSets } from '../../../stash/carried.ts';
 import { requireWithinLimits } from '../../../stash/limits.ts';
+import { predictConflicts } from '../../../stash/merge-work.ts';
 import type { Pausable } from '../../../stash/pause/pause.ts';
-import { predictConflicts } from '../../../stash/predict-merge.ts';
 import {
   collidesWith,
   filesOf,
@@ -24,16 +24,16 @@ import type { CarriedSet } from '../../../state/carried.ts';
 import { type Move, plainMove } from '../../../state/log/action.ts';
 import { Failure } from '../../../system/errors.ts';
 import { someOf } from '../../../ui/text.ts';
-import { findClashingChanges, requireCarriable } from './carriable.ts';
 import {
   findPausable,
   isAtOwnOperation,
   nameOperation,
   requireWholeOperation,
 } from '../../pause/pausing.ts';
-import { preflight, type Preflight } from './preflight.ts';
 import { requireRoomToResume, targetToResume } from '../../pause/resuming.ts';
 import { findTarget, isAtTarget, type Target, type Wanted } from '../target/target.ts';
+import { findClashingChanges, requireCarriable } from './carriable.ts';
+import { preflight, type Preflight } from './preflight.ts';
 
 /**
  * With `bring`, git carries the changes, and refuses if a changed file differs on the target. With

@@ -1,16 +1,20 @@
 import { blobHasher } from '../../../git/objects/blob-id.ts';
 import { checkOutInto, filtersOf } from '../../../git/objects/blobs.ts';
+import { diffTrees, readTree, SUBMODULE, type TreeChange } from '../../../git/objects/trees.ts';
+import { fromBytes, onDisk, type RepoPath, shownPath } from '../../../git/paths.ts';
+import { type Repo, withScratch } from '../../../git/repo.ts';
 import { configSection } from '../../../git/settings/config.ts';
 import { readIndex } from '../../../git/work-tree/index-entries.ts';
-import { type RepoPath, fromBytes, onDisk, shownPath } from '../../../git/paths.ts';
-import { type Repo, withScratch } from '../../../git/repo.ts';
 import type { Status } from '../../../git/work-tree/status.ts';
-import { SUBMODULE, type TreeChange, diffTrees, readTree } from '../../../git/objects/trees.ts';
 import { capture } from '../../../stash/files/capture.ts';
 import { lookInto } from '../../../stash/files/disk.ts';
 import { describeObstacles, findObstacles } from '../../../stash/files/obstacles.ts';
-import { differsInCase, isOneOf, spellerOf } from '../../../stash/files/spelling.ts';
-import { findOwningTwins } from '../../../stash/files/twins.ts';
+import {
+  differsInCase,
+  findOwningTwins,
+  isOneOf,
+  spellerOf,
+} from '../../../stash/files/spelling.ts';
 import { mayLoseContent } from '../../../stash/restore-plan.ts';
 import { matchesIndex } from '../../../stash/snapshot.ts';
 import { Failure } from '../../../system/errors.ts';
