@@ -5,7 +5,7 @@ import { type Repo, worktreeData } from '../git/repo.ts';
 import { clearOwnConfigLock } from '../git/settings/edit.ts';
 import { refreshIndex } from '../git/work-tree/index-entries.ts';
 import { headLabel, readHead, readStatus } from '../git/work-tree/status.ts';
-import { carriedPaths, newCarriedSet, recordCarried } from '../stash/carried.ts';
+import { carriedPaths, newCarriedSet, recordCarried } from '../stash/work/carried.ts';
 import { settleRewrite } from '../stash/files/rewrite.ts';
 import { readSwapPlan } from '../stash/files/swap-plan.ts';
 import { readCarried } from '../state/carried.ts';

@@ -13,7 +13,12 @@ import { storeFolder } from '../../git/objects/store.ts';
 import { shownPath } from '../../git/paths.ts';
 import { keepsRefsInFiles, type Repo, worktreeData } from '../../git/repo.ts';
 import { readStatus } from '../../git/work-tree/status.ts';
-import { carriedPaths, findCarried, nameOwners, withoutScratchSets } from '../../stash/carried.ts';
+import {
+  carriedPaths,
+  findCarried,
+  nameOwners,
+  withoutScratchSets,
+} from '../../stash/work/carried.ts';
 import { listCheckpoints } from '../../stash/checkpoints/list.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { CHECKPOINT_RECORDS } from '../../stash/store/records.ts';

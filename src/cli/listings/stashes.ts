@@ -5,7 +5,7 @@ import { GitFailure } from '../../git/run.ts';
 import { matchPathspecs } from '../../git/work-tree/index-entries.ts';
 import { listCheckpoints } from '../../stash/checkpoints/list.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
-import { listPastFileVersions } from '../../stash/store/file-versions.ts';
+import { listPastFileVersions } from '../../stash/branch-files/versions.ts';
 import type { KeptBranch } from '../../stash/store/kept-commits.ts';
 import { listDeletedBranches, listRecoverable } from '../../stash/store/recoverable.ts';
 import { describeSummary, searchStashes, summarizeStashes } from '../../stash/store/summaries.ts';

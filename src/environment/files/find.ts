@@ -8,7 +8,7 @@ import { readIndex } from '../../git/work-tree/index-entries.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
 import { statsOf } from '../../stash/files/disk.ts';
 import { gitDirectoriesAbove } from '../../stash/files/obstacles.ts';
-import { within } from '../../stash/ignored-elsewhere.ts';
+import { within } from '../../stash/work/ignored-elsewhere.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
 import { tolerating } from '../../system/errors.ts';
 import { byteSize } from '../../ui/progress.ts';

@@ -4,7 +4,7 @@ import type { Repo } from '../../git/repo.ts';
 import { lookInto, stampOf, statsOf } from '../../stash/files/disk.ts';
 import { type PathState, sameWork } from '../../stash/snapshot.ts';
 import { claimFileSet, readFileSets } from '../../stash/store/file-sets.ts';
-import type { FileVersion } from '../../stash/store/file-versions.ts';
+import type { FileVersion } from '../../stash/branch-files/versions.ts';
 import { type FileMap, only } from '../../stash/store/following.ts';
 import {
   type FileOwner,

@@ -7,7 +7,7 @@ import { type Capture, capture } from '../../stash/files/capture.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
 import { statsOf } from '../../stash/files/disk.ts';
 import { findFilesInUse } from '../../stash/files/in-use.ts';
-import type { FileVersion } from '../../stash/store/file-versions.ts';
+import type { FileVersion } from '../../stash/branch-files/versions.ts';
 import {
   changesBetween,
   type FileChanges,

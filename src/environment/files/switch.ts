@@ -4,7 +4,7 @@ import type { Repo } from '../../git/repo.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
 import { sameWork } from '../../stash/snapshot.ts';
 import { claimFileSet, readFileSets } from '../../stash/store/file-sets.ts';
-import { type FileVersion, listFileVersions } from '../../stash/store/file-versions.ts';
+import { type FileVersion, listFileVersions } from '../../stash/branch-files/versions.ts';
 import {
   chainOf,
   type FileChanges,

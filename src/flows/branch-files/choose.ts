@@ -4,9 +4,9 @@ import { shownPath, toRepoPath } from '../../git/paths.ts';
 import { findBranch } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
-import { within } from '../../stash/ignored-elsewhere.ts';
+import { within } from '../../stash/work/ignored-elsewhere.ts';
 import { findDefaultFileSet, readFileSets } from '../../stash/store/file-sets.ts';
-import { listFileVersions } from '../../stash/store/file-versions.ts';
+import { listFileVersions } from '../../stash/branch-files/versions.ts';
 import { goesBy } from '../../stash/store/find.ts';
 import {
   chainOf,

@@ -16,7 +16,7 @@ import {
   type FileVersion,
   listFileVersions,
   storeFileVersion,
-} from '../../stash/store/file-versions.ts';
+} from '../../stash/branch-files/versions.ts';
 import {
   changesBetween,
   type FileChanges,

@@ -1,6 +1,6 @@
 import { listsInForce } from '../../environment/files/globs.ts';
 import { belongsTo } from '../../environment/files/owner.ts';
-import { listFileVersions, listPastFileVersions } from '../../stash/store/file-versions.ts';
+import { listFileVersions, listPastFileVersions } from '../../stash/branch-files/versions.ts';
 import { fileOwnerFile, readFileOwner } from '../../state/file-owner.ts';
 import { info } from '../../ui/output.ts';
 import type { KeptKind } from '../kept/kind.ts';

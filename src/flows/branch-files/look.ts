@@ -7,7 +7,7 @@ import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
 import { readFileSets } from '../../stash/store/file-sets.ts';
-import { blobsOfFile, listFileVersions } from '../../stash/store/file-versions.ts';
+import { blobsOfFile, listFileVersions } from '../../stash/branch-files/versions.ts';
 import { changesBetween, only, resolveFiles } from '../../stash/store/following.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
 import { Failure } from '../../system/errors.ts';

@@ -12,10 +12,10 @@ import { foldersToGiveBack } from '../../stash/files/folders.ts';
 import { describeInUse, findFilesInUse } from '../../stash/files/in-use.ts';
 import { describeObstacles, findObstaclesTo } from '../../stash/files/obstacles.ts';
 import { describeRewrite, rewrite } from '../../stash/files/rewrite.ts';
-import { within } from '../../stash/ignored-elsewhere.ts';
-import { splitOff } from '../../stash/leftover.ts';
-import { planRestore } from '../../stash/restore-plan.ts';
-import { restoreStash } from '../../stash/restore.ts';
+import { within } from '../../stash/work/ignored-elsewhere.ts';
+import { splitOff } from '../../stash/restore/leftover.ts';
+import { planRestore } from '../../stash/restore/plan.ts';
+import { restoreStash } from '../../stash/restore/restore.ts';
 import {
   ABSENT,
   cleanState,

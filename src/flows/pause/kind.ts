@@ -1,8 +1,8 @@
 import { isAtCommit } from '../../git/work-tree/status.ts';
-import { carriedPaths } from '../../stash/carried.ts';
+import { carriedPaths } from '../../stash/work/carried.ts';
 import { mentionInUse } from '../../stash/files/in-use.ts';
 import { pauseOperation } from '../../stash/pause/pause.ts';
-import { filterWork } from '../../stash/selection.ts';
+import { filterWork } from '../../stash/work/selection.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { branchNameOf, isPause } from '../../state/ownership.ts';
 import { gitswCommand } from '../../ui/advice.ts';

@@ -10,7 +10,7 @@ import { configFlag } from '../../git/settings/config.ts';
 import { isAtCommit, readStatus, type Status } from '../../git/work-tree/status.ts';
 import { describeInUse } from '../../stash/files/in-use.ts';
 import type { Pausable } from '../../stash/pause/pause.ts';
-import { requireMerged, type Work } from '../../stash/selection.ts';
+import { requireMerged, type Work } from '../../stash/work/selection.ts';
 import { Failure } from '../../system/errors.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { someOf } from '../../ui/text.ts';

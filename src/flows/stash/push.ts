@@ -3,10 +3,10 @@ import { requireNoOperation } from '../../git/operations/operations.ts';
 import type { Repo } from '../../git/repo.ts';
 import { refreshIndex } from '../../git/work-tree/index-entries.ts';
 import { type Head, headLabel, readStatus, type Status } from '../../git/work-tree/status.ts';
-import { divideWork, findCarried, refreshCarried } from '../../stash/carried.ts';
-import { noteExposedFiles } from '../../stash/ignored-elsewhere.ts';
-import { type Part, stashPart } from '../../stash/partial.ts';
-import { putAway, type PutAway } from '../../stash/put-away.ts';
+import { divideWork, findCarried, refreshCarried } from '../../stash/work/carried.ts';
+import { noteExposedFiles } from '../../stash/work/ignored-elsewhere.ts';
+import { type Part, stashPart } from '../../stash/put-away/partial.ts';
+import { putAway, type PutAway } from '../../stash/put-away/put-away.ts';
 import {
   filesOf,
   requireCommit,
@@ -15,7 +15,7 @@ import {
   selectWork,
   takeableWork,
   type Work,
-} from '../../stash/selection.ts';
+} from '../../stash/work/selection.ts';
 import { setChanges, startAction } from '../../state/journal.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';

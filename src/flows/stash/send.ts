@@ -5,7 +5,7 @@ import { listRemoteBranches, remoteName } from '../../git/refs/remotes.ts';
 import { openWorktree, type Repo, withoutTrace } from '../../git/repo.ts';
 import { readStatus } from '../../git/work-tree/status.ts';
 import { capture } from '../../stash/files/capture.ts';
-import { predictConflictsOf } from '../../stash/merge-work.ts';
+import { predictConflictsOf } from '../../stash/restore/merge.ts';
 import type { PathState, Snapshot } from '../../stash/snapshot.ts';
 import { handOver } from '../../stash/store/catalog.ts';
 import { findStash } from '../../stash/store/find.ts';

@@ -2,7 +2,7 @@ import type { Repo } from '../../git/repo.ts';
 import { readStashList } from '../../git/stashes/list.ts';
 import type { Head } from '../../git/work-tree/status.ts';
 import { plainEntry, sameEntry } from '../../git/objects/trees.ts';
-import { collidesWith } from '../../stash/selection.ts';
+import { collidesWith } from '../../stash/work/selection.ts';
 import type { SnapshotEntry } from '../../stash/snapshot.ts';
 import { loadSnapshot } from '../../stash/store/storage.ts';
 import { describeOthersStash } from '../../state/others-stashes.ts';

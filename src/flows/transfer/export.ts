@@ -8,7 +8,7 @@ import { HEADS, listWorktrees } from '../../git/refs/branches.ts';
 import { findDefaultBranch } from '../../git/refs/default-branch.ts';
 import { type Repo, withoutTrace, withScratch } from '../../git/repo.ts';
 import { ignoredNow } from '../../git/work-tree/ignore.ts';
-import { isWithinLimits, LIMITS_IN_WORDS } from '../../stash/limits.ts';
+import { isWithinLimits, LIMITS_IN_WORDS } from '../../stash/work/limits.ts';
 import { copyBlobs } from '../../stash/store/records.ts';
 import { Failure } from '../../system/errors.ts';
 import { isInside, realPathOf } from '../../system/files.ts';

@@ -17,7 +17,7 @@ import { GitFailure } from '../../git/run.ts';
 import { readIndex } from '../../git/work-tree/index-entries.ts';
 import { gitDirectoriesAbove, ownGitDirectories } from '../../stash/files/obstacles.ts';
 import { isOneOf } from '../../stash/files/spelling.ts';
-import { isWithinLimits, LIMITS_IN_WORDS } from '../../stash/limits.ts';
+import { isWithinLimits, LIMITS_IN_WORDS } from '../../stash/work/limits.ts';
 import { Failure } from '../../system/errors.ts';
 import { FromNewerGitsw, parseStored } from '../../system/stored-file.ts';
 import {

@@ -6,7 +6,7 @@ import type { Repo } from '../../git/repo.ts';
 import { type Head, headLabel, readHead } from '../../git/work-tree/status.ts';
 import { findAlwaysModified } from '../../stash/files/always-modified.ts';
 import { capture } from '../../stash/files/capture.ts';
-import { selectWork } from '../../stash/selection.ts';
+import { selectWork } from '../../stash/work/selection.ts';
 import { reviveBranchTips } from '../../stash/store/kept-commits.ts';
 import {
   changesOf,

@@ -3,8 +3,13 @@ import { findBranch, listBranches, readAllBranches } from '../../git/refs/branch
 import { renameFollower } from '../../git/refs/renames.ts';
 import type { Repo } from '../../git/repo.ts';
 import { readStatus, type Status } from '../../git/work-tree/status.ts';
-import { carriedPaths, findCarried, newCarriedSet, recordCarried } from '../../stash/carried.ts';
-import { filesOf } from '../../stash/selection.ts';
+import {
+  carriedPaths,
+  findCarried,
+  newCarriedSet,
+  recordCarried,
+} from '../../stash/work/carried.ts';
+import { filesOf } from '../../stash/work/selection.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { amendJournal } from '../../state/journal.ts';
 import { type Action, changesOf, type Move } from '../../state/log/action.ts';

@@ -14,9 +14,9 @@ import {
   newCarriedSet,
   recordCarried,
   withoutScratchSets,
-} from '../../stash/carried.ts';
+} from '../../stash/work/carried.ts';
 import { mentionInUse } from '../../stash/files/in-use.ts';
-import { noteExposedFiles, noteNoLongerIgnored } from '../../stash/ignored-elsewhere.ts';
+import { noteExposedFiles, noteNoLongerIgnored } from '../../stash/work/ignored-elsewhere.ts';
 import {
   filesOf,
   filterWork,
@@ -24,7 +24,7 @@ import {
   selectWork,
   withoutFilesInUse,
   type Work,
-} from '../../stash/selection.ts';
+} from '../../stash/work/selection.ts';
 import { amendCarried, type CarriedSet } from '../../state/carried.ts';
 import { writeLastMove } from '../../state/last-move.ts';
 import type { Move } from '../../state/log/action.ts';

@@ -2,8 +2,8 @@
 import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { headLabel } from '../../git/work-tree/status.ts';
-import { divideWork, nameOwners } from '../../stash/carried.ts';
-import { filesOf, type Work } from '../../stash/selection.ts';
+import { divideWork, nameOwners } from '../../stash/work/carried.ts';
+import { filesOf, type Work } from '../../stash/work/selection.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { counted, someOf } from '../../ui/text.ts';
 import type { KeptKind } from '../kept/kind.ts';

@@ -10,12 +10,12 @@ import {
   nameOwners,
   refreshCarried,
   withoutScratchSets,
-} from '../../stash/carried.ts';
+} from '../../stash/work/carried.ts';
 import { mentionInUse } from '../../stash/files/in-use.ts';
-import { type PutAway, putAway } from '../../stash/put-away.ts';
-import { planRestore } from '../../stash/restore-plan.ts';
-import { type Restoration, restoreStash } from '../../stash/restore.ts';
-import { requireCommit } from '../../stash/selection.ts';
+import { type PutAway, putAway } from '../../stash/put-away/put-away.ts';
+import { planRestore } from '../../stash/restore/plan.ts';
+import { type Restoration, restoreStash } from '../../stash/restore/restore.ts';
+import { requireCommit } from '../../stash/work/selection.ts';
 import { STASH_RECORDS } from '../../stash/store/records.ts';
 import { listRecoverable } from '../../stash/store/recoverable.ts';
 import type { CarriedSet } from '../../state/carried.ts';

@@ -1,8 +1,8 @@
 import type { Repo } from '../../git/repo.ts';
 import { headLabel, type Status } from '../../git/work-tree/status.ts';
-import { divideWork } from '../../stash/carried.ts';
-import { type PutAway, putAway } from '../../stash/put-away.ts';
-import { filesOf, requireCommit, takeableWork, type Work } from '../../stash/selection.ts';
+import { divideWork } from '../../stash/work/carried.ts';
+import { type PutAway, putAway } from '../../stash/put-away/put-away.ts';
+import { filesOf, requireCommit, takeableWork, type Work } from '../../stash/work/selection.ts';
 import { amendCarried, type CarriedSet } from '../../state/carried.ts';
 import { logChanges } from '../../state/journal.ts';
 import type { Stash } from '../../state/ownership.ts';

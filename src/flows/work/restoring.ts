@@ -1,8 +1,8 @@
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, type HeadAtCommit, isAtCommit } from '../../git/work-tree/status.ts';
-import { conflictsInNewerWork, planRestore, type RestorePlan } from '../../stash/restore-plan.ts';
-import { type Restoration, restoreStash } from '../../stash/restore.ts';
+import { conflictsInNewerWork, planRestore, type RestorePlan } from '../../stash/restore/plan.ts';
+import { type Restoration, restoreStash } from '../../stash/restore/restore.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
 import { reviveStash } from '../../stash/store/revive.ts';
 import { branchNameOf, isPause, type Stash } from '../../state/ownership.ts';

@@ -1,6 +1,6 @@
 import { requireNoOperation } from '../../git/operations/operations.ts';
 import { isAtCommit } from '../../git/work-tree/status.ts';
-import { planRestore } from '../../stash/restore-plan.ts';
+import { planRestore } from '../../stash/restore/plan.ts';
 import { reviveStash } from '../../stash/store/revive.ts';
 import { changesOf } from '../../state/log/action.ts';
 import { branchNameOf } from '../../state/ownership.ts';

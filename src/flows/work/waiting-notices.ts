@@ -1,7 +1,7 @@
 // What is said of a branch's work that does not come back by itself.
 import { resolveRevision } from '../../git/objects/trees.ts';
 import type { Repo } from '../../git/repo.ts';
-import { nameOwners } from '../../stash/carried.ts';
+import { nameOwners } from '../../stash/work/carried.ts';
 import { listRecoverable } from '../../stash/store/recoverable.ts';
 import type { CarriedSet } from '../../state/carried.ts';
 import { noteHoldUp } from '../../state/last-move.ts';

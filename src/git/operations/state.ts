@@ -140,8 +140,6 @@ function isEmptyFolder(repo: Repo, name: string): boolean {
   return statOf(place)?.isDirectory() === true && listFolder(place).length === 0;
 }
 
-// What `git rerere` remembers of the conflicts that an operation has open.
-
 /** rerere's pictures of the open conflicts, by path under rr-cache. `git gc` expires them. */
 export function readRerereImages(repo: Repo, { files }: OperationState): Map<string, Buffer> {
   const open = files.get('MERGE_RR')?.toString('latin1').split('\0') ?? [];

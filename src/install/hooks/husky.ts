@@ -6,7 +6,7 @@ import { toRepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { ignoredNow } from '../../git/work-tree/ignore.ts';
 import { statsOf } from '../../stash/files/disk.ts';
-import { addIgnoredElsewhere } from '../../stash/ignored-elsewhere.ts';
+import { addIgnoredElsewhere } from '../../stash/work/ignored-elsewhere.ts';
 import { remove } from '../../system/files.ts';
 import { hasBlock, HOOK_NAMES, teamBlockFor, withBlock, withoutBlock } from './block.ts';
 import { writeHook } from './file.ts';

@@ -4,7 +4,7 @@ import { onDisk, type RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import type { Status } from '../../git/work-tree/status.ts';
 import { lookInto } from '../files/disk.ts';
-import { filesOf, selectWork } from '../selection.ts';
+import { filesOf, selectWork } from '../work/selection.ts';
 
 const MOST_FILES = 10_000;
 const MOST_BYTES = 256 * 2 ** 20;

@@ -1,3 +1,6 @@
+// Commits that no ref of the repository may hold any more: the tips of deleted and reset branches, and
+// what a pause needs. Their trees name the project's own files, so a record keeps them as a pack, with
+// everything they reach that the default branch lacks.
 import fs from 'node:fs';
 import path from 'node:path';
 import { extractBlobs } from '../../git/objects/blobs.ts';
@@ -32,9 +35,13 @@ import { progressOf } from '../../ui/progress.ts';
 import { someOf } from '../../ui/text.ts';
 import { COMMIT_TRAILER, MESSAGE_FIELDS, trailerOf, withRecordFiles } from './records.ts';
 
-// The tips of deleted and reset branches, with all of their commits that the default branch lacks.
-
 export const BRANCH_RECORDS = 'refs/branches/';
+
+const PACK_FILE = toRepoPath('commits.pack');
+/** The packed commits whose parents a shallow clone lacks. */
+const SHALLOW_FILE = toRepoPath('commits.shallow');
+/** What Git LFS holds for the packed commits, each file under its hash. */
+const LFS_FOLDER = 'lfs-content/';
 
 const PACKS_AT_ONCE = 4;
 
@@ -127,15 +134,6 @@ export async function lastingCommits(repo: Repo, going: BranchTip[]): Promise<st
   const tips = (await findDefaultBranch(repo))?.tips ?? [];
   return [...new Set(tips.filter((tip) => !isGoing(tip)).map(({ commit }) => commit))];
 }
-
-// Commits that no ref of the repository may hold any more, with all that they need and that only the
-// repository has. Their trees name the project's own files, so a record keeps them as a pack.
-
-const PACK_FILE = toRepoPath('commits.pack');
-/** The packed commits whose parents a shallow clone lacks. */
-const SHALLOW_FILE = toRepoPath('commits.shallow');
-/** What Git LFS holds for the packed commits, each file under its hash. */
-const LFS_FOLDER = 'lfs-content/';
 
 /** The files for a record that keeps what the tips reach and the `bases` do not. The pack is written to `file`. */
 export async function packCommits(

@@ -7,7 +7,7 @@ import { lookInto } from '../../../stash/files/disk.ts';
 import { describeInUse } from '../../../stash/files/in-use.ts';
 import { gitDirectoriesAbove } from '../../../stash/files/obstacles.ts';
 import { isOneOf } from '../../../stash/files/spelling.ts';
-import { collidesWith, filesOf, type Work } from '../../../stash/selection.ts';
+import { collidesWith, filesOf, type Work } from '../../../stash/work/selection.ts';
 import { Failure } from '../../../system/errors.ts';
 import { someOf } from '../../../ui/text.ts';
 import type { Plan } from './plan.ts';

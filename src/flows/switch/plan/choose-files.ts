@@ -3,7 +3,7 @@ import { type FileStat, statWorkTree } from '../../../git/history/commit-diffs.t
 import { onDisk, type RepoPath, shownPath } from '../../../git/paths.ts';
 import type { Repo } from '../../../git/repo.ts';
 import { lookInto } from '../../../stash/files/disk.ts';
-import { filesOf } from '../../../stash/selection.ts';
+import { filesOf } from '../../../stash/work/selection.ts';
 import { byteSize } from '../../../ui/progress.ts';
 import type { Plan } from './plan.ts';
 

@@ -6,9 +6,9 @@ import { type RepoPath, shownPath } from '../../../git/paths.ts';
 import type { Repo } from '../../../git/repo.ts';
 import { ignoredBy, isIgnoreFile } from '../../../git/work-tree/ignore.ts';
 import { readStatus, type Status } from '../../../git/work-tree/status.ts';
-import { carriedPart, findCarried, withoutScratchSets } from '../../../stash/carried.ts';
-import { requireWithinLimits } from '../../../stash/limits.ts';
-import { predictConflicts } from '../../../stash/merge-work.ts';
+import { carriedPart, findCarried, withoutScratchSets } from '../../../stash/work/carried.ts';
+import { requireWithinLimits } from '../../../stash/work/limits.ts';
+import { predictConflicts } from '../../../stash/restore/merge.ts';
 import type { Pausable } from '../../../stash/pause/pause.ts';
 import {
   collidesWith,
@@ -19,7 +19,7 @@ import {
   selectWork,
   withoutFilesInUse,
   type Work,
-} from '../../../stash/selection.ts';
+} from '../../../stash/work/selection.ts';
 import type { CarriedSet } from '../../../state/carried.ts';
 import { type Move, plainMove } from '../../../state/log/action.ts';
 import { Failure } from '../../../system/errors.ts';

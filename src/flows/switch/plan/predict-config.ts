@@ -6,7 +6,7 @@ import { checkOutInto } from '../../../git/objects/blobs.ts';
 import { toRepoPath } from '../../../git/paths.ts';
 import { type Repo, withScratch } from '../../../git/repo.ts';
 import { SYMLINK, readTree } from '../../../git/objects/trees.ts';
-import { filesOf } from '../../../stash/selection.ts';
+import { filesOf } from '../../../stash/work/selection.ts';
 import { isFile } from '../../../system/files.ts';
 import { type Plan, putsWorkAway } from './plan.ts';
 

@@ -15,7 +15,7 @@ import {
   isOneOf,
   spellerOf,
 } from '../../../stash/files/spelling.ts';
-import { mayLoseContent } from '../../../stash/restore-plan.ts';
+import { mayLoseContent } from '../../../stash/restore/plan.ts';
 import { matchesIndex } from '../../../stash/snapshot.ts';
 import { Failure } from '../../../system/errors.ts';
 import { shellWord } from '../../../ui/text.ts';

@@ -1,6 +1,6 @@
-import { changedRanges } from '../git/history/commit-diffs.ts';
-import { readBlob } from '../git/objects/blobs.ts';
-import type { Repo } from '../git/repo.ts';
+import { changedRanges } from '../../git/history/commit-diffs.ts';
+import { readBlob } from '../../git/objects/blobs.ts';
+import type { Repo } from '../../git/repo.ts';
 
 // Git's merge calls edits of neighbouring lines a conflict. To stash only the staged lines of a
 // file, such edits have to be merged.

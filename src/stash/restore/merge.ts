@@ -1,11 +1,11 @@
-import { findOverruled, mergeSiblings } from '../git/history/merge.ts';
-import { type NewCommit, writeCommits } from '../git/objects/fast-import.ts';
-import { diffTrees, resolveRevision, sameEntry, type TreeEntry } from '../git/objects/trees.ts';
-import type { RepoPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import type { IndexEdits } from '../git/work-tree/index-entries.ts';
-import { type Capture, capture, widen } from './files/capture.ts';
-import { filesOf, type Work } from './selection.ts';
+import { findOverruled, mergeSiblings } from '../../git/history/merge.ts';
+import { type NewCommit, writeCommits } from '../../git/objects/fast-import.ts';
+import { diffTrees, resolveRevision, sameEntry, type TreeEntry } from '../../git/objects/trees.ts';
+import type { RepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import type { IndexEdits } from '../../git/work-tree/index-entries.ts';
+import { type Capture, capture, widen } from '../files/capture.ts';
+import { filesOf, type Work } from '../work/selection.ts';
 import {
   ABSENT,
   filterPaths,
@@ -15,8 +15,8 @@ import {
   type Snapshot,
   stagedEntry,
   type WorkEntry,
-} from './snapshot.ts';
-import { unconvertedFiles } from './store/storage.ts';
+} from '../snapshot.ts';
+import { unconvertedFiles } from '../store/storage.ts';
 
 export interface MergedWork {
   current: Capture;

@@ -1,14 +1,14 @@
 // An untracked file whose place has been taken does not hold back the rest of its stash.
 // It stays behind, as a stash of its own: the leftover.
-import { sameEntry } from '../git/objects/trees.ts';
-import { ancestorsOf, type RepoPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { ignoredNow } from '../git/work-tree/ignore.ts';
-import type { Stash } from '../state/ownership.ts';
-import type { Capture } from './files/capture.ts';
-import { findObstacles } from './files/obstacles.ts';
-import { isOneOf } from './files/spelling.ts';
-import { collidesWith } from './selection.ts';
+import { sameEntry } from '../../git/objects/trees.ts';
+import { ancestorsOf, type RepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { ignoredNow } from '../../git/work-tree/ignore.ts';
+import type { Stash } from '../../state/ownership.ts';
+import type { Capture } from '../files/capture.ts';
+import { findObstacles } from '../files/obstacles.ts';
+import { isOneOf } from '../files/spelling.ts';
+import { collidesWith } from '../work/selection.ts';
 import {
   ABSENT,
   filterPaths,
@@ -16,9 +16,9 @@ import {
   pathsWhere,
   sameWork,
   type Snapshot,
-} from './snapshot.ts';
-import { listStashes } from './store/catalog.ts';
-import { storeSnapshot } from './store/storage.ts';
+} from '../snapshot.ts';
+import { listStashes } from '../store/catalog.ts';
+import { storeSnapshot } from '../store/storage.ts';
 
 /** The stash's untracked files that something else is in the way of. */
 export async function findMisfits(

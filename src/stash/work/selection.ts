@@ -1,18 +1,18 @@
-import { SUBMODULE } from '../git/objects/trees.ts';
-import { ancestorsOf, childOf, type RepoPath, shownPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { configFlag } from '../git/settings/config.ts';
-import { ignoredNow } from '../git/work-tree/ignore.ts';
-import { readIndex } from '../git/work-tree/index-entries.ts';
-import type { Status } from '../git/work-tree/status.ts';
-import { readFileOwner } from '../state/file-owner.ts';
-import { Failure } from '../system/errors.ts';
-import { globMatcher } from '../system/globs.ts';
-import { shellWord, someOf } from '../ui/text.ts';
-import { databaseOf } from './files/databases.ts';
-import { describeInUse, findFilesInUse, mentionInUse } from './files/in-use.ts';
-import { describeObstacles, gitDirectoriesAbove, ownGitDirectories } from './files/obstacles.ts';
-import { nameKeyOf, withTwinsResolved } from './files/spelling.ts';
+import { SUBMODULE } from '../../git/objects/trees.ts';
+import { ancestorsOf, childOf, type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { configFlag } from '../../git/settings/config.ts';
+import { ignoredNow } from '../../git/work-tree/ignore.ts';
+import { readIndex } from '../../git/work-tree/index-entries.ts';
+import type { Status } from '../../git/work-tree/status.ts';
+import { readFileOwner } from '../../state/file-owner.ts';
+import { Failure } from '../../system/errors.ts';
+import { globMatcher } from '../../system/globs.ts';
+import { shellWord, someOf } from '../../ui/text.ts';
+import { databaseOf } from '../files/databases.ts';
+import { describeInUse, findFilesInUse, mentionInUse } from '../files/in-use.ts';
+import { describeObstacles, gitDirectoriesAbove, ownGitDirectories } from '../files/obstacles.ts';
+import { nameKeyOf, withTwinsResolved } from '../files/spelling.ts';
 import { readIgnoredElsewhere, within } from './ignored-elsewhere.ts';
 
 /** The changes that a stash would take. */

@@ -1,18 +1,18 @@
-import { filtersOf } from '../git/objects/blobs.ts';
-import { sameEntry } from '../git/objects/trees.ts';
-import type { RepoPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { ignoredNow } from '../git/work-tree/ignore.ts';
-import { readStatus } from '../git/work-tree/status.ts';
-import { isPause, type Stash } from '../state/ownership.ts';
-import { discountAlwaysModified } from './files/always-modified.ts';
-import { type Capture, capture, widen } from './files/capture.ts';
-import { foldersToGiveBack } from './files/folders.ts';
-import { describeInUse, findFilesInUse } from './files/in-use.ts';
-import { describeObstacles, findObstaclesTo } from './files/obstacles.ts';
-import { type DesiredFiles, isInPlace } from './files/swap.ts';
+import { filtersOf } from '../../git/objects/blobs.ts';
+import { sameEntry } from '../../git/objects/trees.ts';
+import type { RepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { ignoredNow } from '../../git/work-tree/ignore.ts';
+import { readStatus } from '../../git/work-tree/status.ts';
+import { isPause, type Stash } from '../../state/ownership.ts';
+import { discountAlwaysModified } from '../files/always-modified.ts';
+import { type Capture, capture, widen } from '../files/capture.ts';
+import { foldersToGiveBack } from '../files/folders.ts';
+import { describeInUse, findFilesInUse } from '../files/in-use.ts';
+import { describeObstacles, findObstaclesTo } from '../files/obstacles.ts';
+import { type DesiredFiles, isInPlace } from '../files/swap.ts';
 import { findMisfits, splitOff } from './leftover.ts';
-import { mergeWork } from './merge-work.ts';
+import { mergeWork } from './merge.ts';
 import {
   ABSENT,
   filterPaths,
@@ -25,11 +25,11 @@ import {
   type Snapshot,
   type SnapshotEntry,
   stagedEntry,
-} from './snapshot.ts';
-import { describeMissingFilter, isConverted, isNamedFilter } from './store/raw-files.ts';
-import { recordRef } from './store/records.ts';
-import { reviveStagedLfsFiles } from './store/revive.ts';
-import { loadSnapshot } from './store/storage.ts';
+} from '../snapshot.ts';
+import { describeMissingFilter, isConverted, isNamedFilter } from '../store/raw-files.ts';
+import { recordRef } from '../store/records.ts';
+import { reviveStagedLfsFiles } from '../store/revive.ts';
+import { loadSnapshot } from '../store/storage.ts';
 
 /** What restoring a stash would do, worked out without touching a file. */
 export interface RestorePlan extends Partial<Blockage> {

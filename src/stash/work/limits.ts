@@ -1,8 +1,8 @@
-import { type RepoPath, ancestorsOf, fromBytes, onDisk, shownPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { Failure } from '../system/errors.ts';
-import { counted } from '../ui/text.ts';
-import { statsOf } from './files/disk.ts';
+import { type RepoPath, ancestorsOf, fromBytes, onDisk, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { Failure } from '../../system/errors.ts';
+import { counted } from '../../ui/text.ts';
+import { statsOf } from '../files/disk.ts';
 
 const MOST_FILES = 100_000;
 const GIB = 2 ** 30;

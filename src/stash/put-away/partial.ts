@@ -1,16 +1,22 @@
-import { pickHunks } from '../git/history/hunks.ts';
-import { mergeSiblings } from '../git/history/merge.ts';
-import { writeBlob } from '../git/objects/blobs.ts';
-import { type NewCommit, writeCommits } from '../git/objects/fast-import.ts';
-import { plainEntry, readTree, sameEntry, SYMLINK, type TreeEntry } from '../git/objects/trees.ts';
-import { type RepoPath, shownPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import type { Stash } from '../state/ownership.ts';
-import { Failure } from '../system/errors.ts';
-import { capture, type Capture } from './files/capture.ts';
-import { requireWithinLimits } from './limits.ts';
+import { pickHunks } from '../../git/history/hunks.ts';
+import { mergeSiblings } from '../../git/history/merge.ts';
+import { writeBlob } from '../../git/objects/blobs.ts';
+import { type NewCommit, writeCommits } from '../../git/objects/fast-import.ts';
+import {
+  plainEntry,
+  readTree,
+  sameEntry,
+  SYMLINK,
+  type TreeEntry,
+} from '../../git/objects/trees.ts';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { Failure } from '../../system/errors.ts';
+import { capture, type Capture } from '../files/capture.ts';
+import { requireWithinLimits } from '../work/limits.ts';
 import { backUp, moveIntoStash, type PutAway } from './put-away.ts';
-import { filesOf, type Work } from './selection.ts';
+import { filesOf, type Work } from '../work/selection.ts';
 import {
   ABSENT,
   cleanState,
@@ -22,8 +28,8 @@ import {
   type SnapshotEntry,
   stagedEntry,
   type WorkEntry,
-} from './snapshot.ts';
-import { unconvertedFiles } from './store/storage.ts';
+} from '../snapshot.ts';
+import { unconvertedFiles } from '../store/storage.ts';
 import { mergeTouchingEdits } from './touching-edits.ts';
 
 /** As git stash's flags of the same names. */

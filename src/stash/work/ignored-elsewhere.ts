@@ -1,17 +1,17 @@
 import * as v from 'valibot';
-import type { TreeChange } from '../git/objects/trees.ts';
-import { ancestorsOf, type RepoPath, shownPath } from '../git/paths.ts';
-import { type Repo, worktreeData } from '../git/repo.ts';
-import { excludesFileOnBranch, ignoredBy, isIgnoreFile } from '../git/work-tree/ignore.ts';
-import { type Head, readStatus, type Status } from '../git/work-tree/status.ts';
-import { readFileOwner } from '../state/file-owner.ts';
-import type { Stash } from '../state/ownership.ts';
-import { REPO_PATH } from '../state/shapes.ts';
-import { readStored, storedFormat, writeStored } from '../system/stored-file.ts';
-import { warning } from '../ui/output.ts';
-import { someOf } from '../ui/text.ts';
-import { partsOf } from './files/databases.ts';
-import { lookInto } from './files/disk.ts';
+import type { TreeChange } from '../../git/objects/trees.ts';
+import { ancestorsOf, type RepoPath, shownPath } from '../../git/paths.ts';
+import { type Repo, worktreeData } from '../../git/repo.ts';
+import { excludesFileOnBranch, ignoredBy, isIgnoreFile } from '../../git/work-tree/ignore.ts';
+import { type Head, readStatus, type Status } from '../../git/work-tree/status.ts';
+import { readFileOwner } from '../../state/file-owner.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { REPO_PATH } from '../../state/shapes.ts';
+import { readStored, storedFormat, writeStored } from '../../system/stored-file.ts';
+import { warning } from '../../ui/output.ts';
+import { someOf } from '../../ui/text.ts';
+import { partsOf } from '../files/databases.ts';
+import { lookInto } from '../files/disk.ts';
 import type { Work } from './selection.ts';
 
 /** More files are named than usual, since any one of them may be a secret. */

@@ -1,20 +1,20 @@
-import { plainEntry, sameEntry } from '../git/objects/trees.ts';
-import { type RepoPath, shownPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import { matchPathspecs } from '../git/work-tree/index-entries.ts';
-import type { Head } from '../git/work-tree/status.ts';
-import type { Stash } from '../state/ownership.ts';
-import { Failure } from '../system/errors.ts';
-import { gitswCommand } from '../ui/advice.ts';
-import { someOf } from '../ui/text.ts';
-import { capture } from './files/capture.ts';
-import { describeInUse, findFilesInUse } from './files/in-use.ts';
-import { describeObstacles, findObstaclesTo } from './files/obstacles.ts';
-import { describeRewrite, rewrite } from './files/rewrite.ts';
-import { backUp } from './put-away.ts';
-import { filterPaths, mapPaths, matchesIndex, pathsWhere } from './snapshot.ts';
-import { describeMissingFilter } from './store/raw-files.ts';
-import { loadSnapshot } from './store/storage.ts';
+import { plainEntry, sameEntry } from '../../git/objects/trees.ts';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { matchPathspecs } from '../../git/work-tree/index-entries.ts';
+import type { Head } from '../../git/work-tree/status.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { Failure } from '../../system/errors.ts';
+import { gitswCommand } from '../../ui/advice.ts';
+import { someOf } from '../../ui/text.ts';
+import { capture } from '../files/capture.ts';
+import { describeInUse, findFilesInUse } from '../files/in-use.ts';
+import { describeObstacles, findObstaclesTo } from '../files/obstacles.ts';
+import { describeRewrite, rewrite } from '../files/rewrite.ts';
+import { backUp } from '../put-away/put-away.ts';
+import { filterPaths, mapPaths, matchesIndex, pathsWhere } from '../snapshot.ts';
+import { describeMissingFilter } from '../store/raw-files.ts';
+import { loadSnapshot } from '../store/storage.ts';
 
 /** Writes a stash's version of some files to the work tree. The index and the stash stay as they are. */
 export async function copyOut(

@@ -1,12 +1,12 @@
-import type { RepoPath } from '../git/paths.ts';
-import type { Repo } from '../git/repo.ts';
-import type { Stash } from '../state/ownership.ts';
-import { noteRestored } from './carried.ts';
-import { describeRewrite, rewrite } from './files/rewrite.ts';
+import type { RepoPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import type { Stash } from '../../state/ownership.ts';
+import { noteRestored } from '../work/carried.ts';
+import { describeRewrite, rewrite } from '../files/rewrite.ts';
 import { storeLeftover } from './leftover.ts';
-import { backUp } from './put-away.ts';
-import type { RestorePlan } from './restore-plan.ts';
-import { ABSENT, pathsWhere, sameState } from './snapshot.ts';
+import { backUp } from '../put-away/put-away.ts';
+import type { RestorePlan } from './plan.ts';
+import { ABSENT, pathsWhere, sameState } from '../snapshot.ts';
 
 /** What a restore did. */
 export interface Restoration {

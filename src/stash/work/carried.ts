@@ -1,16 +1,16 @@
 import fs from 'node:fs';
-import { diffTrees, resolveRevision } from '../git/objects/trees.ts';
-import { onDisk, type RepoPath } from '../git/paths.ts';
-import { namesOfBranch } from '../git/refs/branch-spelling.ts';
-import { findBranch, listBranches } from '../git/refs/branches.ts';
-import { markBranch, renameFollower } from '../git/refs/renames.ts';
-import type { Repo } from '../git/repo.ts';
-import { type Head, readStatus, type Status } from '../git/work-tree/status.ts';
-import { amendCarried, type CarriedSet, readCarried } from '../state/carried.ts';
-import { findUnseenSwitch, type UnseenSwitch } from '../state/unseen-switch.ts';
-import { tolerating } from '../system/errors.ts';
-import { sha256 } from '../system/hash.ts';
-import { lookInto } from './files/disk.ts';
+import { diffTrees, resolveRevision } from '../../git/objects/trees.ts';
+import { onDisk, type RepoPath } from '../../git/paths.ts';
+import { namesOfBranch } from '../../git/refs/branch-spelling.ts';
+import { findBranch, listBranches } from '../../git/refs/branches.ts';
+import { markBranch, renameFollower } from '../../git/refs/renames.ts';
+import type { Repo } from '../../git/repo.ts';
+import { type Head, readStatus, type Status } from '../../git/work-tree/status.ts';
+import { amendCarried, type CarriedSet, readCarried } from '../../state/carried.ts';
+import { findUnseenSwitch, type UnseenSwitch } from '../../state/unseen-switch.ts';
+import { tolerating } from '../../system/errors.ts';
+import { sha256 } from '../../system/hash.ts';
+import { lookInto } from '../files/disk.ts';
 import { filesOf, filterWork, type Work } from './selection.ts';
 
 // Work belongs to the branch that it was made on. What git carries to another branch, with nobody
