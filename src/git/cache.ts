@@ -8,9 +8,9 @@ import type { Repo } from './repo.ts';
 /** A value that was worked out, and how long it holds. */
 export interface Computed<T> {
   value: T;
-  /** It holds until one of these files has another identity (see `identityOf`). */
+  /** The value holds until one of these files has another identity (see `identityOf`). */
   dependsOn?: Record<string, string>;
-  /** It is right for now, but must not be kept. */
+  /** The value is right for now, but must not be kept. */
   isPassing?: boolean;
 }
 

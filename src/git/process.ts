@@ -140,7 +140,7 @@ async function exitOrStop(child: ChildProcess): Promise<number> {
 
 async function exitCode(code: number | null, signal: NodeJS.Signals | null): Promise<number> {
   if (signal !== 'SIGINT') return code ?? (signal === 'SIGPIPE' ? 0 : 128);
-  // The same Ctrl-C is on its way to us, and must not stop the clean-up as a second one.
+  // The Ctrl-C that hit git is on its way to gitsw too, and must not count as a second interrupt.
   await new Promise((resolve) => setTimeout(resolve, 10));
   clearInterrupt();
   throw new Interrupted();

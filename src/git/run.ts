@@ -143,13 +143,12 @@ export function envWithout(
   return Object.fromEntries(Object.entries(env).filter(([name]) => !isDropped(name)));
 }
 
-/** Porcelain, as if the user had typed it: other people's hooks run, and the output is theirs to see. */
+/** Porcelain, as if the user had typed it: other people's hooks run, and the output is shown. Only `data` goes to stdout. */
 export function gitLive(
   place: GitPlace,
   args: string[],
-  options: Pick<GitOptions, 'cwd' | 'env'> & { data?: boolean } = {},
+  { cwd = place.top, data = false }: { cwd?: string; data?: boolean } = {},
 ): Promise<number> {
   debug(`git ${args.join(' ')}`);
-  const env = { ...place.env, ...RUNNING, ...options.env };
-  return runAttached({ args, cwd: options.cwd ?? place.top, env }, options.data ? 1 : 2);
+  return runAttached({ args, cwd, env: { ...place.env, ...RUNNING } }, data ? 1 : 2);
 }

@@ -8,7 +8,7 @@ export interface WorkEntry extends TreeEntry {
   raw?: string;
   /** Absent for a symbolic link. */
   permissions?: number;
-  /** Its path as the disk has it, where that differs in case or in how accents are written. */
+  /** The file's path as the disk spells it, where that differs in case or in how accents are written. */
   spelling?: RepoPath;
   /** For a large per-branch file: the blobs that hold it, since the store has none of the whole. */
   pieces?: Piece[];
@@ -29,13 +29,13 @@ export interface SnapshotEntry extends PathState {
 export interface Snapshot {
   base: string;
   paths: Map<RepoPath, SnapshotEntry>;
-  /** The folders around and in place of those paths, with their permissions. */
+  /** The folders around and in place of `paths`, with their permissions. */
   folders: Map<RepoPath, number>;
   folderFacts?: Map<RepoPath, FolderFacts>;
 }
 
 export interface FolderFacts {
-  /** When it was made, which tells it from a later folder of the same name. */
+  /** When the folder was made, which tells it from a later folder of the same name. */
   born: string;
   group: number;
 }

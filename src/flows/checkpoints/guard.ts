@@ -9,7 +9,7 @@ import { readOperationState } from '../../git/operations/state.ts';
 import { ancestorsOf, type RepoPath, shownPath } from '../../git/paths.ts';
 import { listWorktrees, readAllBranches } from '../../git/refs/branches.ts';
 import { openWorktree, type Repo } from '../../git/repo.ts';
-import { listAssumedUnchanged } from '../../git/work-tree/hidden-edits.ts';
+import { listAssumedUnchanged } from '../../git/work-tree/index-entries.ts';
 import { isAtCommit, readHead, type Status } from '../../git/work-tree/status.ts';
 import { listUntrackedFolders } from '../../git/work-tree/untracked.ts';
 import { capture } from '../../stash/files/capture.ts';

@@ -7,14 +7,14 @@ import { FLUSHED, GitFailure, gitLines, type GitPlace, NO_HOOKS } from '../run.t
 import type { TreeEntry } from './trees.ts';
 
 export interface NewCommit {
-  /** Without one, only the objects are written. */
+  /** Without a ref, only the objects are written. */
   ref?: string;
   message: string;
   /** By default, now. */
   time?: number;
   /** Object ids, or positions in the list of commits being written. */
   parents: (string | number)[];
-  /** The tree to start from, or null for an empty one. By default that of the first parent. */
+  /** The tree to start from, or null for an empty tree. By default, the first parent's tree. */
   tree?: string | null;
   /** A buffer is the content itself, and `{ file }` names a file that holds it. */
   files: Iterable<[RepoPath, TreeEntry | Buffer | { file: Buffer | string } | null]>;

@@ -19,7 +19,7 @@ export interface Rebuilt {
 }
 
 export interface Salvage {
-  /** The ref for a commit that has lost its own, going by its message. Undefined if it needs none. */
+  /** The ref to give a commit whose ref is lost, going by the commit's message. Undefined if it needs none. */
   refFor: (message: string) => string | undefined;
   /** A folder in the store that is not git's, and goes into the new one as it is. */
   ownFolder: string;

@@ -26,7 +26,7 @@ export function owningBranch({ files }: OperationState, head: Head): string | nu
   return bisected && !isFullId(bisected) ? bisected : head.branch;
 }
 
-/** The same state, for a branch that has been renamed since. */
+/** Rewrites the files of `state` that name the branch `from`, which has since been renamed `to`. */
 export function withBranchRenamed(state: OperationState, from: string, to: string): OperationState {
   const files = new Map(state.files);
   for (const name of REBASE_HEAD_NAMES) {

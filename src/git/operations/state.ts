@@ -24,7 +24,7 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 const FILES = words(`
   MERGE_HEAD MERGE_MODE MERGE_MSG MERGE_RR SQUASH_MSG BISECT_ANCESTORS_OK BISECT_FIRST_PARENT
   BISECT_LOG BISECT_NAMES BISECT_RESET_WHEN_FOUND BISECT_RUN BISECT_START BISECT_TERMS`);
-/** Files of one object id, or entries of a reftable. */
+/** Each is a file that holds one object id or, with reftable, an entry of the table. */
 const ROOT_REFS = words(`
   AUTO_MERGE BISECT_EXPECTED_REV BISECT_HEAD CHERRY_PICK_HEAD MERGE_AUTOSTASH REBASE_HEAD
   REVERT_HEAD`);
@@ -50,7 +50,7 @@ const FOLDERS: Record<string, string[]> = {
   ],
   sequencer: words('abort-safety head opts todo'),
 };
-/** While one of these is there, git counts an operation as under way. The others may linger. */
+/** Git counts an operation as under way while a file or ref of such a name exists. Other state may linger. */
 const DEFINING = /^(MERGE_HEAD|BISECT_START|CHERRY_PICK_HEAD|REVERT_HEAD|.*\/.*)$/;
 const LOOKS_LIKE_STATE =
   /^((MERGE|BISECT|REBASE|CHERRY_PICK|REVERT|SQUASH|NOTES_MERGE)_[A-Z_]+|[A-Z_]+_HEAD|(rebase|sequencer)-[a-z]+)$/;

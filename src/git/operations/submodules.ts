@@ -1,4 +1,4 @@
-// Where the submodules stand. A conflict in one is resolved by checking out a commit in it.
+// Where the submodules stand. A submodule's conflict is resolved by checking out a commit in it.
 import fs from 'node:fs';
 import path from 'node:path';
 import { splitRecord, SUBMODULE } from '../objects/trees.ts';
@@ -13,7 +13,7 @@ export interface SubmoduleHead {
   branch: string | null;
 }
 
-/** These would lead git back to the superproject. */
+/** Variables that would lead git back to the superproject. */
 const OF_THE_SUPERPROJECT = /^GIT_(DIR|COMMON_DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY)$/;
 
 /** Submodules that are not checked out are left out. */

@@ -23,7 +23,7 @@ export function addingSettings(settings: ConfigSetting[]): ConfigEdit {
   };
 }
 
-/** With one character for each byte. */
+/** The new lines of each section, with one character for each byte. */
 function linesByHeading(settings: ConfigSetting[]): Map<string, string> {
   const sections = new Map<string, string>();
   for (const setting of settings) {

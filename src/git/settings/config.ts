@@ -30,7 +30,7 @@ async function listAndShare(repo: Repo): Promise<ConfigEntry[]> {
   const entries = await listConfig(repo);
   const setting = entries.findLast(({ key }) => key === 'core.sharedrepository')?.value;
   shareAsConfigured(repo.commonDir, setting);
-  // The listing was cached before it was known for whom.
+  // The listing's cache was written before gitsw knew whom the clone is shared with.
   if (setting !== undefined) shareCacheFolders(repo);
   return entries;
 }

@@ -113,7 +113,7 @@ function isReadByGitsw(key: string): boolean {
   return KEYS.some((known) => known === key) || SECTIONS.some((name) => key.startsWith(`${name}.`));
 }
 
-/** Of a remote's address and of a merge driver, only that there is one matters. */
+/** A remote's address and a merge driver can hold credentials, and gitsw needs only to know that they are set. */
 function isSecret(key: string): boolean {
   return key.startsWith('merge.') || (key.startsWith('remote.') && key.endsWith('.url'));
 }

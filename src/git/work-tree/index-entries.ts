@@ -10,7 +10,15 @@ import {
   type TreeEntry,
 } from '../objects/trees.ts';
 import { requireFreeIndex } from '../operations/operations.ts';
-import { ancestorsOf, narrowedTo, nulTerminated, onDisk, type RepoPath, TOP } from '../paths.ts';
+import {
+  ancestorsOf,
+  fromBytes,
+  narrowedTo,
+  nulTerminated,
+  onDisk,
+  type RepoPath,
+  TOP,
+} from '../paths.ts';
 import { asWorkTree, type Repo, withEnv, withScratch, withSettings } from '../repo.ts';
 import { git, GitFailure, gitPaths, gitRecords, NO_HOOKS } from '../run.ts';
 
@@ -214,4 +222,10 @@ async function markIntentToAdd(repo: Repo, entries: Map<RepoPath, IndexEntry>): 
   const pathspecs = narrowedTo(empty.map(([file]) => file));
   const staged = new Set(await gitRecords(repo, [...query, await emptyTree(repo), ...pathspecs]));
   for (const [file, entry] of empty) if (!staged.has(file)) entry.intentToAdd = true;
+}
+
+/** The files marked assume-unchanged. `git status` hides their edits, and a checkout overwrites them. */
+export async function listAssumedUnchanged(repo: Repo): Promise<RepoPath[]> {
+  const records = await gitRecords(repo, ['ls-files', '-v', '-z', '--sparse']);
+  return records.filter((record) => record.startsWith('h ')).map((one) => fromBytes(one.slice(2)));
 }

@@ -23,7 +23,7 @@ export interface FileVersion extends OwnFiles {
   id: string;
   ref: string;
   commit: string;
-  /** Its place among the versions of its set. Clocks can go back. */
+  /** Orders the versions of a set, which their times cannot, since a clock can go back. */
   number: number;
   /** The branch's name at the time. */
   branch: string;
@@ -34,7 +34,7 @@ export interface FileVersion extends OwnFiles {
   isFullCopy: boolean;
 }
 
-/** This is the commit's message, so that one git call reads every version. */
+/** A version is described in its commit's message, so that one git call reads every version. */
 const FORMAT = storedFormat({
   version: 2,
   versionField: 'format',

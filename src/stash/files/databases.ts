@@ -1,6 +1,6 @@
 import { fromBytes, type RepoPath } from '../../git/paths.ts';
 
-/** SQLite keeps part of a database in these, and one without the others is corrupt. */
+/** SQLite keeps part of a database in files with these endings. A database without them is corrupt. */
 const SIDECAR = /-(wal|shm|journal)$/;
 
 /** The database that a file is part of, or else the file itself. */

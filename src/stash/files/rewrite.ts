@@ -18,7 +18,7 @@ import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';
 import { clearGitState, restoreGitState } from '../pause/git-state.ts';
 import { ABSENT } from '../snapshot.ts';
-import { addWaitingStash, listStashes, markApplied, moveToPast } from '../store/catalog.ts';
+import { addWaitingStash, listStashes, moveToPast, recordApplied } from '../store/catalog.ts';
 import { reviveStash } from '../store/revive.ts';
 import type { Capture } from './capture.ts';
 import { type FileSwap, swapFolder } from './swap-plan.ts';
@@ -113,14 +113,14 @@ async function finishStash(repo: Repo, purpose: Purpose): Promise<void> {
     const isResumed = await restoreGitState(repo, stash);
     if (purpose.leftover) await addWaitingStash(repo, purpose.leftover);
     if (isResumed && !purpose.keep) await moveToPast(repo, stash, 'restored');
-    else if (purpose.markApplied) await markApplied(repo, stash, { applied: true });
+    else if (purpose.markApplied) await recordApplied(repo, { ...stash, applied: true });
     return;
   }
   await clearGitState(repo, stash);
   if (purpose.kind === 'discard') await moveToPast(repo, stash, 'discarded');
   if (purpose.kind !== 'undo restore') return;
   if (purpose.leftover) await moveToPast(repo, purpose.leftover, 'rolled back');
-  await markApplied(repo, stash, { applied: stash.applied });
+  await recordApplied(repo, stash);
 }
 
 async function rollBackStashList(
@@ -137,7 +137,7 @@ async function rollBackStashList(
   if (!stash)
     return warning(`${changed} Earlier versions are in: ${gitswCommand('stash list --all')}`);
   const isListed = (await listStashes(repo)).some(({ oid }) => oid === stash.oid);
-  if (isListed) await markApplied(repo, stash, { applied: true });
+  if (isListed) await recordApplied(repo, { ...stash, applied: true });
   else await addWaitingStash(repo, { ...(await reviveStash(repo, stash)), applied: true });
   const show = gitswCommand(`stash show ${stash.id} -p`);
   warning(`${changed} The earlier version stays stashed: ${show}`);

@@ -4,7 +4,7 @@ import type { Repo } from '../../git/repo.ts';
 import { isPause, type Stash } from '../../state/ownership.ts';
 import { listStashes } from '../store/catalog.ts';
 
-/** Newest first. A pause outlives a branch that git deletes, and serves a new one at the same tip. */
+/** Newest first. A pause outlives a branch that git deletes, and serves a new branch of that name at the same tip. */
 export async function pausesAmong(repo: Repo, stashes: Stash[], name: string): Promise<Stash[]> {
   const isThatBranch = await namesOfBranch(repo, name);
   return stashes.filter(

@@ -79,11 +79,7 @@ export async function handOver(repo: Repo, { oid }: Stash, branch: string | null
 }
 
 /** An applied stash stays listed, but is restored only on request. */
-export async function markApplied(
-  repo: Repo,
-  { oid }: Stash,
-  { applied }: { applied: boolean },
-): Promise<void> {
+export async function recordApplied(repo: Repo, { oid, applied }: Stash): Promise<void> {
   await updateState(repo, (state) =>
     applied ? state.applied.add(oid) : state.applied.delete(oid),
   );

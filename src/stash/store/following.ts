@@ -13,7 +13,7 @@ export interface OwnFiles {
   files: FileMap;
   /** Files that the branch has removed. */
   deleted: RepoPath[];
-  /** The set that it follows for every other file, and then those to follow once that one is erased. */
+  /** The set that the branch follows for every other file, and then fallbacks for when that set is erased. */
   sources: string[];
   /** The folders around the files, with their permissions. */
   folders: Map<RepoPath, number>;

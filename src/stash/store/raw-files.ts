@@ -37,7 +37,7 @@ export async function findIrreproducible(
 
 /**
  * Writes into `folder` the Git LFS files that are staged in one version and on disk in another.
- * Only Git LFS holds the staged one, until it prunes. Returns the copy of each.
+ * Only Git LFS holds the staged version, until it prunes. Returns the copy of each.
  */
 export async function copyStagedLfsFiles(
   repo: Repo,

@@ -26,7 +26,7 @@ export function requireWithinLimits(repo: Repo, untracked: RepoPath[]): void {
     refuse(`${(total / GIB).toFixed(1)} GiB of untracked files (the limit is 2)`, sizes);
 }
 
-/** The same limits, for work that is exported or imported. */
+/** Work that is exported or imported has the limits of a stash. */
 export function isWithinLimits(fileCount: number, bytes: number): boolean {
   return fileCount <= MOST_FILES && bytes <= MOST_BYTES;
 }
