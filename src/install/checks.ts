@@ -114,7 +114,7 @@ function diagnoseAllOff(repo: Repo): Diagnosis {
   };
 }
 
-/** Linked worktrees have no folder .git/hooks, so git's default is better where it can be had. */
+/** Linked worktrees have no folder .git/hooks, so a local setting is removed rather than pointed there. */
 async function turnHooksOn(repo: Repo): Promise<void> {
   const entry = await configEntry(repo, 'core.hookspath');
   if (entry?.scope === 'local') await removeConfig(repo, entry.key, entry.value);

@@ -6,7 +6,7 @@ import { REPO_PATH, WORK_ENTRY } from './shapes.ts';
 
 // Whose per-branch files are on the disk. HEAD cannot tell, since a script may have moved it.
 
-/** Each blob that holds a part of a large file, with its size. There are too many to check one by one. */
+/** Each blob that holds a part of a large file, with its size. The blobs are too many to validate one by one. */
 export const PIECES = v.custom<[string, number][]>(Array.isArray);
 
 const PLACED_FILE = v.object({
@@ -16,7 +16,7 @@ const PLACED_FILE = v.object({
   stamp: v.optional(v.string()),
 });
 
-/** A file that a program has open, which for a database stands for its logs too, and its set. */
+/** A file that a program has open, and the set that the file belongs to. A database stands for its logs too. */
 const OPEN_FILE = v.object({ set: v.string(), file: REPO_PATH });
 
 export const FILE_OWNER = v.object({
@@ -24,7 +24,7 @@ export const FILE_OWNER = v.object({
   set: v.string(),
   /** The paths that are per-branch files even on a branch that does not ignore them. */
   files: v.array(REPO_PATH),
-  /** The files as gitsw last put them in place or stored them. A difference from these is an edit. */
+  /** The files as gitsw last put them in place or stored them. A file that differs from its entry has been edited. */
   placed: v.optional(v.array(PLACED_FILE)),
   /** What 0.2.0 wrote in place of `placed`: the id of the version that it put in place. */
   of: v.optional(v.string()),

@@ -56,7 +56,7 @@ function applyEdits(repo: Repo, survey: Survey, own: OwnFiles, edits: FileChange
   const isNew = new Set(differing.map(([file]) => databaseOf(file)));
   const changes = only(edits, (file) => isNew.has(databaseOf(file)));
 
-  // An open file was not read, so the version cannot say that it lacks whatever else matches.
+  // An open file was not read, so the version must not claim to cover all that the lists match.
   const covers = open.length > 0 ? own.covers : joinLists(...own.covers, ...lists);
   const coversMore = own.sources.length === 0 && covers.length > own.covers.length;
   if (changes.size === 0 && !coversMore) return own;

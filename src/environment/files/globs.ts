@@ -86,7 +86,7 @@ export async function listLeftBehind(
   });
 }
 
-/** A config file that git has removed shows only in the time of the top folder. */
+/** If git has removed the config file, only the top folder's time shows the change. */
 function mayConfigHaveChanged({ top }: Repo): boolean {
   const witness = statOf(path.join(top, '.gitswrc')) ?? statOf(top);
   return Date.now() - (witness?.mtimeMs ?? 0) <= JUST_NOW_MS;

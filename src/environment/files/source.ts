@@ -23,7 +23,7 @@ export interface FirstVisit {
   start?: StartPoint;
 }
 
-/** As it was typed, with the commit that it meant then. */
+/** What a branch was created from: the name as the user typed it, and the commit that the name meant then. */
 export interface StartPoint {
   name: string;
   commit: string | null;
@@ -32,7 +32,7 @@ export interface StartPoint {
 const MOST_REFLOG_ENTRIES = 1000;
 const COMMIT_ID = /^[0-9a-f]{7,}$/;
 
-/** The set to follow: the start point's, or else the default branch's. If git cannot tell, that of the files here. */
+/** The set to follow: the start point's, or else the default branch's. Without a known start point, the set on the disk. */
 export async function findSource(
   repo: Repo,
   versions: OwnFiles[],

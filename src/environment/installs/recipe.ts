@@ -107,7 +107,7 @@ function essenceOf(manifest: Manifest): unknown[] {
   ];
 }
 
-/** Leaves out what the other hashes cover, so that the shelves of 0.2.0, which has only those, still fit. */
+/** Leaves out what the recipe's other hashes cover. The shelves of 0.2.0 have no `others`, and must still fit. */
 function withoutCovered(inputs: Inputs, { manager }: Project): Inputs {
   const covered = new Set([...MANIFEST_FIELDS, ...INSTALL_SCRIPTS, 'packageManager']);
   const others: Inputs = {};

@@ -94,7 +94,10 @@ function mayHaveLostPackage(repo: Repo, verdicts: Verdict[], before: string): bo
   return verdicts.some(({ isNew }) => isNew) || lockFilesKnownAt(repo, before).some(isGone);
 }
 
-/** Someone who only reads a clone is told once that it is not installed. A line in a log does not count at a terminal. */
+/**
+ * Someone who only reads a clone is told once that its dependencies are not installed. A notice
+ * that went to a log is given once more at a terminal.
+ */
 function isNews(repo: Repo, { isNewClone, lockFile }: Verdict): boolean {
   if (!isNewClone) return true;
   const { told } = readBaseline(repo, lockFile);

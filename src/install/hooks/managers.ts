@@ -36,7 +36,7 @@ export function hasLefthookConfig(repo: Repo): boolean {
   return listFolder(repo.top).some((name) => /^\.?lefthook(-local)?\.\w+$/.test(name));
 }
 
-/** The ways in which another tool and gitsw get in each other's way, that only the user can settle. */
+/** The ways in which another tool and gitsw get in each other's way. Only the user can settle them. */
 export function findClashes(repo: Repo, folder: HookFolder): Diagnosis[] {
   if (readInstallRecord(repo).configHooks) return [];
   const clashes: Diagnosis[] = [];
