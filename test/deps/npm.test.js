@@ -47,6 +47,9 @@ test('on a pull request, Enter declines the install, whatever is configured', as
   assert.is(await terminal.exitCode(), 0);
   lacks(terminal.text, 'Running');
   repo.exits(1, 'gitsw deps --check');
+  repo.run('git config gitsw.install ask; git sw main');
+  lacks(repo.run('git sw feature --yes').stderr, 'Running');
+  repo.exits(1, 'gitsw deps --check');
 });
 
 run();
