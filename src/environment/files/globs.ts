@@ -81,7 +81,7 @@ export async function listLeftBehind(
   if (!hasSetting) return [];
   return withScratch(repo, async (folder) => {
     const files = await readTree(repo, commit, TEAM_FILES.map(toRepoPath));
-    await checkOutInto(repo, folder, files, new Map());
+    await checkOutInto(repo, folder, files);
     return (await loadConfig(repo, folder)).perBranch;
   });
 }

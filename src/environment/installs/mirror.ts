@@ -44,7 +44,7 @@ export async function withMirror<T>(
   );
   const tracked = [...inputs.keys()].map(shownPath);
   try {
-    await checkOutInto(repo, top, inputs, new Map());
+    await checkOutInto(repo, top, inputs);
     const lockFiles = LOCK_FILES.map((name) => path.posix.join(folder, name));
     const { value: chosen } = await chooseProjects({ ...repo, top }, lockFiles, []);
     const project = chosen.map(projectOf).find(canBeKept);

@@ -162,7 +162,7 @@ async function copyFrom(origin: Repo, repo: Repo, files: RepoPath[]): Promise<Re
       makeRoomFor(repo, file, foldersAbove(origin, file));
       placeFile(isLink ? original : draft, onDisk(repo.top, file));
     }
-    return Promise.resolve(free);
+    return free;
   });
 }
 
