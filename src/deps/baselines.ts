@@ -8,7 +8,7 @@ const INSTALL = v.object({
   hash: v.string(),
   /** The identity of the file that the manager wrote. Empty if there was none. */
   marker: v.string(),
-  /** The mismatches that even that install left. */
+  /** The mismatches that were still there right after the install. */
   residue: v.array(v.string()),
   /** The variables that may have made the manager leave something out. */
   variables: v.optional(v.string(), ''),
@@ -22,7 +22,7 @@ const INPUTS = v.object({
   /** When the manager last left a trace. Another time means another install. */
   installedAt: v.number(),
   values: DIGESTS,
-  /** The values at the last look, where they differ. An install by hand most likely had these. */
+  /** The values at the last verdict, if they differed. A later install by hand most likely had them. */
   lastSeen: v.optional(DIGESTS),
   /** The time of the record in a tree from a shelf, on which the project's scripts have not run. */
   owesScriptsAt: v.optional(v.number()),
@@ -82,7 +82,7 @@ const BASELINE = v.object({
 });
 
 const FILE = 'installs.json';
-/** A branch that pins 0.1.0 or 0.2.0 still rewrites this one, and would drop the newer fields. */
+/** A branch that pins 0.1.0 or 0.2.0 still rewrites this file, and would drop the newer fields. */
 const EARLIER_FILE = 'dependencies.json';
 
 /** By lock file. 0.1.0 mixed its verdicts in, which are passed over. */

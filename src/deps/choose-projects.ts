@@ -7,7 +7,7 @@ import { currentBranch } from '../git/work-tree/status.ts';
 import { findProgram } from '../system/commands.ts';
 import { realPathOf } from '../system/files.ts';
 import { globMatcher } from '../system/globs.ts';
-import { type Files, filesAt, newestOf, watchFiles } from './files-seen.ts';
+import { type Files, newestOf, watchedFiles } from './files-seen.ts';
 import { parseManifest } from './javascript/manifest.ts';
 import { ECOSYSTEMS, isJavaScript, JAVASCRIPT, type Manager } from './managers.ts';
 import type { ChosenProject } from './projects.ts';
@@ -24,7 +24,8 @@ export async function chooseProjects(
   lockFiles: string[],
   ignored: readonly string[],
 ): Promise<Computed<ChosenProject[]>> {
-  const { files: top, seen } = watchFiles(repo.top);
+  const seen = {};
+  const top = watchedFiles(repo.top, seen);
   const isIgnored = await globMatcher(ignored);
   // A sparse checkout leaves some out, and a link could lead anywhere.
   const present = lockFiles
@@ -37,7 +38,7 @@ export async function chooseProjects(
   const projects: ChosenProject[] = [];
   let goesByBranch = false;
   for (const folder of folders) {
-    const files = filesAt(top, path.join(repo.top, folder));
+    const files = watchedFiles(path.join(repo.top, folder), seen);
     const isPresent = ({ lockFile }: Manager): boolean =>
       present.includes(path.posix.join(folder, lockFile));
     for (const managers of ECOSYSTEMS) {

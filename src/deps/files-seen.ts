@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { orNothing } from '../system/errors.ts';
 import { identityFrom, statOf } from '../system/files.ts';
 import type { Variable } from './variables.ts';
 
@@ -15,21 +16,14 @@ export interface Files {
   env: (name: Variable) => string | undefined;
 }
 
-/** `seen` gets the identity of whatever is looked at through `files`, by its absolute path. */
-export function watchFiles(folder: string): { files: Files; seen: Record<string, string> } {
-  const seen: Record<string, string> = {};
-  const files = filesThrough(folder, (file) => {
+/** A verdict stands on `seen`, which gets the identity of whatever is looked at, by its absolute path. */
+export function watchedFiles(folder: string, seen: Record<string, string>): Files {
+  return filesThrough(folder, (file) => {
     const absolute = locate(folder, file);
     const stats = statOf(absolute);
     seen[absolute] ??= identityFrom(stats);
     return stats;
   });
-  return { files, seen };
-}
-
-/** Another folder, where what is looked at is watched as it is through `files`. */
-export function filesAt(files: Files, folder: string): Files {
-  return filesThrough(folder, (file) => files.stat(locate(folder, file)));
 }
 
 /** For what is too numerous to look at again on every switch. */
@@ -59,6 +53,9 @@ export function foldersUpward(folder: string): string[] {
 function filesThrough(folder: string, stat: Files['stat']): Files {
   // A branch can put a link to a device where a file is expected.
   const isFile = (file: string): boolean => stat(file)?.isFile() ?? false;
+  // Some folders cannot be read, such as another user's gems.
+  const namesIn = (inner: string): string[] =>
+    orNothing(() => fs.readdirSync(locate(folder, inner))) ?? [];
   return {
     folder,
     stat,
@@ -66,17 +63,8 @@ function filesThrough(folder: string, stat: Files['stat']): Files {
     read: (file) => (isFile(file) ? fs.readFileSync(locate(folder, file), 'utf8') : undefined),
     readBytes: (file) => (isFile(file) ? fs.readFileSync(locate(folder, file)) : undefined),
     exists: (file) => stat(file) !== undefined,
-    list: (inner) => (stat(inner)?.isDirectory() ? namesIn(locate(folder, inner)) : []),
+    list: (inner) => (stat(inner)?.isDirectory() ? namesIn(inner) : []),
   };
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder);
-  } catch {
-    // Such as another user's gems.
-    return [];
-  }
 }
 
 /** `path.resolve` would cost more than the `stat` that follows. */

@@ -31,7 +31,7 @@ export function programOf({ manager }: Project): string | undefined {
   return findProgram(manager.install[0] ?? '');
 }
 
-/** Says how it went, and returns whether it worked. */
+/** Runs a project's install, reports how it went, and returns whether it worked. */
 export async function installProject(repo: Repo, project: Installable): Promise<boolean> {
   const lock = worktreeData(repo, `installing-${(await sha256(project.lockFile)).slice(0, 12)}`);
   try {

@@ -10,7 +10,7 @@ import type { Project } from './projects.ts';
 import { variablesOfVerdict } from './variables.ts';
 
 export interface Verdict extends Project, Finding {
-  /** It was worked out now, because something that it rests on has changed. */
+  /** The verdict was worked out now, because a file that it rests on has changed. */
   isNew?: boolean;
 }
 
@@ -45,10 +45,10 @@ export async function judge(
       verdicts.push({ ...project, ...known });
       continue;
     }
-    const { judgeAfresh } = await import('./judge-afresh.ts');
-    const { finding, seen } = await judgeAfresh(repo, project, occasion);
-    writeCached(repo, slot, { value: finding, dependsOn: seen });
-    verdicts.push({ ...project, ...finding, isNew: true });
+    const { judgeAfresh } = await import('./examine.ts');
+    const computed = await judgeAfresh(repo, project, occasion);
+    writeCached(repo, slot, computed);
+    verdicts.push({ ...project, ...computed.value, isNew: true });
   }
   return verdicts;
 }

@@ -14,7 +14,7 @@ export interface CheckedOut {
   changed: RepoPath[];
 }
 
-/** Given a `checkout` in which no lock file has changed, they are its commit's, and are remembered. */
+/** The tracked lock files. Where a `checkout` has changed none of them, they are remembered by its commit. */
 export async function listLockFiles(repo: Repo, checkout?: CheckedOut): Promise<string[]> {
   if (!checkout || checkout.changed.some(isLockFile)) return askForLockFiles(repo);
   return cached(repo, slotOfLockFiles(repo, checkout.commit), async () => ({

@@ -1,5 +1,6 @@
+import type { Reader } from './comparison.ts';
+import type { Evidence } from './evidence.ts';
 import type { Lock } from './javascript/lock.ts';
-import type { Evidence, Reader } from './reader.ts';
 
 export interface Manager {
   /** Also the name that `packageManager` gives it. */
@@ -13,7 +14,7 @@ export interface Manager {
   update?: string[];
   /** The command that runs the scripts of installed packages, where `install` passes over those. */
   rebuild?: string[];
-  /** In place of that command: records without which `install` runs those scripts itself. */
+  /** In place of `rebuild`: records without which `install` runs those scripts itself. */
   rebuildsWithout?: string[];
   /** More arguments, for when nobody is there to answer questions. */
   unattended?: string[];
@@ -27,7 +28,7 @@ export interface Manager {
   settings: string[];
   /** Whether the lock file holds a hash of each patch and copied folder. */
   locksFiles?: true;
-  /** Whether it may install elsewhere, so that having no marker proves nothing. */
+  /** Whether the manager may install outside the project, so that having no marker proves nothing. */
   installsElsewhere?: true;
   /** Without a reader, a project is judged by its lock file's hash at the last known install. */
   reader?: () => Promise<Reader>;
@@ -90,7 +91,7 @@ export const JAVASCRIPT: Manager[] = [
     lockFile: 'pnpm-lock.yaml',
     install: ['pnpm', 'install', '--frozen-lockfile'],
     update: ['pnpm', 'install', '--no-frozen-lockfile'],
-    // It asks before it rebuilds node_modules, and gives up if it cannot ask.
+    // pnpm asks before it rebuilds node_modules, and gives up if it cannot ask.
     unattended: ['--config.confirmModulesPurge=false'],
     markers: ['node_modules/.modules.yaml'],
     // `pnpm rebuild` would run scripts even under `ignore-scripts`.
@@ -112,7 +113,7 @@ export const JAVASCRIPT: Manager[] = [
     update: ['deno', 'install'],
     markers: ['node_modules/.deno'],
     settings: ['deno.json', 'deno.jsonc', '.npmrc'],
-    reader: async () => javascript((await import('./javascript/deno/deno.ts')).readDeno),
+    reader: async () => javascript((await import('./javascript/deno.ts')).readDeno),
   },
 ];
 
@@ -145,7 +146,7 @@ const PYTHON: Manager[] = [
   {
     name: 'uv',
     lockFile: 'uv.lock',
-    // Without --inexact it removes the extras and tools that the user installed.
+    // Without --inexact, uv removes the extras and tools that the user installed.
     install: ['uv', 'sync', '--frozen', '--inexact'],
     settings: ['pyproject.toml', 'uv.toml', '.python-version'],
     markers: ['.venv'],

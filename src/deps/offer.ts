@@ -54,7 +54,7 @@ export async function offerInstall(
   { mode, isWary }: Offer,
   install: (repo: Repo, verdict: Verdict) => Promise<boolean> = installProject,
 ): Promise<Outcome> {
-  // An install would run out of sight. The editor offers one in a terminal.
+  // In an editor's dialog, an install would run out of sight. The editor offers one in a terminal.
   if (isInDialog()) return NOTHING_RAN;
   // An install would fail or go beyond a lock file that is out of step, and to change one is up to the user.
   const stale = verdicts.filter(({ state, isOutOfStep }) => state === 'stale' && !isOutOfStep);

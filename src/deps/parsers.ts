@@ -1,32 +1,32 @@
 // Full parsers, each loaded only when it is needed.
 import type { ParseError } from 'jsonc-parser';
+import { orNothing } from '../system/errors.ts';
 import { isObject, parseJson } from '../system/files.ts';
 
-/** Throws for what is not YAML. */
-export async function parseYaml(text: string): Promise<Record<string, unknown>> {
+export type Table = Record<string, unknown>;
+
+/** Empty for anything but an object, since a branch's files may hold any value anywhere. */
+export function asTable(value: unknown): Table {
+  return isObject(value) ? value : {};
+}
+
+/** Empty for a file that is not there. Throws for what is not YAML. */
+export async function parseYaml(text: string | undefined): Promise<Table> {
+  if (text === undefined) return {};
   const { parse } = await import('yaml');
-  const document: unknown = parse(text, { logLevel: 'error' });
-  return isObject(document) ? document : {};
+  return asTable(parse(text, { logLevel: 'error' }));
 }
 
 /** Undefined for what is not TOML. */
-export async function parseToml<T extends object>(
-  text: string | undefined,
-): Promise<T | undefined> {
+export async function parseToml<T = Table>(text: string | undefined): Promise<T | undefined> {
   if (text === undefined) return undefined;
   const { parse } = await import('smol-toml');
-  try {
-    return parse(text) as T;
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => parse(text) as T);
 }
 
 /** Undefined for what is not an object in JSON, with or without comments and trailing commas. */
-export async function parseJsonWithComments(
-  text: string,
-): Promise<Record<string, unknown> | undefined> {
-  const plain = parseJson<Record<string, unknown>>(text);
+export async function parseJsonWithComments(text: string): Promise<Table | undefined> {
+  const plain = parseJson<Table>(text);
   if (plain) return plain;
   const { parse } = await import('jsonc-parser');
   const errors: ParseError[] = [];
@@ -37,6 +37,6 @@ export async function parseJsonWithComments(
 /** The lists of files and their hashes, which are nearly all of a lock file and tell nothing here. */
 const FILE_LISTS = /\n(?:(?:wheels|files) = \[(?:\n {4}\{.*)*\n\]|sdist = .*)/g;
 
-export function parseTomlLock<T extends object>(lock: Buffer): Promise<T | undefined> {
-  return parseToml(lock.toString().replace(FILE_LISTS, ''));
+export function parseTomlLock<T>(lock: string): Promise<T | undefined> {
+  return parseToml(lock.replace(FILE_LISTS, ''));
 }

@@ -58,7 +58,7 @@ const PLACING = [
   ),
 ] as const;
 
-/** A reader may use no other, since a verdict is remembered by these. None holds a secret. */
+/** The only variables that a reader may use, since a verdict is remembered by their values. None holds a secret. */
 export type Variable = (typeof OMITTING)[number] | (typeof PLACING)[number];
 
 export function variablesOfVerdict(): string {

@@ -1,5 +1,7 @@
 // The quick readers of lock files, against full parsers, on files that the real managers wrote.
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
 import { buildSync } from 'esbuild';
 import { parse as parseJsonc } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
@@ -19,10 +21,12 @@ import { isInstalled, tool } from '../support/tools.js';
 
 const require = createRequire(import.meta.url);
 
-/** A file of src/deps, which the built package does not export. */
-function source(file) {
+/** What a file of src/deps exports, which the built package does not, and some of its `inner` names. */
+function source(file, ...inner) {
+  const entry = `${PACKAGE}/src/deps/${file}.ts`;
+  const contents = `${fs.readFileSync(entry, 'utf8')}export { ${inner.join()} };`;
   const { outputFiles } = buildSync({
-    entryPoints: [`${PACKAGE}/src/deps/${file}.ts`],
+    stdin: { contents, loader: 'ts', resolveDir: path.dirname(entry) },
     bundle: true,
     packages: 'external',
     platform: 'node',
@@ -47,8 +51,8 @@ const FORMATS = [
     future: (text) => text.replace('"lockfileVersion": 3', '"lockfileVersion": 99'),
     compare(text, repo) {
       const record = repo.read('node_modules/.package-lock.json');
-      const { withoutSharedEntries } = source('javascript/npm/entries');
-      const rest = withoutSharedEntries(Buffer.from(text), Buffer.from(record), () => false);
+      const { withoutSharedEntries } = source('javascript/npm/record', 'withoutSharedEntries');
+      const rest = withoutSharedEntries(text, record, () => false);
       const packagesIn = (json) => JSON.parse(json).packages;
       const cut = Object.keys(packagesIn(text)).filter((key) => !packagesIn(rest.lock)[key]);
       assert.ok(cut.length > 3);
@@ -63,20 +67,21 @@ const FORMATS = [
     future: (text) => text.replace("lockfileVersion: '9.0'", "lockfileVersion: '99.0'"),
     async compare(text) {
       const reader = source('javascript/pnpm/lock');
+      const { PnpmPackages, referencesIn } = source('javascript/pnpm/packages');
       const sections = await reader.readSections(text);
       const { importers, packages, snapshots } = asText(text);
-      const quick = reader.allPackages(sections);
+      const quick = new PnpmPackages(sections);
       assert.equal([...quick.sources.keys()], Object.keys(packages));
-      assert.equal([...quick.packages.keys()], Object.keys(snapshots));
-      for (const [key, entry] of quick.packages) {
+      assert.equal([...quick.snapshots.keys()], Object.keys(snapshots));
+      for (const [key, entry] of quick.snapshots) {
         const { dependencies, optionalDependencies } = snapshots[key];
-        const references = pairsOf(reader.referencesIn(entry), 'reference');
+        const references = pairsOf(referencesIn(entry), 'range');
         assert.equal(references, { ...dependencies, ...optionalDependencies });
       }
       const direct = [...reader.importersOf(sections)].map(([folder, importer]) => {
         const groups = {};
-        for (const { name, group, range, reference } of reader.directOf(importer)) {
-          (groups[group] ??= {})[name] = { specifier: range, version: reference };
+        for (const { name, group, range, specifier } of importer) {
+          (groups[group] ??= {})[name] = { specifier, version: range };
         }
         return [folder, groups];
       });
@@ -87,13 +92,14 @@ const FORMATS = [
     manager: MANAGERS.yarn,
     future: (text) => text.replace('lockfile v1', 'lockfile v99'),
     compare(text) {
-      const reader = source('javascript/yarn-classic/lock');
+      const { ClassicGraph } = source('javascript/yarn-classic/lock');
+      const graph = new ClassicGraph(text, new Map(), '.');
       const full = require(tool('@yarnpkg/lockfile')).parse(text).object;
-      const quick = reader.parseClassicLock(text);
+      const quick = graph.entries;
       assert.equal([...quick.keys()].sort(), Object.keys(full).sort());
       for (const [pattern, entry] of quick) {
         const { version, resolved = '', dependencies, optionalDependencies } = full[pattern];
-        const ranges = pairsOf(reader.declaredInEntry(text, entry), 'range');
+        const ranges = pairsOf(graph.declaredIn(entry), 'range');
         assert.equal([entry.version, entry.resolved], [version, resolved]);
         assert.equal(ranges, { ...dependencies, ...optionalDependencies });
       }
@@ -104,12 +110,12 @@ const FORMATS = [
     reformat: (text) => toYaml(asText(text), { indent: 4 }),
     future: (text) => text.replace(/version: \d+\n/, 'version: 99\n'),
     async compare(text) {
-      const reader = source('javascript/yarn-berry/lock');
+      const reader = source('javascript/yarn-berry/lock', 'optionalIn');
       const full = Object.entries(asText(text)).filter(([key]) => key !== '__metadata');
       const quick = (await reader.parseBerryLock(text)).map((entry) => [
         entry.locator,
-        reader.entryVersion(entry),
-        pairsOf(reader.rangesIn(entry), 'range'),
+        entry.version,
+        pairsOf(reader.rangesIn(entry.text), 'range'),
         reader.optionalIn(entry),
       ]);
       const expected = full.map(
@@ -128,7 +134,8 @@ const FORMATS = [
     reformat: (text) => JSON.stringify(parseJsonc(text), null, 4),
     future: (text) => text.replace(/"lockfileVersion": \d+/, '"lockfileVersion": 99'),
     async compare(text) {
-      const { workspaces, packages } = await source('javascript/bun/lock').parseBunLock(text);
+      const { parseBunLock } = source('javascript/bun/bun', 'parseBunLock');
+      const { workspaces, packages } = await parseBunLock(text);
       const full = plain(parseJsonc(withoutHashes(text)));
       const entries = [...packages].map(([key, entry]) => [key, JSON.parse(entry)]);
       assert.equal([workspaces, Object.fromEntries(entries)], [full.workspaces, full.packages]);
@@ -138,8 +145,9 @@ const FORMATS = [
     manager: MANAGERS.deno,
     reformat: (text) => JSON.stringify(JSON.parse(text), null, 4),
     future: (text) => text.replace(/"version": "\d+"/, '"version": "99"'),
-    compare(text) {
-      const { packages, ...rest } = source('javascript/deno/lock').parseDenoLock(text);
+    async compare(text) {
+      const { LAYOUT, parseJsonLock } = source('javascript/deno', 'LAYOUT', 'parseJsonLock');
+      const { packages, ...rest } = await parseJsonLock(text, LAYOUT, JSON.parse);
       const entries = [...packages].map(([id, entry]) => [id, JSON.parse(entry)]);
       assert.equal({ ...rest, npm: Object.fromEntries(entries) }, JSON.parse(withoutHashes(text)));
     },
@@ -202,7 +210,7 @@ if (isInstalled('uv', "the test of uv's lock file")) {
       const full = parseToml(text);
       assert.ok(full.package.some(({ wheels }) => wheels));
       for (const item of full.package) delete item.wheels;
-      assert.equal(plain(await source('parsers').parseTomlLock(Buffer.from(text))), plain(full));
+      assert.equal(plain(await source('parsers').parseTomlLock(text)), plain(full));
     },
     plainRepo,
   );

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type Files, locate } from '../files-seen.ts';
+import { isTarball } from '../javascript/manifest.ts';
 import type { Manager } from '../managers.ts';
 
 /** Every switch looks at the time stamp of each file that a verdict rests on. */
@@ -19,7 +20,7 @@ export function copiedFolders(files: Files, manager: Manager, lock: string): str
   const named = spelling ? [...lock.matchAll(spelling)] : [];
   const folders = named.map(([, folder = '']) => path.posix.join(folder, '.'));
   return [...new Set(folders)]
-    .filter((folder) => !/\.t(ar\.)?gz$/.test(folder))
+    .filter((folder) => !isTarball(folder))
     .filter((folder) => files.stat(folder)?.isDirectory());
 }
 

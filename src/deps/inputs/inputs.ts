@@ -6,10 +6,10 @@ import type { InstalledInputs } from '../baselines.ts';
 import type { Files } from '../files-seen.ts';
 import { listWorkspaces, manifestIn } from '../javascript/workspaces.ts';
 import { isJavaScript, type Manager } from '../managers.ts';
+import type { Table } from '../parsers.ts';
 import { copiedFolders, filesUnder } from './copied-folders.ts';
-import { isAccountedFor } from './known-keys.ts';
-import { unknownLockFields } from './lock-fields.ts';
-import { type KeyedSettings, parseSettings } from './settings.ts';
+import { isAccountedFor, unknownLockFields } from './known-keys.ts';
+import { parseSettings } from './settings.ts';
 
 export type Inputs = InstalledInputs['values'];
 
@@ -76,14 +76,14 @@ export function digestOfInputs(inputs: Inputs): string | undefined {
 }
 
 /** yarn starts a path with "~/" to mean the project's folder. */
-function patchesNamedIn(file: string, settings: KeyedSettings): string[] {
+function patchesNamedIn(file: string, settings: Table): string[] {
   const keyed = Object.entries(settings).filter(([key]) => key !== '' && key !== 'description');
   return [...JSON.stringify(keyed).matchAll(NAMED_PATCH)].map(([patch]) =>
     patch.startsWith('~/') ? patch.slice(2) : path.posix.join(path.posix.dirname(file), patch),
   );
 }
 
-function digestsOf(file: string, settings: KeyedSettings): Record<string, string> {
+function digestsOf(file: string, settings: Table): Record<string, string> {
   const unknown = Object.entries(settings).filter(
     ([key, value]) => value !== undefined && !isAccountedFor(file, key),
   );

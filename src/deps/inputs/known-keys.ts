@@ -1,6 +1,8 @@
 // The keys of manifests and settings files that cannot change an install, or whose result is in the
 // lock file. A change to any other key makes an install due, so a key that is missing here costs one
 // install too many, and never one too few.
+import type { Manager } from '../managers.ts';
+import type { Table } from '../parsers.ts';
 
 const ABOUT_THE_PACKAGE = `name version description keywords author authors contributors maintainers
   license licenses homepage repository bugs funding private readme files man directories
@@ -17,7 +19,7 @@ const OF_OTHER_TOOLS = `gitsw jest mocha ava tap nyc c8 vitest babel swc eslintC
   compilerOptions coverage exclude include publish deploy unstable permissions`;
 
 const DEPENDENCIES = `dependencies devDependencies optionalDependencies peerDependencies
-  peerDependenciesMeta workspace`;
+  peerDependenciesMeta`;
 
 /** How packages are chosen, fetched, saved or published, and what the manager prints. */
 const OF_THE_MANAGER = `packages catalog catalogs registry registries scopes npmRegistryServer
@@ -39,8 +41,31 @@ const OF_THE_MANAGER = `packages catalog catalogs registry registries scopes npm
 const MANAGER_PREFIXES =
   /^(\/\/|_|@[^:]+:registry|npmauth|save|init|fetch|network|httptimeout|httpretry|minimumreleaseage)/;
 
-const IN_MANIFESTS = keysIn(`${ABOUT_THE_PACKAGE} ${OF_OTHER_TOOLS} ${DEPENDENCIES}`);
+const IN_MANIFESTS = keysIn(`${ABOUT_THE_PACKAGE} ${OF_OTHER_TOOLS} ${DEPENDENCIES} workspace`);
 const IN_SETTINGS = keysIn(OF_THE_MANAGER);
+
+/** For each manager, the fields of its lock file that its reader knows, by the number of spaces before them. */
+const IN_LOCK_FILES: Record<string, Record<number, string>> = {
+  npm: {
+    2: 'name version lockfileVersion requires packages dependencies',
+    6: `${DEPENDENCIES} name version resolved integrity link dev optional devOptional peer inBundle
+      bundled from extraneous hasInstallScript hasShrinkwrap license licenses funding deprecated
+      engines os cpu libc bin workspaces requires bundleDependencies acceptDependencies`,
+  },
+  pnpm: {
+    0: `${DEPENDENCIES} lockfileVersion settings importers packages snapshots catalogs overrides time
+      specifiers patchedDependencies`,
+    4: `${DEPENDENCIES} resolution id name version engines os cpu libc deprecated hasBin dev optional
+      requiresBuild prepare patched bundledDependencies transitivePeerDependencies specifier
+      specifiers dependenciesMeta hash path`,
+  },
+  yarn: {
+    2: `${DEPENDENCIES} version resolved resolution integrity uid name cacheKey checksum conditions
+      languageName linkType bin dependenciesMeta`,
+  },
+  bun: { 2: 'lockfileVersion configVersion workspaces packages catalog catalogs overrides' },
+  deno: { 2: 'version specifiers jsr npm remote redirects workspace' },
+};
 
 export function isAccountedFor(file: string, key: string): boolean {
   const plain = plainKey(key);
@@ -52,6 +77,24 @@ export function isAccountedFor(file: string, key: string): boolean {
   if (key === 'bin') return !file.includes('/');
   // A manifest has no comments, so people write them under "//".
   return IN_MANIFESTS.has(plain) || IN_SETTINGS.has(plain) || /^(\/\/|_|\$?comment)/.test(key);
+}
+
+/** The text of each unknown field, by its name. The file is not parsed, so only the manager's own layout is searched. */
+export function unknownLockFields({ name }: Manager, whole: string): Table {
+  // pnpm locks its own plugins in a first document, and the keys in its catalogs are packages.
+  const start = name === 'pnpm' ? whole.lastIndexOf('\n---\n') + 1 : 0;
+  const text = whole.slice(start).replace(/\ncatalogs:(?:\s*\n .*)*/, '');
+  const plugins = whole.slice(0, start).replace(/\s/g, '');
+  const fields: Record<string, string> = plugins ? { 'the first document': plugins } : {};
+  if (/\n([ \t]+)\S/.exec(text)?.[1] !== '  ') return fields;
+  for (const [indent, known] of Object.entries(IN_LOCK_FILES[name] ?? {})) {
+    const opening = `\\n {${indent}}"?(?!(?:${known.split(/\s+/).join('|')})\\b)(\\w+)"?:.*`;
+    const field = new RegExp(`${opening}(?:\\s*\\n {${indent}} .*)*`, 'g');
+    for (const [block, key = ''] of text.matchAll(field)) {
+      fields[key] = (fields[key] ?? '') + block.replace(/[\s,]/g, '');
+    }
+  }
+  return fields;
 }
 
 /** One setting is `node-linker` in an .npmrc, and `nodeLinker` in YAML. */

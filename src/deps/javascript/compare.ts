@@ -1,75 +1,59 @@
-import type { PackageChange } from '../changes.ts';
-import { newestOf, unwatchedFiles } from '../files-seen.ts';
-import { timeOfInstall } from '../inputs/time-of-install.ts';
-import type { Manager } from '../managers.ts';
-import type { Comparison, Evidence, Reader } from '../reader.ts';
-import { checkAddons } from './addons.ts';
+import type { Comparison, PackageChange, Reader } from '../comparison.ts';
+import type { Evidence } from '../evidence.ts';
+import { newestOf } from '../files-seen.ts';
+import { timeOfInstall } from '../inputs/since-install.ts';
+import { checkAddons } from './installed/addons.ts';
 import { whyOutOfStep } from './in-step.ts';
-import { lockedLinks } from './installed/links.ts';
+import { findDifferences, lockedLinks } from './installed/differences.ts';
 import { holdsPackages } from './installed/packages.ts';
-import { SourceCheck } from './installed/sources.ts';
-import { modulesOf, TRACES, walkInstalled } from './installed/walk-installed.ts';
-import type { Walked } from './installed/walk.ts';
-import { checkLayout } from './layout.ts';
-import { type Depth, type Lock, UnknownFormat } from './lock.ts';
-import { parseManifest } from './manifest.ts';
-import { checkPatches } from './patches.ts';
-import { unmetWishes } from './unmet-wishes.ts';
-
-/** Renaming a record into place touches its folder a moment after the record was written. */
-const SAME_MOMENT_MS = 20;
-
-interface Differences extends Walked {
-  /** Whether the manager would take its record's word, and do nothing. */
-  recordMisleads: boolean;
-}
+import { checkSources } from './installed/sources.ts';
+import { type Check, type Lock, modulesOf, UnknownFormat } from './lock.ts';
+import { declaredBy, parseManifest, rangeTest } from './manifest.ts';
+import { checkPatches } from './installed/patches.ts';
+import { listWorkspaces, readManifestIn } from './workspaces.ts';
 
 /** The comparison that all JavaScript managers share, given the way to read one's lock file. */
 export function javascriptReader(readLock: (evidence: Evidence) => Promise<Lock>): Reader {
-  return async (evidence, manager): Promise<Comparison> => {
+  return async (evidence) => {
     try {
-      return await compare(evidence, await readLock(evidence), manager);
+      return await compare(evidence, await readLock(evidence));
     } catch (error) {
       if (!(error instanceof UnknownFormat)) throw error;
-      const changes = await unmetWishes(evidence, manager);
+      const changes = await unmetWishes(evidence);
       return { kind: 'unknown', format: String(error.format), changes };
     }
   };
 }
 
-async function compare(evidence: Evidence, lock: Lock, manager: Manager): Promise<Comparison> {
+async function compare(evidence: Evidence, lock: Lock): Promise<Comparison> {
   const reason = await whyOutOfStep(lock, evidence.folder);
   if (reason !== undefined) return { kind: 'out of step', reason };
 
   const links = lockedLinks(evidence, lock);
-  const sources = new SourceCheck(evidence);
-  const walk = (depth: Depth): Walked => walkInstalled(evidence, lock, { depth, links, sources });
-  const { changes, wrong, recordMisleads } = findDifferences(evidence, lock, walk);
+  const { changes, wrong, matches, recordMisleads } = findDifferences(evidence, lock, links);
+  // A record tells where each package came from.
+  const sources = checkSources(evidence, lock.record ? [] : matches);
+  const patches = checkPatches(evidence, lock);
   const records = lock.record?.files ?? [];
-  const patches = checkPatches(evidence, lock.workspaces, lock.record ? records : ['node_modules']);
-  const layout = checkLayout(lock.layout, evidence.notes.layout);
-  const modules = [...lock.workspaces.keys()].map((folder) => modulesOf(lock, folder));
-  const searched = manager.name === 'deno' ? [] : [...new Set(modules)];
   const top = modulesOf(lock, '.');
   const installedAt =
-    top === 'node_modules' ? timeOfInstall(evidence, manager) : newestOf(evidence, records);
-  const addons = checkAddons(evidence, searched, installedAt);
-  const flaws = [...patches.flaws, ...addons.flaws];
+    top === 'node_modules'
+      ? timeOfInstall(evidence, evidence.manager)
+      : newestOf(evidence, records);
+  const addons = checkAddons(evidence, lock, installedAt);
+  const layout = checkLayout(evidence, lock);
   // A manager that trusts its record would neither fetch a package again nor run the scripts.
-  const discardsRecord = (changes.length > 0 && recordMisleads) || flaws.length > 0;
-  const leftovers = layout.flaws.length > 0 ? (lock.layout?.leftovers ?? []) : [];
+  const discardsRecord =
+    (changes.length > 0 && recordMisleads) || patches.flaws.length > 0 || addons.flaws.length > 0;
   const discard = [
     ...wrong,
-    ...sources.discard,
-    ...patches.discard,
-    ...addons.discard,
-    ...leftovers.filter(evidence.exists),
+    ...[sources, patches, addons, layout].flatMap((check) => check.discard),
     ...(discardsRecord && !lock.tree ? records : []),
   ];
   return {
     kind: 'compared',
     changes: [...changes, ...sources.changes],
-    flaws: [...layout.flaws, ...flaws],
+    flaws: [...layout.flaws, ...patches.flaws, ...addons.flaws],
     remedy: { discard },
     installedAt,
     isAbsent: !evidence.isNested && !lock.record && !holdsPackages(evidence, top),
@@ -84,50 +68,40 @@ async function compare(evidence: Evidence, lock: Lock, manager: Manager): Promis
   };
 }
 
-function findDifferences(
-  evidence: Evidence,
-  lock: Lock,
-  walk: (depth: Depth) => Walked,
-): Differences {
-  const { record } = lock;
-  if (!record) return { ...walk('everything'), recordMisleads: false };
+/** A linker chosen on the command line stands. One that only another branch's config chose does not. */
+function checkLayout(evidence: Evidence, { layout }: Lock): Check<string | undefined> {
+  const inOrder = { flaws: [], discard: [], noted: layout?.configured };
+  if (layout?.installed === undefined) return inOrder;
+  const { installed, configured, standard, leftovers = [] } = layout;
+  const wasConfigured = evidence.baseline.layout === installed;
+  const wanted = configured ?? (wasConfigured ? standard : installed);
+  if (wanted === installed) return inOrder;
+  return {
+    flaws: [{ text: `installed with the ${installed} linker instead of ${wanted}` }],
+    discard: leftovers.filter(evidence.exists),
+    noted: wasConfigured ? installed : configured,
+  };
+}
 
-  const trust = lock.tree ? 'whole' : trustIn(evidence, lock, record.files);
-  if (trust === 'none') return { ...walk('everything'), recordMisleads: true };
-  const changes =
-    trust === 'whole'
-      ? record.changes
-      : record.changes.filter((change) => !hasBeenMade(evidence, lock, change));
-  const depth = trust === 'whole' ? record.leavesOpen : 'everything';
-  if (changes.length > 0 || depth === 'nothing') {
-    return { changes, wrong: [], recordMisleads: record.misleads ?? false };
+/**
+ * The direct dependencies that are missing, or at a version that their manifest rules out. This
+ * needs no lock file, so it holds beside the hash for a format that gitsw cannot read.
+ */
+async function unmetWishes(evidence: Evidence): Promise<PackageChange[]> {
+  if (evidence.exists('.pnp.cjs')) return [];
+  const fits = await rangeTest();
+  const isProduction = evidence.env('NODE_ENV') === 'production';
+  const changes: PackageChange[] = [];
+  for (const folder of ['.', ...(await listWorkspaces(evidence, evidence.manager))]) {
+    for (const { name, range, group } of declaredBy(await readManifestIn(evidence, folder))) {
+      const places = [folder, '.'].map((place) => `${place}/node_modules/${name}/package.json`);
+      const installed = parseManifest(places.map(evidence.read).find(Boolean));
+      const version = installed?.version;
+      const mayBeAbsent =
+        group === 'optionalDependencies' || (group === 'devDependencies' && isProduction);
+      const isRuledOut = version !== undefined && fits(version, range) === false;
+      if (installed ? isRuledOut : !mayBeAbsent) changes.push({ name, from: version, to: range });
+    }
   }
-  return { ...walk(depth), recordMisleads: true };
-}
-
-/** A record is worthless once another manager has installed, and needs checking once node_modules has changed. */
-function trustIn(evidence: Evidence, lock: Lock, records: string[]): 'whole' | 'part' | 'none' {
-  const writtenAt = newestOf(evidence, records);
-  const disk = unwatchedFiles(evidence.folder);
-  const rivals = TRACES.filter((file) => !records.includes(file) && disk.exists(file));
-  if (newestOf(evidence, rivals) > writtenAt) return 'none';
-
-  const top = modulesOf(lock, '.');
-  const scopes = disk.list(top).filter((name) => name.startsWith('@'));
-  const folders = [...lock.workspaces.keys()].map((folder) => modulesOf(lock, folder));
-  const touchedAt = Math.max(
-    newestOf(evidence, folders),
-    newestOf(
-      disk,
-      scopes.map((scope) => `${top}/${scope}`),
-    ),
-  );
-  return touchedAt > writtenAt + SAME_MOMENT_MS ? 'part' : 'whole';
-}
-
-function hasBeenMade(evidence: Evidence, lock: Lock, { name, from, to }: PackageChange): boolean {
-  const file = `${modulesOf(lock, '.')}/${name}/package.json`;
-  const version = parseManifest(unwatchedFiles(evidence.folder).read(file))?.version;
-  // Other contents under the same version show in the record alone.
-  return from !== to && version === to;
+  return changes;
 }

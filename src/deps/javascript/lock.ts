@@ -1,5 +1,5 @@
-import type { PackageChange } from '../changes.ts';
-import type { Group, Manifest } from './manifest.ts';
+import type { Flaw, PackageChange } from '../comparison.ts';
+import { declaredBy, type Group, type Manifest } from './manifest.ts';
 
 /** The manifest of each workspace, by its folder. The project itself is ".". */
 export type Workspaces = Map<string, Manifest>;
@@ -9,15 +9,13 @@ export interface Lock {
   workspaces: Workspaces;
   /** What a workspace depends on. Undefined if the lock file does not know the workspace. */
   needsOf: (folder: string) => Need[] | undefined;
-  /** Whether this version is locked, for whichever package's sake. */
-  has: (name: string, version: string) => boolean;
-  /** Whether a range in a manifest must be spelled as it is locked, or only be satisfied. */
-  wantsSameRanges: boolean;
-  /** Why the lock file is behind a file other than the manifests. */
+  /** Whether this version is locked, for whichever package's sake. Only a loose need asks. */
+  has?: (name: string, version: string) => boolean;
+  /** A range in a manifest must be spelled as it is locked, and not only be satisfied. */
+  wantsSameRanges?: true;
+  /** Why the lock file is behind the project's overrides, catalogs or patches. */
   outOfStep?: string;
-  overrides?: Overrides;
-  /** Groups that a clean install leaves out. */
-  omitted?: Group[];
+  omitted?: Omitted;
   /** A variable such as NODE_ENV, and not the user's command, left the dev group out. */
   wasForProduction?: true;
   /** Workspaces that were left out of the install on purpose. */
@@ -32,12 +30,8 @@ export interface Lock {
   tree?: Tree;
 }
 
-export interface Overrides {
-  /** The field of package.json that the manager reads. */
-  declared: unknown;
-  /** What is locked of these packages, from a registry and under their own names. */
-  releasesOf: (names: string[]) => [name: string, version: string][];
-}
+/** Whether a clean install leaves each group out. */
+export type Omitted = Partial<Record<Group, boolean>>;
 
 /** The manager's own account of its last install, which is quicker to read than the packages. */
 export interface ManagerRecord {
@@ -80,6 +74,7 @@ export interface Need {
   resolve: () => Locked | undefined;
 }
 
+/** A package as the lock file has it. */
 export interface Locked {
   /** Its key in the `Listing`. */
   key?: string;
@@ -106,6 +101,7 @@ export interface Tree {
   placeOf?: (folder: string) => string;
 }
 
+/** A package as it is installed. */
 export interface Found {
   /** Where its code is. */
   place: string;
@@ -118,6 +114,15 @@ export interface Found {
   target?: string;
   /** Packages that came inside it, whatever the lock file says. */
   bundled?: string[];
+}
+
+/** What is found in one respect, such as patches or addons. */
+export interface Check<Noted> {
+  flaws: Flaw[];
+  /** Paths to remove before an install, since the manager would leave them as they are. */
+  discard: string[];
+  /** What goes into the project's baseline, for the next verdict. */
+  noted: Noted;
 }
 
 /** Thrown for a lock file of a format that may well be sound, but is newer than gitsw. */
@@ -133,3 +138,29 @@ export function linkTo(folder: string): Locked {
 
 /** A package of which the lock file tells only that it is there. */
 export const ANY_VERSION: Locked = { needs: () => [] };
+
+/** A workspace that is linked into the top node_modules, whether or not anything needs it. */
+export function workspaceLink(name: string, folder: string): Need {
+  return { name, group: 'dependencies', resolve: () => linkTo(folder) };
+}
+
+/** What a lock file's copy of a manifest needs: its required peers, and all that it declares. */
+export function needsIn(manifest: Manifest, resolve: (name: string) => Locked | undefined): Need[] {
+  const declared = declaredBy(manifest);
+  const isOptional = (peer: string): boolean | undefined =>
+    manifest.peerDependenciesMeta?.[peer]?.optional ?? manifest.optionalPeers?.includes(peer);
+  const peers = Object.keys(manifest.peerDependencies ?? {})
+    .filter((peer) => !isOptional(peer) && !declared.some(({ name }) => name === peer))
+    .map((name) => ({ name, group: 'dependencies' as const, isLoose: true }));
+  return [...peers, ...declared].map((need) => ({ ...need, resolve: () => resolve(need.name) }));
+}
+
+/** The node_modules of a workspace, or of any other place that packages are loaded from. */
+export function modulesOf({ moved }: Lock, place: string): string {
+  return moved?.get(place) ?? (place === '.' ? 'node_modules' : `${place}/node_modules`);
+}
+
+/** The node_modules of the project and of each workspace. */
+export function allModulesOf(lock: Lock): string[] {
+  return [...new Set([...lock.workspaces.keys()].map((folder) => modulesOf(lock, folder)))];
+}

@@ -1,4 +1,5 @@
 import { isObject, parseJson } from '../../system/files.ts';
+import type { Files } from '../files-seen.ts';
 
 export type Ranges = Record<string, string>;
 
@@ -21,6 +22,9 @@ export interface Manifest extends Catalogs {
   devDependencies?: Ranges;
   optionalDependencies?: Ranges;
   peerDependencies?: Ranges;
+  peerDependenciesMeta?: Record<string, { optional?: boolean } | undefined>;
+  /** How bun's lock file spells `peerDependenciesMeta`. */
+  optionalPeers?: string[];
   bundleDependencies?: unknown;
   bundledDependencies?: unknown;
   resolutions?: Ranges;
@@ -44,6 +48,11 @@ export function parseManifest(text: string | undefined): Manifest | undefined {
   return text === undefined ? undefined : parseJson<Manifest>(text);
 }
 
+/** The version of the package in a folder. */
+export function versionIn(files: Files, folder: string): string | undefined {
+  return parseManifest(files.read(`${folder}/package.json`))?.version;
+}
+
 export function requiredBy(manifest: Manifest | undefined): Ranges {
   return { ...manifest?.dependencies, ...manifest?.devDependencies };
 }
@@ -62,6 +71,19 @@ export function declaredBy(manifest: Manifest | undefined): Declared[] {
 /** The path that a range such as "file:../lib" names. */
 export function pathIn(range: string): string | undefined {
   return /^(?:(?:file|link|portal):|(?=\.{0,2}\/))(.*)/.exec(range)?.[1];
+}
+
+export function isTarball(file: string): boolean {
+  return /\.t(ar\.)?gz$/.test(file);
+}
+
+/** Loads semver. The test gives undefined for a range that is none, such as a tag or a path. */
+export async function rangeTest(): Promise<
+  (version: string, range: string) => boolean | undefined
+> {
+  const { satisfies, validRange } = await import('semver');
+  return (version, range) =>
+    validRange(range) === null ? undefined : satisfies(version, range, { includePrerelease: true });
 }
 
 /** Registries drop a leading "v" and build metadata that the package itself may still have. */
@@ -97,7 +119,7 @@ export function installScriptsOf({ scripts }: { scripts?: unknown }): [string, s
     .filter(([, command]) => command !== '' && matters(command));
 }
 
-/** The install scripts that may make files from the branch's sources. A verdict sees patch-package's work. */
+/** The install scripts that may make files from the branch's sources. patch-package is not one: a verdict checks its patches. */
 export function generatingScriptsOf(manifest: Manifest): string[] {
   return installScriptsOf(manifest)
     .filter(([, command]) => !/^(npx )?patch-package[\w\s./=-]*$/.test(command))

@@ -1,28 +1,25 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { orNothing } from '../../system/errors.ts';
 import { isObject } from '../../system/files.ts';
-import type { Files } from '../files-seen.ts';
-import type { Manager } from '../managers.ts';
+import type { Evidence } from '../evidence.ts';
+import { type Files, foldersUpward, newestOf, unwatchedFiles } from '../files-seen.ts';
+import { JAVASCRIPT, type Manager } from '../managers.ts';
 import { parseYaml } from '../parsers.ts';
 import type { Workspaces } from './lock.ts';
 import { type Manifest, parseManifest } from './manifest.ts';
+import { readPnpmSettings } from './pnpm/settings.ts';
 
 export const MANIFESTS = ['package.json', 'package.yaml', 'package.json5'];
 const WILDCARD = /[*?[{(]/;
 
-/**
- * The workspaces of a JavaScript project, as sorted paths from it with forward
- * slashes. The project itself is not among them.
- */
-export async function listWorkspaces(
-  files: Files,
-  { name }: Pick<Manager, 'name'>,
-): Promise<string[]> {
-  if (name !== 'pnpm') {
-    return expandWorkspaces(files, parseManifest(files.read('package.json'))?.workspaces);
-  }
-  const text = files.read('pnpm-workspace.yaml');
-  return text === undefined ? [] : expandWorkspaces(files, await parseYaml(text));
+/** The folders of a project's workspaces, sorted, with forward slashes, and without its own. */
+export async function listWorkspaces(files: Files, { name }: Manager): Promise<string[]> {
+  const declared =
+    name === 'pnpm'
+      ? await parseYaml(files.read('pnpm-workspace.yaml'))
+      : parseManifest(files.read('package.json'))?.workspaces;
+  return expandWorkspaces(files, declared);
 }
 
 /** The path of a folder's manifest. pnpm also takes one in YAML or JSON5. */
@@ -33,7 +30,7 @@ export function manifestIn(files: Files, folder: string): string | undefined {
 export async function readManifestIn(files: Files, folder: string): Promise<Manifest> {
   const file = manifestIn(files, folder);
   const text = file === undefined ? undefined : files.read(file);
-  return (file?.endsWith('.yaml') ? await parseYaml(text ?? '') : parseManifest(text)) ?? {};
+  return (file?.endsWith('.yaml') ? await parseYaml(text) : parseManifest(text)) ?? {};
 }
 
 /** The manifests of a project and its workspaces, which by default its package.json declares. */
@@ -44,6 +41,30 @@ export async function readWorkspaces(files: Files, declared?: unknown): Promise<
     workspaces.set(folder, await readManifestIn(files, folder));
   }
   return workspaces;
+}
+
+/**
+ * Whether the project is a workspace of one further out, whose lock file then stands for both.
+ * A member that was installed on its own, and later than the outer project, is judged on its own.
+ */
+export async function isWorkspaceMember(evidence: Evidence): Promise<boolean> {
+  const own = evidence.manager;
+  const ownInstallAt = own.name === 'bun' ? 0 : newestOf(evidence, own.markers);
+  const outer = foldersUpward(evidence.folder).slice(1);
+  for (const folder of outer.filter((other) => other.length >= evidence.top.length)) {
+    const disk = unwatchedFiles(folder);
+    const member = path.relative(folder, evidence.folder).split(path.sep).join('/');
+    for (const manager of JAVASCRIPT.filter(({ lockFile }) => disk.exists(lockFile))) {
+      // The verdict rests on the files that name the workspaces, and not on each workspace's own files.
+      for (const file of ['package.json', 'pnpm-workspace.yaml'])
+        evidence.stat(`${folder}/${file}`);
+      if (newestOf(disk, manager.markers) < ownInstallAt) continue;
+      // pnpm can be told to keep a lock file in each workspace.
+      if (manager.name === 'pnpm' && !(await readPnpmSettings(disk)).sharesLockFile) continue;
+      if ((await listWorkspaces(disk, manager)).includes(member)) return true;
+    }
+  }
+  return false;
 }
 
 /** `declared` is a list of globs, or an object that has one under `packages`. */
@@ -86,13 +107,8 @@ async function foldersMatching(files: Files, glob: string): Promise<string[]> {
 
 function foldersUnder(root: string, base: string, depth: number): string[] {
   if (depth === 0) return [];
-  let entries: fs.Dirent[];
-  try {
-    entries = fs.readdirSync(path.join(root, base), { withFileTypes: true });
-  } catch {
-    return [];
-  }
-  return entries
+  const entries = orNothing(() => fs.readdirSync(path.join(root, base), { withFileTypes: true }));
+  return (entries ?? [])
     .filter((entry) => entry.isDirectory())
     .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
     .map(({ name }) => path.posix.join(base, name))

@@ -1,9 +1,8 @@
 import path from 'node:path';
 import { isObject, parseJson } from '../../system/files.ts';
-import { type PackageChange, pairUp } from '../changes.ts';
-import { expandHome, newestOf } from '../files-seen.ts';
-import type { Comparison, Evidence } from '../reader.ts';
-import { type Autoload, autoloaderFlaws } from './autoloader.ts';
+import { type Comparison, type Flaw, type PackageChange, pairUp } from '../comparison.ts';
+import type { Evidence } from '../evidence.ts';
+import { expandHome, type Files, newestOf } from '../files-seen.ts';
 
 interface ComposerPackage {
   name: string;
@@ -12,6 +11,12 @@ interface ComposerPackage {
   dist?: { reference?: string };
   /** From the record's folder. A metapackage has none. */
   'install-path'?: string | null;
+}
+
+/** The `autoload` or `autoload-dev` of a composer.json. */
+interface Autoload {
+  'psr-4'?: Record<string, string | string[]>;
+  files?: string[];
 }
 
 interface ComposerManifest {
@@ -94,4 +99,34 @@ function isSame(wanted: ComposerPackage, installed: ComposerPackage): boolean {
 
 function commitOf({ source, dist }: ComposerPackage): string | undefined {
   return source?.reference ?? dist?.reference;
+}
+
+/** The autoloader is code, and so is only read as text, for the project's namespaces and files. */
+function autoloaderFlaws(files: Files, vendor: string, sections: Autoload[]): Flaw[] {
+  if (!files.exists(`${vendor}/autoload.php`)) return [{ text: 'the autoloader is missing' }];
+  const linesOf = (name: string): string[] =>
+    (files.read(`${vendor}/composer/autoload_${name}.php`) ?? '').split('\n');
+  const namespaces = linesOf('psr4');
+  const included = linesOf('files');
+
+  const isMapped = ([prefix, folders]: [string, string | string[]]): boolean => {
+    const start = `    '${prefix.replaceAll('\\', '\\\\')}' => `;
+    const line = namespaces.find((other) => other.startsWith(start));
+    return line !== undefined && [folders].flat().every((folder) => namesPath(line, folder));
+  };
+  const isIncluded = (file: string): boolean => included.some((line) => namesPath(line, file));
+  const lacking = sections.flatMap((section) => [
+    ...Object.entries(section['psr-4'] ?? {})
+      .filter((mapping) => !isMapped(mapping))
+      .map(([prefix]) => prefix),
+    ...(section.files ?? []).filter((file) => !isIncluded(file)),
+  ]);
+  return lacking.map((name) => ({ text: `the autoloader lacks ${name}` }));
+}
+
+/** Composer respells a path that is not plainly inside the project, so any line passes for one. */
+function namesPath(line: string, file: string): boolean {
+  const plain = path.posix.normalize(file).replace(/\/$/, '');
+  const isRespelled = /^[./]|^vendor\b|[\\':]/.test(plain);
+  return isRespelled || line.includes(`/${plain}'`);
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseJson, realPathOf } from '../../system/files.ts';
-import { type PackageChange, pairUp } from '../changes.ts';
+import { type PackageChange, pairUp } from '../comparison.ts';
 import { type Files, newestOf } from '../files-seen.ts';
 import type { Interpreter } from './markers.ts';
 

@@ -1,9 +1,9 @@
 /** What a marker is asked about. */
 export interface Interpreter {
   /** Such as 3.11.2. */
-  version: string | undefined;
+  version?: string;
   /** Such as CPython. */
-  implementation: string | undefined;
+  implementation?: string;
 }
 
 /** Undefined where it cannot be told without running Python. */

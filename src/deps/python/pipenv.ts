@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isObject, parseJson } from '../../system/files.ts';
+import type { Comparison } from '../comparison.ts';
+import type { Evidence } from '../evidence.ts';
 import { expandHome, inHome } from '../files-seen.ts';
-import type { Comparison, Evidence } from '../reader.ts';
 import { type Environment, normalizeName } from './environment.ts';
 import { markerHolds } from './markers.ts';
-import { type Request, compareSharedEnvironment, pathDigest } from './shared-environment.ts';
+import { compareSharedEnvironment, pathDigest, type Request } from './shared-environment.ts';
 
 interface Pinned {
   /** Such as "==1.0". A folder, a file or a git repository may have none. */
@@ -26,9 +27,7 @@ export function comparePipenv(evidence: Evidence): Promise<Comparison> {
   const ignoresActive = evidence.env('PIPENV_IGNORE_VIRTUALENVS') !== undefined;
   const active = ignoresActive ? undefined : evidence.env('VIRTUAL_ENV');
   const candidates = { program: 'pipenv', own: ownEnvironment(evidence), active };
-  return compareSharedEnvironment(evidence, candidates, (environment) =>
-    requestOf(evidence, environment),
-  );
+  return compareSharedEnvironment(evidence, candidates, requestOf);
 }
 
 function requestOf(evidence: Evidence, environment: Environment): Request | undefined {

@@ -1,8 +1,9 @@
-import type { Evidence } from '../reader.ts';
-import { type Environment, type Pin, normalizeName } from './environment.ts';
+import { groupBy } from '../../system/group-by.ts';
+import type { Evidence } from '../evidence.ts';
+import { parseToml, parseTomlLock } from '../parsers.ts';
+import { type Environment, normalizeName, type Pin } from './environment.ts';
 import { markerHolds, pythonFits } from './markers.ts';
 import type { Request } from './shared-environment.ts';
-import { parseToml, parseTomlLock } from '../parsers.ts';
 
 interface Constraint {
   markers?: string;
@@ -53,7 +54,7 @@ export async function requestFromPoetryLock(
   evidence: Evidence,
   environment: Environment,
 ): Promise<Request | undefined> {
-  const lock = await parseTomlLock<PoetryLock>(evidence.lock());
+  const lock = await parseTomlLock<PoetryLock>(evidence.lockText());
   const project = await parseToml<Pyproject>(evidence.read('pyproject.toml'));
   const format = lock?.metadata?.['lock-version'];
   if (!project || format === undefined) return undefined;
@@ -138,12 +139,8 @@ function pinOf(name: string, { version, develop, source }: PoetryPackage): Pin {
 }
 
 function reachIn(packages: PoetryPackage[], environment: Environment): (start: Edge[]) => Pin[] {
-  const byName = new Map<string, PoetryPackage[]>();
-  for (const item of packages) {
-    const name = normalizeName(item.name);
-    byName.set(name, [...(byName.get(name) ?? []), item]);
-  }
-  // Of several locked versions, the markers choose. Where there are none, any will do.
+  const byName = groupBy(packages, ({ name }) => normalizeName(name));
+  // Of several locked versions, the markers choose. Without markers, any version will do.
   const choose = (name: string): PoetryPackage | undefined => {
     const locked = byName.get(name) ?? [];
     if (locked.length <= 1) return locked[0];

@@ -1,23 +1,29 @@
 import fs from 'node:fs';
+import type { Comparison } from '../comparison.ts';
+import type { Evidence } from '../evidence.ts';
 import { expandHome, inHome, newestOf } from '../files-seen.ts';
-import type { Comparison, Evidence } from '../reader.ts';
+import { parseToml } from '../parsers.ts';
 import { requestFromPoetryLock } from './poetry-lock.ts';
 import { type Candidates, compareSharedEnvironment, pathDigest } from './shared-environment.ts';
-import { parseToml } from '../parsers.ts';
 
 interface PoetryConfig {
   'cache-dir'?: string;
   virtualenvs?: { path?: string; create?: boolean; 'in-project'?: boolean };
 }
 
+/** From the home folder, on the systems that do not follow XDG. */
+const USER_FOLDERS: Record<string, { cache: string; config: string }> = {
+  darwin: { cache: 'Library/Caches/pypoetry', config: 'Library/Application Support/pypoetry' },
+  win32: { cache: 'AppData/Local/pypoetry/Cache', config: 'AppData/Roaming/pypoetry' },
+};
+
 export async function comparePoetry(evidence: Evidence): Promise<Comparison> {
-  return compareSharedEnvironment(evidence, await candidatesOf(evidence), (environment) =>
-    requestFromPoetryLock(evidence, environment),
-  );
+  return compareSharedEnvironment(evidence, await candidatesOf(evidence), requestFromPoetryLock);
 }
 
 async function candidatesOf(evidence: Evidence): Promise<Candidates> {
-  const { cache, config } = userFolders(evidence);
+  const cache = userFolder(evidence, 'cache');
+  const config = evidence.env('POETRY_CONFIG_DIR') ?? userFolder(evidence, 'config');
   const local = await parseToml<PoetryConfig>(evidence.read('poetry.toml'));
   const user = await parseToml<PoetryConfig>(evidence.read(`${config}/config.toml`));
   const settings = { ...user?.virtualenvs, ...local?.virtualenvs };
@@ -44,7 +50,7 @@ async function candidatesOf(evidence: Evidence): Promise<Candidates> {
   };
 }
 
-/** There is one for each version of Python. `poetry env use` pins one; otherwise the last used is taken. */
+/** A project has an environment for each version of Python. `poetry env use` pins one; otherwise the last used is taken. */
 async function outsideEnvironment(
   evidence: Evidence,
   home: string,
@@ -69,22 +75,9 @@ async function outsideEnvironment(
   return { folder: name && `${home}/${name}`, isPinned: pinned !== undefined };
 }
 
-function userFolders(evidence: Evidence): { cache: string; config: string } {
-  const chosen = evidence.env('POETRY_CONFIG_DIR');
-  if (process.platform === 'darwin') {
-    return {
-      cache: inHome(evidence, 'Library/Caches/pypoetry'),
-      config: chosen ?? inHome(evidence, 'Library/Application Support/pypoetry'),
-    };
-  }
-  if (process.platform === 'win32') {
-    return {
-      cache: inHome(evidence, 'AppData/Local/pypoetry/Cache'),
-      config: chosen ?? inHome(evidence, 'AppData/Roaming/pypoetry'),
-    };
-  }
-  return {
-    cache: `${evidence.env('XDG_CACHE_HOME') ?? inHome(evidence, '.cache')}/pypoetry`,
-    config: chosen ?? `${evidence.env('XDG_CONFIG_HOME') ?? inHome(evidence, '.config')}/pypoetry`,
-  };
+function userFolder(evidence: Evidence, kind: 'cache' | 'config'): string {
+  const own = USER_FOLDERS[process.platform]?.[kind];
+  if (own) return inHome(evidence, own);
+  const base = evidence.env(kind === 'cache' ? 'XDG_CACHE_HOME' : 'XDG_CONFIG_HOME');
+  return `${base ?? inHome(evidence, `.${kind}`)}/pypoetry`;
 }

@@ -1,8 +1,9 @@
 // Poetry and Pipenv keep an environment outside the project, or use whichever one is active.
 import { createHash } from 'node:crypto';
 import { findProgram } from '../../system/commands.ts';
-import type { Comparison, Evidence } from '../reader.ts';
-import { type Environment, type Pin, changesIn, readEnvironment } from './environment.ts';
+import type { Comparison } from '../comparison.ts';
+import type { Evidence } from '../evidence.ts';
+import { changesIn, type Environment, type Pin, readEnvironment } from './environment.ts';
 
 export interface Candidates {
   program: string;
@@ -21,12 +22,7 @@ export interface Request {
   newerFormat?: string;
 }
 
-const NO_ENVIRONMENT: Environment = {
-  installed: new Map(),
-  installedAt: 0,
-  version: undefined,
-  implementation: undefined,
-};
+const NO_ENVIRONMENT: Environment = { installed: new Map(), installedAt: 0 };
 
 /** How both managers tell one project's environment from another's of the same name. */
 export function pathDigest(file: string): string {
@@ -37,16 +33,19 @@ export function pathDigest(file: string): string {
 export async function compareSharedEnvironment(
   evidence: Evidence,
   { program, own, active, makesNone }: Candidates,
-  request: (environment: Environment) => Promise<Request | undefined> | Request | undefined,
+  request: (
+    evidence: Evidence,
+    into: Environment,
+  ) => Promise<Request | undefined> | Request | undefined,
 ): Promise<Comparison> {
   const ownEnvironment = own === undefined ? undefined : readEnvironment(evidence, own);
-  // Among several projects, the active environment is as likely another's.
+  // For a project in a subfolder, the active environment may well be another project's.
   const prefersOwn = active === undefined || (ownEnvironment && evidence.isNested);
   const environment = prefersOwn ? ownEnvironment : readEnvironment(evidence, active);
-  const isNew = evidence.mayBeUnused && !evidence.wasInstalled;
+  const isNew = evidence.mayBeUnused && !evidence.baseline.installed;
   if (!environment && isNew) return { kind: 'never installed' };
 
-  const asked = await request(environment ?? NO_ENVIRONMENT);
+  const asked = await request(evidence, environment ?? NO_ENVIRONMENT);
   if (!asked) return { kind: 'unknown' };
   if (!environment) {
     // Without the program, the project is most likely run in a container.
@@ -58,7 +57,7 @@ export async function compareSharedEnvironment(
   if (isNew && isAnothers) return { kind: 'never installed' };
   const unset = prefersOwn && active !== undefined ? ['VIRTUAL_ENV', 'CONDA_PREFIX'] : [];
   const remedy = { arguments: asked.arguments, unset };
-  const seen = { changes, remedy, installedAt: environment.installedAt };
   const format = asked.newerFormat;
-  return format ? { kind: 'unknown', format, ...seen } : { kind: 'compared', ...seen };
+  const { installedAt } = environment;
+  return { kind: format ? 'unknown' : 'compared', format, changes, remedy, installedAt };
 }

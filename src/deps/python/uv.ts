@@ -1,13 +1,15 @@
-import type { Comparison, Evidence } from '../reader.ts';
+import { groupBy } from '../../system/group-by.ts';
+import type { Comparison } from '../comparison.ts';
+import type { Evidence } from '../evidence.ts';
+import { parseToml, parseTomlLock } from '../parsers.ts';
 import {
-  type Environment,
-  type Pin,
   changesIn,
+  type Environment,
   normalizeName,
+  type Pin,
   readEnvironment,
 } from './environment.ts';
 import { markerHolds } from './markers.ts';
-import { parseToml, parseTomlLock } from '../parsers.ts';
 
 interface Edge {
   name: string;
@@ -26,11 +28,14 @@ interface UvPackage {
   'dev-dependencies'?: Record<string, Edge[]>;
 }
 
+/** An extra or a group of some package. */
+type Part = { package?: string; extra?: string; group?: string };
+
 interface UvLock {
   version?: unknown;
   manifest?: { members?: string[]; 'dependency-groups'?: Record<string, Edge[]> };
   /** Sets of extras and groups that cannot be installed together. */
-  conflicts?: { package?: string; extra?: string; group?: string }[][];
+  conflicts?: Part[][];
   package?: UvPackage[];
 }
 
@@ -51,21 +56,21 @@ type Reach = (start: Edge[], chosen?: Option[]) => Pin[];
 export async function compareUv(evidence: Evidence): Promise<Comparison> {
   const environment = readEnvironment(evidence, evidence.env('UV_PROJECT_ENVIRONMENT') ?? '.venv');
   if (!environment && evidence.mayBeUnused) return { kind: 'never installed' };
-  const lock = await parseTomlLock<UvLock>(evidence.lock());
+  const lock = await parseTomlLock<UvLock>(evidence.lockText());
   if (!lock) return { kind: 'unknown' };
   if (!environment) return { kind: 'not installed' };
 
   // An install that gitsw has not seen was made from the lock file that was there until now.
-  const earlier = await evidence.readAsLeft?.(evidence.lockFile);
-  const asLeft = earlier && (await parseTomlLock<UvLock>(Buffer.from(earlier)));
-  const noted = evidence.notes.options ?? [];
+  const earlier = await evidence.readAsLeft?.(evidence.manager.lockFile);
+  const asLeft = earlier && (await parseTomlLock<UvLock>(earlier));
+  const noted = evidence.baseline.options ?? [];
   const usedBefore = asLeft
     ? (await requestOf(evidence, environment, asLeft, noted)).options
     : noted;
   const { wanted, options } = await requestOf(evidence, environment, lock, usedBefore);
   const seen = {
     changes: changesIn(evidence, environment, wanted),
-    // All are named, since uv makes the environment anew for another Python.
+    // Every option in use is named, since uv makes the environment anew for another Python.
     remedy: { arguments: options },
     notes: { options },
     installedAt: environment.installedAt,
@@ -74,7 +79,7 @@ export async function compareUv(evidence: Evidence): Promise<Comparison> {
   return lock.package?.length ? { kind: 'compared', ...seen } : { kind: 'unknown' };
 }
 
-/** What a sync gives with the extras and groups that are in use, and the arguments for those. */
+/** What a sync gives with the extras and groups that are in use, and the arguments that ask for them. */
 async function requestOf(
   evidence: Evidence,
   environment: Environment,
@@ -86,7 +91,7 @@ async function requestOf(
   const required = new Set(reach(standard).map(({ name }) => name));
   const rivalsOf = (option: Option): Option[] => {
     const rivals = (lock.conflicts ?? [])
-      .map((set) => set.map((part) => markerOf(part.package, part)))
+      .map((set) => set.map(markerOf))
       .filter((set) => set.includes(option.marker))
       .flat();
     return options.filter((other) => other !== option && rivals.includes(other.marker));
@@ -131,26 +136,21 @@ function partsOf(
     ...(root ? [{ name: root.name }] : members),
     ...groups.filter(([name]) => isDefault(name)).flatMap(([, edges]) => edges),
   ];
+  const optionsOf = (kind: 'group' | 'extra', lists: [string, Edge[]][]): Option[] =>
+    lists.map(([name, edges]) => ({
+      argument: `--${kind}=${name}`,
+      marker: markerOf({ package: root?.name, [kind]: name }),
+      edges,
+    }));
   const options = [
-    ...groups.map(([group, edges]) => ({
-      argument: `--group=${group}`,
-      marker: markerOf(root?.name, { group }),
-      edges,
-    })),
-    ...extras.map(([extra, edges]) => ({
-      argument: `--extra=${extra}`,
-      marker: markerOf(root?.name, { extra }),
-      edges,
-    })),
+    ...optionsOf('group', groups),
+    ...optionsOf('extra', extras),
     { argument: '--all-packages', marker: '', edges: [...members, ...neededByVirtual(packages)] },
   ];
   return { standard, options };
 }
 
-function markerOf(
-  owner: string = '',
-  { extra, group }: { extra?: string; group?: string },
-): string {
+function markerOf({ package: owner = '', extra, group }: Part): string {
   return `${extra ? 'extra' : 'group'}-${owner.length}-${owner}-${extra ?? group}`;
 }
 
@@ -175,8 +175,7 @@ async function defaultGroupRule(evidence: Evidence): Promise<(group: string) => 
 
 /** Gives the packages that some edges lead to on this system. */
 function reachIn(packages: UvPackage[], environment: Environment): Reach {
-  const byName = new Map<string, UvPackage[]>();
-  for (const item of packages) byName.set(item.name, [...(byName.get(item.name) ?? []), item]);
+  const byName = groupBy(packages, ({ name }) => name);
   return (start, chosen = []) => {
     const markers = chosen.map(({ marker }) => marker);
     const reached = new Set<UvPackage>();
@@ -193,11 +192,11 @@ function reachIn(packages: UvPackage[], environment: Environment): Reach {
         for (const list of more) if (list) lists.add(list);
       }
     }
-    return [...reached].filter(({ source }) => source?.virtual === undefined).map(wantedOf);
+    return [...reached].filter(({ source }) => source?.virtual === undefined).map(pinOf);
   };
 }
 
-function wantedOf({ name, version, source }: UvPackage): Pin {
+function pinOf({ name, version, source }: UvPackage): Pin {
   const isInPlace = source?.editable !== undefined;
   return {
     name,

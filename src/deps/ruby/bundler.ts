@@ -1,15 +1,15 @@
-import { type PackageChange, pairUp } from '../changes.ts';
-import type { Comparison, Evidence } from '../reader.ts';
-import { type GemFolders, bundlerSetting, findGemFolders } from './gem-folders.ts';
-import { type GemfileLock, type LockedGem, gemNamesIn, parseGemfileLock } from './gemfile-lock.ts';
+import { type Comparison, type PackageChange, pairUp } from '../comparison.ts';
+import type { Evidence } from '../evidence.ts';
+import { findGemFolders, type GemFolders } from './gem-folders.ts';
+import { type GemfileLock, gemNamesIn, type LockedGem, parseGemfileLock } from './gemfile-lock.ts';
 import { gemsLeftOut } from './gemfile.ts';
 
 /** What follows "http-" in "http-2-1.0.gemspec" is another gem's name, and no release. */
 const RELEASE = /^(\d[\w.]*(?:-[a-z].*)?)\.gemspec$/;
 
 interface InstalledGems {
-  /** The names of their files. */
-  specifications: Set<string>;
+  /** The names of their gemspec files. */
+  files: Set<string>;
   releasesOf: (name: string) => string[];
   /** The folders of gems from git. */
   checkouts: Set<string>;
@@ -21,13 +21,7 @@ export function compareBundler(evidence: Evidence): Comparison {
   const places = lock && findGemFolders(evidence);
   if (!lock || !places) return { kind: 'unknown' };
   const installed = installedGems(evidence, places);
-  const groups = (setting: 'WITH' | 'WITHOUT'): string[] =>
-    bundlerSetting(evidence, setting)?.split(/[: ]/) ?? [];
-  const leftOut = gemsLeftOut(evidence.read('Gemfile') ?? '', {
-    with: groups('WITH'),
-    without: groups('WITHOUT'),
-  });
-
+  const leftOut = gemsLeftOut(evidence);
   const direct = lock.direct.filter((name) => !leftOut.has(name));
   const changes = missingGems(lock, direct, installed);
 
@@ -35,7 +29,7 @@ export function compareBundler(evidence: Evidence): Comparison {
     from === undefined && direct.includes(name);
   const looksUnused =
     places.own === undefined ? changes.some(isStranger) : !evidence.exists(places.own);
-  if (evidence.mayBeUnused && !evidence.wasInstalled && looksUnused) {
+  if (evidence.mayBeUnused && !evidence.baseline.installed && looksUnused) {
     return { kind: 'never installed' };
   }
   // Projects share gems, so even a new clone finds some of its own.
@@ -49,14 +43,13 @@ export function keepsGemVersions(before: string, after: string): boolean {
   const now = parseGemfileLock(after);
   if (!old || !now || old.direct.join() !== now.direct.join()) return false;
   const releaseOf = ({ version, source }: LockedGem): string => `${version} ${source.checkout}`;
-  return old.names().every((name) => {
-    const releases = old.buildsOf(name).map(releaseOf);
-    const builds = now.buildsOf(name);
-    return builds.length > 0 && builds.every((build) => releases.includes(releaseOf(build)));
+  return [...old.builds].every(([name, builds]) => {
+    const releases = builds.map(releaseOf);
+    return now.builds.get(name)?.every((build) => releases.includes(releaseOf(build)));
   });
 }
 
-/** Among the `direct` gems and all that they need. */
+/** What is missing among the `direct` gems and all that they need. */
 function missingGems(
   lock: GemfileLock,
   direct: string[],
@@ -65,8 +58,8 @@ function missingGems(
   const changes: PackageChange[] = [];
   const reached = new Set(direct);
   for (const name of reached) {
-    const builds = lock.buildsOf(name);
-    const inUse = builds.find((build) => isVeryBuild(build, installed));
+    const builds = lock.builds.get(name) ?? [];
+    const inUse = builds.find(({ release }) => installed.files.has(`${name}-${release}.gemspec`));
     const gem = inUse ?? builds[0];
     if (!gem) continue;
     const isSettled = inUse !== undefined && gem.source.kind === 'GEM';
@@ -91,7 +84,7 @@ function installedGems(evidence: Evidence, { folders, ofRuby }: GemFolders): Ins
       .flatMap((file) => RELEASE.exec(file.slice(start.length))?.[1] ?? []);
   };
   const checkouts = folders.flatMap((folder) => evidence.list(`${folder}/bundler/gems`));
-  return { specifications: new Set(files), releasesOf, checkouts: new Set(checkouts) };
+  return { files: new Set(files), releasesOf, checkouts: new Set(checkouts) };
 }
 
 /** Undefined if the gem is installed in some build, or needs no install. */
@@ -103,10 +96,6 @@ function changeOf(gem: LockedGem, installed: InstalledGems): PackageChange | und
   // A lock file made on another system has no entry for this one's build.
   if (source.kind === 'GEM' && versions.includes(version)) return undefined;
   return { name, from: versions.at(-1), to: version };
-}
-
-function isVeryBuild({ name, release }: LockedGem, { specifications }: InstalledGems): boolean {
-  return specifications.has(`${name}-${release}.gemspec`);
 }
 
 /** Builds differ in what they depend on: one from source may need tools to compile it. */

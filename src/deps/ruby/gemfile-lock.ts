@@ -4,63 +4,41 @@ export interface LockedGem {
   version: string;
   /** The version, and after it the platform if the gem is built for one. */
   release: string;
-  source: Source;
+  /** Its section. For a gem from git, `checkout` is the folder that Bundler checks it out in. */
+  source: { kind: string; checkout?: string };
   /** The lines that name the gems it depends on. */
   needs: string;
 }
 
-interface Source {
-  kind: string;
-  /** For a gem from git: the folder that Bundler checks it out in. */
-  checkout?: string;
-  /** Where its section ends in the lock file. */
-  end: number;
-}
-
 export interface GemfileLock {
-  names: () => string[];
-  /** A gem has an entry for each platform that it is built for. */
-  buildsOf: (name: string) => LockedGem[];
+  /** By name. A gem has an entry for each platform that it is built for. */
+  builds: Map<string, LockedGem[]>;
   /** The gems that the Gemfile names. */
   direct: string[];
 }
 
 const SECTION = /^(GEM|GIT|PATH|DEPENDENCIES)$(?:\n .*)*/gm;
-const NAME = /\n {4}([^\s(]+) \(/g;
-const SPEC = /\n {4}(\S+) \((([^-)]+)[^)]*)\)((?:\n {6}.*)*)/y;
+const SPEC = /\n {4}(\S+) \((([^-)]+)[^)]*)\)((?:\n {6}.*)*)/g;
 
-/** Undefined if the text is no Gemfile.lock. An entry is read only when it is asked for. */
+/** Undefined if the text is no Gemfile.lock. Of a gem in several sections, the first counts. */
 export function parseGemfileLock(text: string): GemfileLock | undefined {
-  const starts = new Map<string, number>();
-  const sources: Source[] = [];
+  const builds: GemfileLock['builds'] = new Map();
   let direct: string[] | undefined;
-  for (const { 0: section, 1: kind = '', index } of text.matchAll(SECTION)) {
+  for (const [section, kind = ''] of text.matchAll(SECTION)) {
     if (kind === 'DEPENDENCIES') {
       direct = gemNamesIn(section);
       continue;
     }
-    const checkout = kind === 'GIT' ? checkoutOf(section) : undefined;
-    sources.push({ kind, checkout, end: index + section.length });
-    for (let match = NAME.exec(section); match; match = NAME.exec(section)) {
-      const name = match[1] ?? '';
-      if (!starts.has(name)) starts.set(name, index + match.index);
+    const source = { kind, checkout: kind === 'GIT' ? checkoutOf(section) : undefined };
+    for (let spec = SPEC.exec(section); spec; spec = SPEC.exec(section)) {
+      const { 1: name = '', 2: release = '', 3: version = '', 4: needs = '' } = spec;
+      const gem = { name, release, version, source, needs };
+      const earlier = builds.get(name);
+      if (!earlier) builds.set(name, [gem]);
+      else if (earlier[0]?.source === source) earlier.push(gem);
     }
   }
-
-  const buildsOf = (name: string): LockedGem[] => {
-    const start = starts.get(name) ?? text.length;
-    const source = sources.find(({ end }) => start < end);
-    if (!source) return [];
-    const builds: LockedGem[] = [];
-    // Bundler sorts its entries, so a gem's builds follow each other.
-    SPEC.lastIndex = start;
-    for (let match = SPEC.exec(text); match?.[1] === name; match = SPEC.exec(text)) {
-      const release = match[2] ?? '';
-      builds.push({ name, release, version: match[3] ?? '', source, needs: match[4] ?? '' });
-    }
-    return builds;
-  };
-  return direct && { names: () => [...starts.keys()], buildsOf, direct };
+  return direct && { builds, direct };
 }
 
 export function gemNamesIn(lines: string): string[] {

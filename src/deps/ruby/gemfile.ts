@@ -1,8 +1,5 @@
-/** Which groups Bundler's settings turn off and on. */
-interface GroupSettings {
-  without: string[];
-  with: string[];
-}
+import type { Files } from '../files-seen.ts';
+import { bundlerSetting } from './gem-folders.ts';
 
 interface Condition {
   groups: string[];
@@ -19,12 +16,15 @@ const HERE = process.platform === 'win32' ? /^(windows|mswin|mingw|x64_mingw|mri
  * The gems that an install here may leave out, for their group or platform. The lock file does not
  * say, and a Gemfile is code, so it is read as text in the forms that are customary.
  */
-export function gemsLeftOut(gemfile: string, settings: GroupSettings): Set<string> {
+export function gemsLeftOut(files: Files): Set<string> {
   const leftOut = new Set<string>();
   const needed = new Set<string>();
-  const off = new Set(settings.without);
+  const groupsIn = (setting: 'WITH' | 'WITHOUT'): string[] =>
+    bundlerSetting(files, setting)?.split(/[: ]/) ?? [];
+  const on = groupsIn('WITH');
+  const off = new Set(groupsIn('WITHOUT'));
   const open: Condition[] = [];
-  const lines = gemfile
+  const lines = (files.read('Gemfile') ?? '')
     .replace(/(^|\s)#.*/g, '')
     .replace(/,\s*\n/g, ', ')
     .split('\n');
@@ -39,7 +39,7 @@ export function gemsLeftOut(gemfile: string, settings: GroupSettings): Set<strin
     } else if (OPENS_BLOCK.test(line)) {
       const condition = conditionOfBlock(line);
       const optional = /optional(:|\s*=>)\s*true/.test(line) ? condition.groups : [];
-      for (const group of optional) if (!settings.with.includes(group)) off.add(group);
+      for (const group of optional) if (!on.includes(group)) off.add(group);
       open.push(condition);
     } else if (/^end\b/.test(line)) {
       open.pop();

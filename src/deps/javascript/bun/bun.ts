@@ -1,23 +1,43 @@
 import path from 'node:path';
 import { isObject } from '../../../system/files.ts';
-import { splitName } from '../../changes.ts';
+import { splitName } from '../../comparison.ts';
+import type { Evidence } from '../../evidence.ts';
 import type { Files } from '../../files-seen.ts';
-import type { Evidence } from '../../reader.ts';
-import { readWorkspaces } from '../workspaces.ts';
-import { type BunLock, parseBunLock } from './lock.ts';
-import { type Layout, type Lock, type Locked, type Need, linkTo } from '../lock.ts';
-import { type Catalogs, GROUPS, type Group, type Manifest, parseManifest } from '../manifest.ts';
+import { oncePerKey } from '../../once.ts';
+import { asTable, parseJsonWithComments } from '../../parsers.ts';
+import { unmetOverride } from '../in-step.ts';
 import { holdsPackages } from '../installed/packages.ts';
+import { parseJsonLock } from '../lock-text.ts';
+import {
+  type Layout,
+  linkTo,
+  type Lock,
+  type Locked,
+  type Need,
+  needsIn,
+  type Omitted,
+  UnknownFormat,
+  workspaceLink,
+} from '../lock.ts';
+import { type Catalogs, isTarball, type Manifest, versionIn } from '../manifest.ts';
 import { npmrcValue, npmrcValues } from '../npmrc.ts';
-import { releasesIn } from '../overrides.ts';
-import { type Platforms, fitsThisSystem } from '../platform.ts';
+import { fitsThisSystem, type Platforms } from '../platform.ts';
+import { readWorkspaces } from '../workspaces.ts';
 import { versionInTarball } from './tarball.ts';
 
+/** bun gives each package a line. */
+const LAYOUT = { section: 'packages', entry: /\n+ {4}"([^"\\]+)": (\[".*\]),/y };
+const NEWEST_FORMAT = 3;
 const RELEASE = /["/](NAME)": \["\1@(\d[^"]*)"/;
 const PLAIN_ENTRY = /^\["[^"]*", "[^"]*", \{ "dependencies": \{([^}\\]*)\} \}, /;
 
-interface Details extends Manifest, Platforms {
-  optionalPeers?: string[];
+interface BunLock extends Catalogs {
+  lockfileVersion?: unknown;
+  configVersion?: number;
+  /** By folder. The project itself is "". */
+  workspaces: Record<string, Manifest | undefined>;
+  /** The JSON of each package's entry, by a key such as "parent/child". */
+  packages: Map<string, string>;
 }
 
 /**
@@ -25,9 +45,8 @@ interface Details extends Manifest, Platforms {
  * no path. It never removes extra packages, so those do not count.
  */
 export async function readBun(evidence: Evidence): Promise<Lock> {
-  const text = evidence.lockText();
-  const lock = await parseBunLock(text);
-  const graph = new BunGraph(lock, evidence);
+  const lock = await parseBunLock(evidence.lockText());
+  const graph = new BunGraph(lock.packages, evidence);
   const config = evidence.read('bunfig.toml') ?? '';
   const layout = layoutOf(evidence, lock, config);
   const linker = layout.installed ?? layout.configured ?? layout.standard;
@@ -35,14 +54,13 @@ export async function readBun(evidence: Evidence): Promise<Lock> {
   const needsOf = (folder: string): Need[] | undefined => {
     const manifest = lock.workspaces[folder === '.' ? '' : folder];
     if (!manifest) return undefined;
-    const own = graph.needsOf(folder === '.' ? '' : (manifest.name ?? ''), manifest);
+    const own = needsIn(manifest, graph.resolverAt(folder === '.' ? '' : (manifest.name ?? '')));
     if (folder !== '.' || linker !== 'hoisted') return own;
-    // Every workspace is linked at the top, needed or not.
-    const links = Object.entries(lock.workspaces)
-      .filter(([place, other]) =>
-        lock.packages.get(other?.name ?? '')?.includes(`@workspace:${place}"`),
-      )
-      .map(([, other]) => graph.need('', other?.name ?? '', 'dependencies'));
+    const links = Object.entries(lock.workspaces).flatMap(([place, other]) => {
+      const name = other?.name ?? '';
+      const isLinked = lock.packages.get(name)?.includes(`@workspace:${place}"`);
+      return isLinked ? workspaceLink(name, place) : [];
+    });
     return [...links, ...own];
   };
   const workspaces = await readWorkspaces(evidence);
@@ -50,26 +68,35 @@ export async function readBun(evidence: Evidence): Promise<Lock> {
   return {
     workspaces,
     needsOf,
-    has: (name, version) => text.includes(`"${name}@${version}"`),
-    wantsSameRanges: false,
-    outOfStep: changedBunCatalog(lock, root),
-    overrides: {
-      declared: root.overrides ?? root.resolutions,
-      releasesOf: (names) => releasesIn(text, RELEASE, names),
-    },
+    has: (name, version) => evidence.lockText().includes(`"${name}@${version}"`),
+    outOfStep:
+      changedCatalog(lock, root) ??
+      (await unmetOverride(evidence, root.overrides ?? root.resolutions, RELEASE)),
     omitted: omittedGroups(evidence, config),
     layout,
-    listing: { entries: lock.packages, nameOf: nameInKey, lockedAs: (key) => graph.lockedAt(key) },
+    listing: { entries: lock.packages, nameOf: nameInKey, lockedAs: graph.lockedAt },
   };
 }
 
-function changedBunCatalog(lock: BunLock, root: Manifest): string | undefined {
+async function parseBunLock(text: string): Promise<BunLock> {
+  // Without its trailing commas, what bun writes needs no library to parse.
+  const lock = await parseJsonLock<BunLock>(text, LAYOUT, (rest) =>
+    parseJsonWithComments(rest.replace(/,(?=\s*\n\s*[}\]])/g, '')),
+  );
+  const format = lock.lockfileVersion;
+  if (format === undefined) throw new Error('it has no lockfileVersion');
+  if (!(Number(format) <= NEWEST_FORMAT)) throw new UnknownFormat(format);
+  if (!isObject(lock.workspaces)) throw new Error('it lists no workspaces');
+  return lock;
+}
+
+function changedCatalog(lock: BunLock, root: Manifest): string | undefined {
   const byTitle = ({ catalog, catalogs }: Catalogs): Required<Catalogs>['catalogs'] => ({
     '': catalog,
     ...catalogs,
   });
   // Catalogs may stand at the top of package.json, or under `workspaces`.
-  const declared = byTitle({ ...root, ...(isObject(root.workspaces) ? root.workspaces : {}) });
+  const declared = byTitle({ ...root, ...asTable(root.workspaces) });
   for (const [title, ranges] of Object.entries(byTitle(lock))) {
     for (const [name, locked] of Object.entries(ranges ?? {})) {
       const range = declared[title]?.[name] ?? locked;
@@ -80,81 +107,53 @@ function changedBunCatalog(lock: BunLock, root: Manifest): string | undefined {
 }
 
 class BunGraph {
-  private readonly packages = new Map<string, Locked>();
-
   constructor(
-    private readonly lock: BunLock,
+    private readonly entries: BunLock['packages'],
     private readonly files: Files,
   ) {}
 
-  needsOf(key: string, details: Details): Need[] {
-    const needs: Need[] = [];
-    for (const name in details.peerDependencies) {
-      const isOwn = GROUPS.some((group) => details[group]?.[name] !== undefined);
-      if (isOwn || details.optionalPeers?.includes(name)) continue;
-      needs.push({ ...this.need(key, name, 'dependencies'), isLoose: true });
-    }
-    for (const group of GROUPS) {
-      const ranges = details[group];
-      for (const name in ranges) needs.push(this.need(key, name, group, ranges[name]));
-    }
-    return needs;
+  /** As in node_modules, a name means the nearest entry on the way up from the importer's key. */
+  resolverAt(importer: string): (name: string) => Locked | undefined {
+    return (name) => {
+      for (let at = importer; at !== ''; at = parentKey(at)) {
+        if (this.entries.has(`${at}/${name}`)) return this.lockedAt(`${at}/${name}`);
+      }
+      return this.lockedAt(name);
+    };
   }
 
-  /** Most entries have plain dependencies alone, which are quicker to match than to parse. */
-  private needsOfEntry(key: string, entry: string): Need[] {
-    const list = PLAIN_ENTRY.exec(entry)?.[1];
-    if (list === undefined) return this.needsOf(key, detailsOf(key, entry));
-    const words = list.split('"');
-    return words
-      .filter((_, at) => at % 4 === 1)
-      .map((name) => this.need(key, name, 'dependencies'));
-  }
-
-  need(from: string, name: string, group: Group, range?: string): Need {
-    return { name, group, range, resolve: () => this.lockedAt(this.keyFor(from, name)) };
-  }
-
-  /** As in node_modules, a name means the nearest entry on the way up. */
-  private keyFor(from: string, name: string): string {
-    for (let at = from; at !== ''; at = parentKey(at)) {
-      if (this.lock.packages.has(`${at}/${name}`)) return `${at}/${name}`;
-    }
-    return name;
-  }
-
-  lockedAt(key: string): Locked | undefined {
-    const known = this.packages.get(key);
-    if (known) return known;
-    const entry = this.lock.packages.get(key);
+  readonly lockedAt = oncePerKey((key: string): Locked | undefined => {
+    const entry = this.entries.get(key);
     if (entry === undefined) return undefined;
     const [name, reference] = splitName(entry.slice(2, entry.indexOf('"', 2)));
     if (reference.startsWith('workspace:')) return linkTo(reference.slice('workspace:'.length));
     const isRelease = /^\d/.test(reference);
     const isFolder = /^(file|link|root):/.test(reference) && !isTarball(reference);
-    const locked: Locked = {
+    return {
       key,
       name: isRelease ? name : undefined,
       version: isRelease ? reference : this.versionAt(reference),
       source: isRelease || /^(link|root):/.test(reference) ? undefined : reference,
       mayBeSkipped: () => !fitsThisSystem(name, detailsOf(key, entry)),
       // What a folder needs is the business of its own install.
-      needs: () => (isFolder ? [] : this.needsOfEntry(key, entry)),
+      needs: () => (isFolder ? [] : this.needsOf(key, entry)),
     };
-    this.packages.set(key, locked);
-    return locked;
+  });
+
+  /** Most entries have plain dependencies alone, which are quicker to match than to parse. */
+  private needsOf(key: string, entry: string): Need[] {
+    const resolve = this.resolverAt(key);
+    const list = PLAIN_ENTRY.exec(entry)?.[1];
+    if (list === undefined) return needsIn(detailsOf(key, entry), resolve);
+    const names = list.split('"').filter((_, at) => at % 4 === 1);
+    return names.map((name) => ({ name, group: 'dependencies', resolve: () => resolve(name) }));
   }
 
   private versionAt(reference: string): string | undefined {
     const file = path.resolve(this.files.folder, reference.replace(/^file:/, ''));
     if (isTarball(reference)) return versionInTarball(file);
-    if (!reference.startsWith('file:')) return undefined;
-    return parseManifest(this.files.read(`${file}/package.json`))?.version;
+    return reference.startsWith('file:') ? versionIn(this.files, file) : undefined;
   }
-}
-
-function isTarball(reference: string): boolean {
-  return /\.t(ar\.)?gz$/.test(reference);
 }
 
 function nameInKey(key: string): string {
@@ -165,7 +164,7 @@ function parentKey(key: string): string {
   return key.includes('/') ? key.replace(/(?:^|\/)(?:@[^/]+\/)?[^/]+$/, '') : '';
 }
 
-function detailsOf(key: string, entry: string): Details {
+function detailsOf(key: string, entry: string): Manifest & Platforms {
   try {
     return (JSON.parse(entry) as unknown[]).find(isObject) ?? {};
   } catch {
@@ -186,14 +185,12 @@ function layoutOf(evidence: Evidence, lock: BunLock, config: string): Layout {
   };
 }
 
-function omittedGroups(evidence: Evidence, config: string): Group[] {
+function omittedGroups(evidence: Evidence, config: string): Omitted {
   const isSet = (key: string, value: string): boolean =>
     new RegExp(`^\\s*(?:install\\.)?${key}\\s*=\\s*${value}`, 'm').test(config);
   const omit = npmrcValues(evidence, 'omit');
-  const omitted: Group[] = [];
-  if (omit.includes('dev') || isSet('production', 'true') || isSet('dev', 'false')) {
-    omitted.push('devDependencies');
-  }
-  if (omit.includes('optional') || isSet('optional', 'false')) omitted.push('optionalDependencies');
-  return omitted;
+  return {
+    devDependencies: omit.includes('dev') || isSet('production', 'true') || isSet('dev', 'false'),
+    optionalDependencies: omit.includes('optional') || isSet('optional', 'false'),
+  };
 }

@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { identityFrom } from '../../../system/files.ts';
 import { type Files, locate } from '../../files-seen.ts';
-import type { Found, Tree } from '../lock.ts';
+import { oncePerKey } from '../../once.ts';
+import { type Found, type Lock, modulesOf, type Tree } from '../lock.ts';
 import { type Manifest, parseManifest } from '../manifest.ts';
 import { packagesIn } from './packages.ts';
 
@@ -13,10 +14,9 @@ const MANIFEST_BUFFER = Buffer.allocUnsafeSlow(1 << 20);
 /** A branch can put a pipe where a file is expected. */
 const WITHOUT_WAITING = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK;
 
-/** A node_modules, with the packages that have been asked of it and the next one on the way up. */
+/** A node_modules, and the next one on the way up. */
 interface Modules {
-  folder: string;
-  opened: Map<string, Found | null>;
+  open: (name: string) => Found | undefined;
   outer: Modules | undefined;
 }
 
@@ -25,16 +25,15 @@ export class ModuleTree implements Tree {
   /** The identity of each folder that a change to the packages found so far would alter. */
   readonly watched: Record<string, string> = {};
   private readonly realFolder: string;
-  private readonly nearest = new Map<string, Modules | undefined>();
   private readonly plainAtTop = new Set<string>();
   private readonly top: string;
 
   constructor(
     private readonly files: Files,
-    private readonly moved: Map<string, string> | undefined,
+    private readonly lock: Lock,
   ) {
     this.realFolder = fs.realpathSync.native(files.folder);
-    this.top = this.modulesOf('.');
+    this.top = modulesOf(lock, '.');
   }
 
   /** Before a walk over everything, one listing saves asking of each package whether it is a link. */
@@ -46,8 +45,7 @@ export class ModuleTree implements Tree {
 
   find(place: string, name: string): Found | undefined {
     for (let modules = this.nearestTo(place); modules; modules = modules.outer) {
-      let found = modules.opened.get(name);
-      if (found === undefined) modules.opened.set(name, (found = this.open(modules.folder, name)));
+      const found = modules.open(name);
       if (found) return found;
     }
     return undefined;
@@ -55,7 +53,7 @@ export class ModuleTree implements Tree {
 
   expectChange(place: string, name: string): void {
     for (let at: string | undefined = place; at !== undefined; at = parentOf(at)) {
-      this.watch(path.posix.dirname(`${this.modulesOf(at)}/${name}`));
+      this.watch(path.posix.dirname(`${modulesOf(this.lock, at)}/${name}`));
     }
   }
 
@@ -63,24 +61,17 @@ export class ModuleTree implements Tree {
     this.watched[folder] ??= identityFrom(this.files.stat(folder));
   }
 
-  private modulesOf(place: string): string {
-    return this.moved?.get(place) ?? (place === '.' ? 'node_modules' : `${place}/node_modules`);
-  }
-
-  private nearestTo(place: string | undefined): Modules | undefined {
+  private readonly nearestTo = oncePerKey((place: string | undefined): Modules | undefined => {
     if (place === undefined) return undefined;
-    if (this.nearest.has(place)) return this.nearest.get(place);
-    const folder = this.modulesOf(place);
+    const folder = modulesOf(this.lock, place);
     const outer = this.nearestTo(parentOf(place));
-    const exists = fs.existsSync(locate(this.files.folder, folder));
+    if (!fs.existsSync(locate(this.files.folder, folder))) return outer;
     // A store has a node_modules for every package, which is too many to watch.
-    if (exists && !IN_STORE.test(folder)) this.watch(folder);
-    const modules = exists ? { folder, opened: new Map<string, Found | null>(), outer } : outer;
-    this.nearest.set(place, modules);
-    return modules;
-  }
+    if (!IN_STORE.test(folder)) this.watch(folder);
+    return { open: oncePerKey((name: string) => this.open(folder, name)), outer };
+  });
 
-  private open(folder: string, asked: string): Found | null {
+  private open(folder: string, asked: string): Found | undefined {
     const file = `${folder}/${asked}`;
     const absolute = locate(this.files.folder, file);
     const isAtTop = folder === this.top;
@@ -89,15 +80,15 @@ export class ModuleTree implements Tree {
     try {
       if (!isAtTop || !this.plainAtTop.has(asked)) {
         const stats = fs.lstatSync(absolute, { throwIfNoEntry: false });
-        if (!stats) return null;
+        if (!stats) return undefined;
         if (stats.isSymbolicLink()) target = this.relative(fs.realpathSync.native(absolute));
       }
     } catch {
       // A link that leads nowhere, or a file where a folder should be.
-      return null;
+      return undefined;
     }
     const manifest = readManifest(`${absolute}/package.json`);
-    if (!manifest && target === undefined) return null;
+    if (!manifest && target === undefined) return undefined;
     const version = String(manifest?.version ?? '');
     const bundled = bundledIn(manifest);
     return { place: target ?? file, file, version, name: manifest?.name, target, bundled };

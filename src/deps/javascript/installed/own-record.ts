@@ -1,19 +1,19 @@
 // bun and Deno keep no record of an install. So that a large one need not be followed in full for
 // every lock file, gitsw keeps what it found, and then looks only at what another lock file changes.
 import { identityFrom } from '../../../system/files.ts';
-import { splitName } from '../../changes.ts';
-import type { Evidence } from '../../reader.ts';
+import { splitName } from '../../comparison.ts';
+import type { Evidence } from '../../evidence.ts';
+import { mentionsAny } from '../lock-text.ts';
 import type { Found, Listing, Locked } from '../lock.ts';
-import { mentionsAny } from '../outline.ts';
 import type { ModuleTree } from './module-tree.ts';
-import { type Importer, type Shortcut, type Walk, type Walked, walkDependencies } from './walk.ts';
+import { type Importer, type Shortcut, type Walk, walkDependencies, type Walked } from './walk.ts';
 
 /** What a walk over everything found. The record holds for as long as the `watched` folders are unchanged. */
 interface OwnRecord {
   watched: Record<string, string>;
   /** The groups that were not followed. */
   omitted: string;
-  /** The lock file's entries, side by side. */
+  /** The keys of the lock file's entries, and at the same positions their texts. */
   keys: string[];
   texts: string[];
   /** Each package that was found as it was locked, as `visitOf` spells it. */
@@ -24,27 +24,27 @@ interface OwnRecord {
 
 export function walkWithOwnRecord(
   evidence: Evidence,
-  walk: Walk & { tree: ModuleTree },
+  tree: ModuleTree,
+  walk: Walk,
   listing: Listing,
 ): Walked {
-  const omitted = (walk.lock.omitted ?? []).join();
+  const omitted = JSON.stringify(walk.lock.omitted ?? {});
   const record = evidence.memo.read() as OwnRecord | undefined;
   const isUnchanged = ([folder, identity]: [string, string]): boolean =>
     identityFrom(evidence.stat(folder)) === identity;
   if (record?.omitted === omitted && Object.entries(record.watched).every(isUnchanged)) {
-    return walkDependencies({ ...walk, shortcut: shortcutFrom(record, listing, evidence) });
+    return walkDependencies(tree, walk, shortcutFrom(record, listing, evidence));
   }
 
-  const visits: string[] = [];
-  const onVisit: Walk['onVisit'] = (locked, found) => visits.push(visitOf(locked, found));
-  walk.tree.listTop();
-  const walked = walkDependencies({ ...walk, onVisit });
+  tree.listTop();
+  const walked = walkDependencies(tree, walk);
+  const followed = walked.matches.filter(({ isFollowed }) => isFollowed);
   evidence.memo.write({
-    watched: walk.tree.watched,
+    watched: tree.watched,
     omitted,
     keys: [...listing.entries.keys()],
     texts: [...listing.entries.values()],
-    visits,
+    visits: followed.map(({ locked, found }) => visitOf(locked, found)),
     amiss: walked.changes.map(({ name }) => name),
   } satisfies OwnRecord);
   return walked;
@@ -57,8 +57,10 @@ function visitOf({ key }: Locked, { place, bundled = [] }: Found): string {
 /** Only a dependency from or on a package that has changed, or was amiss, can be wrong now. */
 function shortcutFrom(record: OwnRecord, listing: Listing, evidence: Evidence): Shortcut {
   const changed = changedKeys(record, listing.entries);
-  // The source of a git or URL dependency has to be noted anew at each look.
-  const withSources = Object.keys(evidence.notes.sources ?? {}).map((spec) => splitName(spec)[0]);
+  // The source of a git or URL dependency has to be noted anew for each verdict.
+  const withSources = Object.keys(evidence.baseline.sources ?? {}).map(
+    (spec) => splitName(spec)[0],
+  );
   const names = [...changed.map(listing.nameOf), ...record.amiss, ...withSources];
   const open = new Set([...changed, ...keysMentioning(names, listing.entries)]);
 
@@ -84,9 +86,5 @@ function changedKeys({ keys, texts }: OwnRecord, entries: Listing['entries']): s
 function keysMentioning(names: string[], entries: Listing['entries']): string[] {
   if (names.length === 0) return [];
   const mentions = mentionsAny([...new Set(names)]);
-  const keys: string[] = [];
-  entries.forEach((text, key) => {
-    if (mentions(text)) keys.push(key);
-  });
-  return keys;
+  return [...entries.keys()].filter((key) => mentions(entries.get(key) ?? ''));
 }

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { hasCode } from '../../../system/errors.ts';
+import { tolerating } from '../../../system/errors.ts';
 import { type Files, locate } from '../../files-seen.ts';
 
 /** Where pnpm, bun and yarn keep each package in a `node_modules` of its own. */
@@ -65,12 +65,7 @@ export function somePackagesIn(files: Files, modules: string, most: number): str
 }
 
 function foldersAndLinksIn(folder: string): fs.Dirent[] {
-  try {
-    return fs
-      .readdirSync(folder, { withFileTypes: true })
-      .filter((entry) => !entry.name.startsWith('.') && !entry.isFile());
-  } catch (error) {
-    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return [];
-    throw error;
-  }
+  const read = (): fs.Dirent[] => fs.readdirSync(folder, { withFileTypes: true });
+  const entries = tolerating(['ENOENT', 'ENOTDIR'], read) ?? [];
+  return entries.filter((entry) => !entry.name.startsWith('.') && !entry.isFile());
 }

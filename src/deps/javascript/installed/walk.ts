@@ -1,17 +1,12 @@
-import { type PackageChange, pairUp } from '../../changes.ts';
+import { type PackageChange, pairUp } from '../../comparison.ts';
 import type { Depth, Found, Lock, Locked, Need, Tree } from '../lock.ts';
 import { sameVersion } from '../manifest.ts';
+import { IN_STORE } from './module-tree.ts';
 
 export interface Walk {
   lock: Lock;
-  tree: Tree;
   depth: Depth;
   isUserLink: (target: string) => boolean;
-  /** Called for each package that is found at its locked version. */
-  onMatch?: (name: string, locked: Locked, found: Found) => void;
-  /** Called once for each such package whose own dependencies are followed. */
-  onVisit?: (locked: Locked, found: Found) => void;
-  shortcut?: Shortcut;
 }
 
 /** What an earlier walk over the same install spares this one. */
@@ -23,8 +18,18 @@ export interface Shortcut {
 
 export interface Walked {
   changes: PackageChange[];
-  /** The entries of the packages that are loaded in place of the right ones. */
+  /** The wrong packages that an install may leave in place, where they hide the right ones. */
   wrong: string[];
+  matches: MetNeed[];
+}
+
+/** A dependency that was found at its locked version. */
+export interface MetNeed {
+  name: string;
+  locked: Locked;
+  found: Found;
+  /** Whether the walk went on from here to the package's own dependencies. */
+  isFollowed: boolean;
 }
 
 /** Some dependencies, and the place from which they are loaded. */
@@ -38,9 +43,10 @@ export interface Importer {
  * Follows the lock file's dependencies and the installed ones side by side. It holds for every
  * layout, since it asks only what each package would load.
  */
-export function walkDependencies(walk: Walk): Walked {
-  const { lock, tree, depth, isUserLink, onMatch, onVisit, shortcut } = walk;
+export function walkDependencies(tree: Tree, walk: Walk, shortcut?: Shortcut): Walked {
+  const { lock, depth, isUserLink } = walk;
   const changes: PackageChange[] = [];
+  const matches: MetNeed[] = [];
   const wrong = new Set<string>();
   const workspaces: Importer[] = [...lock.workspaces.keys()]
     .filter((folder) => !lock.skipped?.has(folder))
@@ -51,35 +57,28 @@ export function walkDependencies(walk: Walk): Walked {
   const importers = [...workspaces, ...(shortcut?.importers ?? [])];
   const followed = new Set<Locked | string>();
 
-  const isAcceptable = (need: Need, locked: Locked, found: Found | undefined): boolean => {
-    // yarn's pnpm linker leaves an empty folder for a package that it skips.
-    if (!found?.version) return isOptional(need) && (locked.mayBeSkipped?.() ?? true);
-    return need.isLoose === true && lock.has(need.name, found.version);
-  };
-
   for (const { place, needs, bundled } of importers) {
     for (const need of needs) {
-      if (lock.omitted?.includes(need.group) || bundled?.includes(need.name)) continue;
+      if (lock.omitted?.[need.group] || bundled?.includes(need.name)) continue;
       const locked = need.resolve();
       if (!locked) continue;
       const found = tree.find(place, need.name);
       if (found?.target !== undefined && isUserLink(found.target)) continue;
-      const isMatch = isAsLocked(need, locked, found);
-      if (!isMatch) {
-        if (isAcceptable(need, locked, found)) continue;
+      const visit = found?.place ?? locked;
+      const goesDeeper = depth === 'everything' && locked.folder === undefined;
+      const isFollowed =
+        goesDeeper && !followed.has(visit) && !(found && shortcut?.isSettled(locked, found));
+      if (found && isAsLocked(need, locked, found)) {
+        matches.push({ name: need.name, locked, found, isFollowed });
+      } else {
+        if (isAcceptable(lock, need, locked, found)) continue;
         tree.expectChange?.(place, need.name);
         changes.push(changeOf(need, locked, found));
-        if (found?.file !== undefined) wrong.add(found.file);
-      } else if (found) {
-        onMatch?.(need.name, locked, found);
+        if (found?.file !== undefined && isNestedCopy(found.file)) wrong.add(found.file);
       }
-      if (depth !== 'everything' || locked.folder !== undefined) continue;
-      // What a missing package needs in turn is counted too, as if it stood beside its importer.
-      const visit = found?.place ?? locked;
-      if (followed.has(visit)) continue;
-      if (found && shortcut?.isSettled(locked, found)) continue;
+      if (!isFollowed) continue;
       followed.add(visit);
-      if (found && isMatch) onVisit?.(locked, found);
+      // What a missing package needs in turn is counted too, as if it stood beside its importer.
       importers.push({
         place: found?.place ?? place,
         needs: locked.needs(),
@@ -87,16 +86,21 @@ export function walkDependencies(walk: Walk): Walked {
       });
     }
   }
-  return { changes: pairUp(changes), wrong: [...wrong] };
+  return { changes: pairUp(changes), wrong: [...wrong], matches };
 }
 
-function isOptional({ group }: Need): boolean {
-  return group === 'optionalDependencies';
+function isAcceptable(lock: Lock, need: Need, locked: Locked, found: Found | undefined): boolean {
+  if (found?.version) return Boolean(need.isLoose && lock.has?.(need.name, found.version));
+  // yarn's pnpm linker leaves an empty folder, with no version, for a package that it skips.
+  return need.group === 'optionalDependencies' && (locked.mayBeSkipped?.() ?? true);
 }
 
-function isAsLocked(need: Need, locked: Locked, found: Found | undefined): boolean {
-  const { name, version, folder } = locked;
-  if (!found) return false;
+/** A manager overwrites only what is at the top or in its store. */
+function isNestedCopy(file: string): boolean {
+  return file.lastIndexOf('node_modules/') > 0 && !IN_STORE.test(file);
+}
+
+function isAsLocked(need: Need, { name, version, folder }: Locked, found: Found): boolean {
   if (folder !== undefined) return found.target === folder;
   if (name !== undefined && name !== (found.name ?? need.name)) return false;
   return version === undefined || sameVersion(version, found.version);

@@ -13,7 +13,6 @@ export interface NpmEntry extends Manifest, Platforms {
   extraneous?: boolean;
   hasInstallScript?: boolean;
   engines?: { node?: string };
-  peerDependenciesMeta?: Record<string, { optional?: boolean }>;
 }
 
 /** By path. The project itself is "". */

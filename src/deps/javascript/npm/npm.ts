@@ -1,86 +1,88 @@
+import type { Evidence } from '../../evidence.ts';
 import { newestOf } from '../../files-seen.ts';
-import { once } from '../../once.ts';
-import type { Evidence } from '../../reader.ts';
-import { readWorkspaces } from '../workspaces.ts';
-import { type Layout, type Lock, type Locked, type Need, type Overrides, linkTo } from '../lock.ts';
-import { type Group, declaredBy } from '../manifest.ts';
-import { MODULES, type NpmEntries, type NpmEntry, nameAt, parseNpmLock } from './lock.ts';
-import { readNpmRecord } from './record.ts';
+import { once, oncePerKey } from '../../once.ts';
+import { unmetOverride } from '../in-step.ts';
+import {
+  linkTo,
+  type Lock,
+  type Locked,
+  type Need,
+  needsIn,
+  type Omitted,
+  workspaceLink,
+} from '../lock.ts';
+import type { Group } from '../manifest.ts';
 import { npmrcValue, npmrcValues } from '../npmrc.ts';
-import { releasesIn } from '../overrides.ts';
 import { fitsThisSystem } from '../platform.ts';
+import { readWorkspaces } from '../workspaces.ts';
+import { MODULES, nameAt, type NpmEntry, parseNpmLock } from './lock.ts';
+import { readNpmRecord } from './record.ts';
 
 /** A bundled package, which no override reaches, has no source. */
 const RELEASE = /node_modules\/(NAME)": \{\s*"version": "(\d[^"]*)",\s*"(?:resolved|integrity)"/;
+
+type SkipRule = (name: string, entry: NpmEntry) => boolean;
 
 export async function readNpm(evidence: Evidence): Promise<Lock> {
   const omitted = omittedGroups(evidence);
   const { wanted, record, linker } = readNpmRecord(evidence, omitted);
   const workspaces = await readWorkspaces(evidence);
   const mayWalk = record?.leavesOpen !== 'nothing';
-  const graph = new NpmGraph(
-    once(() => parseNpmLock(evidence.lockText())),
-    await skipRule(evidence, mayWalk),
-  );
-  const layout = layoutOf(evidence, linker);
+  const graph = new NpmGraph(evidence, await skipRule(evidence, mayWalk));
+  const strategy = npmrcValue(evidence, 'install_strategy');
+  // The strategies other than "linked" only shape a new lock file, which an install then follows.
+  const configured = strategy && (strategy === 'linked' ? 'linked' : 'hoisted');
 
   const needsOf = (folder: string): Need[] | undefined => {
     const key = folder === '.' ? '' : folder;
     const entry = wanted[key];
     if (!entry) return folder === '.' ? graph.topLevel() : undefined;
     const own = graph.needsOf(key, entry);
-    if (folder !== '.' || layout.installed === 'linked') return own;
-    // Every workspace is linked at the top, needed or not.
-    const links = Object.keys(wanted).filter((other) => isTopLevel(other) && wanted[other]?.link);
-    return [...links.map((link) => graph.need('', nameAt(link), 'dependencies')), ...own];
+    if (folder !== '.' || linker === 'linked') return own;
+    const links = Object.keys(wanted)
+      .filter((other) => isTopLevel(other) && wanted[other]?.link)
+      .map((link) => workspaceLink(nameAt(link), wanted[link]?.resolved ?? ''));
+    return [...links, ...own];
   };
-  const overrides: Overrides = {
-    declared: workspaces.get('.')?.overrides,
-    releasesOf: (names) => releasesIn(evidence.lockText(), RELEASE, names),
+  return {
+    workspaces,
+    needsOf,
+    has: (name, version) => graph.releases().has(`${name}@${version}`),
+    outOfStep: await unmetOverride(evidence, workspaces.get('.')?.overrides, RELEASE),
+    omitted,
+    layout: { installed: linker, configured, standard: 'hoisted' },
+    record,
   };
-  const { has } = graph;
-  return { workspaces, needsOf, has, wantsSameRanges: false, overrides, omitted, layout, record };
 }
 
 class NpmGraph {
-  private readonly packages = new Map<string, Locked>();
+  private readonly entries = once(() => parseNpmLock(this.evidence.lockText()));
 
   constructor(
-    private readonly entries: () => NpmEntries,
-    private readonly mayBeSkipped: (name: string, entry: NpmEntry) => boolean,
+    private readonly evidence: Evidence,
+    private readonly mayBeSkipped: SkipRule,
   ) {}
 
-  private readonly releases = once(
-    () =>
-      new Set(
-        Object.entries(this.entries()).map(([key, entry]) => `${nameAt(key)}@${entry?.version}`),
-      ),
-  );
-
-  readonly has = (name: string, version: string): boolean =>
-    this.releases().has(`${name}@${version}`);
+  readonly releases = once(() => {
+    const entries = Object.entries(this.entries());
+    return new Set(entries.map(([key, entry]) => `${nameAt(key)}@${entry?.version}`));
+  });
 
   /** For a lock file that does not say what the project itself depends on. */
   topLevel(): Need[] {
     return Object.entries(this.entries())
       .filter(([key, entry]) => isTopLevel(key) && !entry?.extraneous)
-      .map(([key, entry]) => this.need('', nameAt(key), groupOf(entry)));
+      .map(([key, entry]) => ({
+        name: nameAt(key),
+        group: groupOf(entry),
+        resolve: () => this.lockedAt(key),
+      }));
   }
 
   needsOf(key: string, entry: NpmEntry): Need[] {
     const isPackage = key.includes(MODULES);
-    const declared = declaredBy(entry)
-      .filter(({ group }) => !isPackage || group !== 'devDependencies')
-      .map(({ name, range, group }) => ({ ...this.need(key, name, group), range }));
-    const peers = Object.keys(entry.peerDependencies ?? {})
-      .filter((name) => !entry.peerDependenciesMeta?.[name]?.optional)
-      .filter((name) => !declared.some((need) => need.name === name))
-      .map((name) => ({ ...this.need(key, name, 'dependencies'), isLoose: true }));
-    return [...peers, ...declared];
-  }
-
-  need(from: string, name: string, group: Group): Need {
-    return { name, group, resolve: () => this.lockedAt(this.keyFor(from, name)) };
+    const manifest = isPackage ? { ...entry, devDependencies: undefined } : entry;
+    return needsIn(manifest, (name) => this.lockedAt(this.keyFor(key, name)));
   }
 
   private keyFor(from: string, name: string): string {
@@ -90,11 +92,11 @@ class NpmGraph {
     return MODULES + name;
   }
 
-  private lockedAt(key: string): Locked | undefined {
+  private readonly lockedAt = oncePerKey((key: string): Locked | undefined => {
     const entry = this.entries()[key];
     if (!entry) return undefined;
     if (entry.link) return linkTo(entry.resolved ?? '');
-    const locked = this.packages.get(key) ?? {
+    return {
       // npm locks a name only for an alias.
       name: entry.integrity && /^\d/.test(entry.version ?? '') ? entry.name : undefined,
       version: /^\d/.test(entry.version ?? '') ? entry.version : undefined,
@@ -102,9 +104,7 @@ class NpmGraph {
       mayBeSkipped: () => this.isSkipped(key, entry),
       needs: () => this.needsOf(key, entry).map((need) => this.withOldGroup(key, need)),
     };
-    this.packages.set(key, locked);
-    return locked;
-  }
+  });
 
   /** A version 1 lock file marks the package as optional, and not the need for it. */
   private withOldGroup(from: string, need: Need): Need {
@@ -124,13 +124,10 @@ class NpmGraph {
 }
 
 /** npm leaves out an optional package that is for another system or Node, or that fails to build. */
-async function skipRule(
-  evidence: Evidence,
-  mayWalk: boolean,
-): Promise<(name: string, entry: NpmEntry) => boolean> {
+async function skipRule(evidence: Evidence, mayWalk: boolean): Promise<SkipRule> {
   const semver = mayWalk ? await import('semver') : undefined;
   const installedAt = newestOf(evidence, [`${MODULES}.package-lock.json`]);
-  const wasTried = installedAt >= newestOf(evidence, [evidence.lockFile]);
+  const wasTried = installedAt >= newestOf(evidence, [evidence.manager.lockFile]);
   return (name, entry) => {
     if (!fitsThisSystem(name, entry) || (entry.hasInstallScript && wasTried)) return true;
     const range = entry.engines?.node;
@@ -147,23 +144,14 @@ function groupOf(entry: NpmEntry | undefined): Group {
   return entry?.dev ? 'devDependencies' : 'dependencies';
 }
 
-function omittedGroups(evidence: Evidence): Group[] {
+function omittedGroups(evidence: Evidence): Omitted {
   const configured = npmrcValues(evidence, 'omit');
   const isProduction =
     npmrcValue(evidence, 'production') === 'true' ||
     (configured.length === 0 && evidence.env('NODE_ENV') === 'production');
   const included = npmrcValues(evidence, 'include');
-  return [...configured, ...(isProduction ? ['dev'] : [])]
-    .filter((kind) => (kind === 'dev' || kind === 'optional') && !included.includes(kind))
-    .map((kind) => `${kind}Dependencies` as Group);
-}
-
-/** The strategies other than "linked" only shape a new lock file, and an install follows the lock file. */
-function layoutOf(evidence: Evidence, installed: string | undefined): Layout {
-  const strategy = npmrcValue(evidence, 'install_strategy');
   return {
-    installed,
-    configured: strategy && (strategy === 'linked' ? 'linked' : 'hoisted'),
-    standard: 'hoisted',
+    devDependencies: (isProduction || configured.includes('dev')) && !included.includes('dev'),
+    optionalDependencies: configured.includes('optional') && !included.includes('optional'),
   };
 }

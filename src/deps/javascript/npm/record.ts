@@ -1,11 +1,10 @@
 import path from 'node:path';
 import { parseJson, readText } from '../../../system/files.ts';
-import { type PackageChange, pairUp } from '../../changes.ts';
-import type { Evidence } from '../../reader.ts';
-import type { ManagerRecord } from '../lock.ts';
-import { type Group, parseManifest, requiredBy, sameVersion } from '../manifest.ts';
+import { type PackageChange, pairUp } from '../../comparison.ts';
+import type { Evidence } from '../../evidence.ts';
+import type { ManagerRecord, Omitted } from '../lock.ts';
+import { parseManifest, requiredBy, sameVersion } from '../manifest.ts';
 import { fitsThisSystem } from '../platform.ts';
-import { rootEntry, withoutSharedEntries } from './entries.ts';
 import {
   MODULES,
   nameAt,
@@ -17,6 +16,11 @@ import {
 
 const RECORD = `${MODULES}.package-lock.json`;
 const MOST_OPENED = 400;
+/** How far ahead in the lock file an entry of the record is looked for. */
+const LOOK_AHEAD = 600;
+/** In the layout that npm writes: the entry of the project itself, and what precedes each key. */
+const ROOT_ENTRY = /\n {4}"": (\{\n[^]*?\n {4}\})/;
+const BEFORE_KEY = '\n    "';
 
 /**
  * Compares npm's record with the lock file, path by path. `wanted` has the lock file's workspaces,
@@ -24,25 +28,22 @@ const MOST_OPENED = 400;
  */
 export function readNpmRecord(
   evidence: Evidence,
-  omitted: Group[],
+  omitted: Omitted,
 ): { wanted: NpmEntries; record?: ManagerRecord; linker?: string } {
-  const lock = evidence.lock();
-  const record = evidence.readBytes(RECORD);
-  const root = parseManifest(rootEntry(lock));
+  const lock = evidence.lockText();
+  const record = evidence.read(RECORD) ?? '';
+  const root = parseManifest(ROOT_ENTRY.exec(lock)?.[1]);
   const direct = requiredBy(root);
   let kept = 0;
   // `compareEntries` opens the direct dependencies and a sample of the rest, so their entries stay.
   const isKept = (name: string): boolean => Object.hasOwn(direct, name) || kept++ < MOST_OPENED;
-  const texts =
-    root && record
-      ? withoutSharedEntries(lock, record, isKept)
-      : { lock: lock.toString(), record: record?.toString() ?? '' };
+  const texts = root && record ? withoutSharedEntries(lock, record, isKept) : { lock, record };
   const wanted = parseNpmLock(texts.lock);
   const { packages: recorded, lockfileVersion = 0 } =
     parseJson<{ packages?: NpmEntries; lockfileVersion?: number }>(texts.record) ?? {};
   // Without a record that can be read, the packages themselves are opened.
   if (!recorded || lockfileVersion > NEWEST_NPM_FORMAT) {
-    return { wanted: record ? parseNpmLock(lock.toString()) : wanted };
+    return { wanted: record ? parseNpmLock(lock) : wanted };
   }
   const paths = Object.keys(recorded);
   // With the linked strategy the paths are not the lock file's, and `npm link` moves others about.
@@ -52,11 +53,38 @@ export function readNpmRecord(
   return { wanted, linker, record: compareEntries(evidence, wanted, recorded, omitted) };
 }
 
+/**
+ * Cuts out of a lock file and of npm's record the packages that both spell alike, which in a large
+ * project is nearly all. What is left of each is still JSON, and far quicker to parse. Packages with
+ * optional dependencies stay, since they tell whether an absent one is missed.
+ */
+function withoutSharedEntries(
+  lock: string,
+  record: string,
+  isKept: (name: string) => boolean,
+): { lock: string; record: string } {
+  const locked = lock.split(BEFORE_KEY);
+  const recorded = record.split(BEFORE_KEY);
+  let next = 0;
+  for (let at = 0; at < recorded.length; at++) {
+    const entry = recorded[at] ?? '';
+    // Both files have the same order. The last entry has no comma, and so cannot be cut out.
+    const ahead = locked[next] === entry ? 0 : locked.slice(next, next + LOOK_AHEAD).indexOf(entry);
+    if (ahead === -1 || !entry.startsWith(MODULES) || !entry.endsWith('},')) continue;
+    next += ahead + 1;
+    const name = entry.slice(MODULES.length, entry.indexOf('"'));
+    if (entry.includes('"optionalDependencies"') || isKept(name)) continue;
+    locked[next - 1] = recorded[at] = '';
+  }
+  const join = (entries: string[]): string => entries.filter(Boolean).join(BEFORE_KEY);
+  return { lock: join(locked), record: join(recorded) };
+}
+
 function compareEntries(
   { folder }: Evidence,
   wanted: NpmEntries,
   recorded: NpmEntries,
-  omitted: Group[],
+  omitted: Omitted,
 ): ManagerRecord {
   const direct = requiredBy(wanted['']);
   const changes: PackageChange[] = [];
@@ -77,7 +105,8 @@ function compareEntries(
       installed = parseManifest(readText(path.join(folder, key, 'package.json')));
       misleads ||= !installed || !isSame(entry, installed);
     }
-    if (installed ? isSame(entry, installed) : isOmitted(entry, omitted)) continue;
+    const isOmitted = entry.dev === true && omitted.devDependencies;
+    if (installed ? isSame(entry, installed) : isOmitted) continue;
     const isOptional = entry.optional || (entry.devOptional && (entry.os ?? entry.cpu));
     if (installed || !isOptional) {
       changes.push({ name, from: installed && (installed.version ?? ''), to: entry.version ?? '' });
@@ -96,10 +125,6 @@ function compareEntries(
     asking.some((entry) => entry?.optionalDependencies?.[name] !== undefined);
   const leavesOpen = absentOptional.some(isAskedFor) ? 'everything' : 'nothing';
   return { files: [RECORD], changes: pairUp(changes), leavesOpen, misleads };
-}
-
-function isOmitted(entry: NpmEntry, omitted: Group[]): boolean {
-  return entry.dev === true && omitted.includes('devDependencies');
 }
 
 function isSame(wanted: NpmEntry, installed: NpmEntry): boolean {

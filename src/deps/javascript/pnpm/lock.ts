@@ -1,38 +1,18 @@
+import { asManagersWriteIt, unquote } from '../lock-text.ts';
 import { UnknownFormat } from '../lock.ts';
-import { GROUPS, type Group } from '../manifest.ts';
-import {
-  type Outline,
-  asManagersWriteIt,
-  byKey,
-  childrenOf,
-  parseOutline,
-  splitEntries,
-  unquote,
-  valueOf,
-} from '../outline.ts';
-import { fitsThisSystem } from '../platform.ts';
+import { type Declared, GROUPS } from '../manifest.ts';
 
 /** The text of each entry, by its key. */
 export type Entries = Map<string, string>;
 
-export interface Sides<T> {
-  wanted: T;
-  installed: T;
+/** A key of a lock file, with what stands after it and what is indented under it. */
+interface Outline {
+  value: string;
+  children?: Map<string, Outline>;
 }
 
-export interface PnpmPackages {
-  /** By "name@version(peers)". */
-  packages: Entries;
-  /** By "name@version". */
-  sources: Entries;
-}
-
-export interface Reference {
-  name: string;
-  group: Group;
-  /** A version with its peers, a source, or a whole key for an alias. */
-  reference: string;
-}
+/** The direct dependencies of each workspace. `range` is what is locked, and `specifier` what was asked for. */
+export type Importers = Map<string, (Declared & { specifier?: string })[]>;
 
 const FORMATS = /^(5\.[34]|6\.[01]|9\.0)$/;
 const SECTION = /^\w+:(?: .*|\n+ {2}\S[^]*|\s*)$/;
@@ -46,112 +26,87 @@ export async function readSections(text: string): Promise<Entries> {
     pieces = splitEntries(await asManagersWriteIt(document), 0);
   }
   const sections = byKey(pieces);
-  const format = parseOutline(sections.get('lockfileVersion') ?? '').get('lockfileVersion')?.value;
+  const format = valueAt(parseOutline(sections.get('lockfileVersion')), 'lockfileVersion');
   if (format === undefined) throw new Error('it has no lockfileVersion');
   if (!FORMATS.test(format)) throw new UnknownFormat(format);
   return sections;
 }
 
-export function importersOf(sections: Entries): Map<string, Outline> {
+export function importersOf(sections: Entries): Importers {
   const names = ['importers', 'specifiers', ...GROUPS];
   const top = parseOutline(names.map((name) => sections.get(name) ?? '').join('\n'));
-  return top.get('importers')?.children ?? new Map([['.', { value: '', children: top }]]);
-}
-
-export function directOf(importer: Outline | undefined): (Reference & { range?: string })[] {
-  return GROUPS.flatMap((group) =>
-    childrenOf(importer, group).map(([name, node]) => ({
-      name,
-      group,
-      reference: valueOf(node, 'version') ?? node.value,
-      range: valueOf(node, 'specifier') ?? valueOf(importer?.children?.get('specifiers'), name),
-    })),
-  );
-}
-
-export function allPackages(sections: Entries): PnpmPackages {
-  return packagesOf((section) => byKey(entriesIn(sections, section)), sections.has('snapshots'));
-}
-
-/** Leaves out the entries that both files spell alike, which in a large project is nearly all. */
-export function differingPackages({ wanted, installed }: Sides<Entries>): Sides<PnpmPackages> {
-  const differing = (section: string): Sides<string[]> =>
-    withoutShared(entriesIn(wanted, section), entriesIn(installed, section));
-  const rest = { packages: differing('packages'), snapshots: differing('snapshots') };
-  return {
-    wanted: packagesOf((section) => byKey(rest[section].wanted), wanted.has('snapshots')),
-    installed: packagesOf((section) => byKey(rest[section].installed), installed.has('snapshots')),
-  };
-}
-
-function entriesIn(sections: Entries, section: string): string[] {
-  return splitEntries(sections.get(section) ?? '', 1);
-}
-
-/** Older formats have one list for both. */
-function packagesOf(
-  read: (section: 'packages' | 'snapshots') => Entries,
-  hasSnapshots: boolean,
-): PnpmPackages {
-  const sources = read('packages');
-  return { sources, packages: hasSnapshots ? read('snapshots') : sources };
-}
-
-/** pnpm sorts its entries. Any other order only leaves more of them in. */
-function withoutShared(wanted: string[], installed: string[]): Sides<string[]> {
-  const rest: Sides<string[]> = { wanted: [], installed: [] };
-  let at = 0;
-  for (const entry of wanted) {
-    let other = installed[at];
-    while (other !== undefined && other !== entry && other < entry) {
-      rest.installed.push(other);
-      other = installed[++at];
-    }
-    // `versionOf` needs the entries that spell out a version.
-    if (other === entry && !entry.includes('\n    version: ')) at++;
-    else rest.wanted.push(entry);
+  const importers: Importers = new Map();
+  // Older formats list the dependencies of a lone project at the top.
+  for (const [folder, importer] of nodeAt(top, 'importers')?.children ?? [['.', top] as const]) {
+    const direct = GROUPS.flatMap((group) =>
+      childrenOf(importer, group).map(([name, node]) => ({
+        name,
+        group,
+        range: valueAt(node, 'version') ?? node.value,
+        specifier: valueAt(node, 'specifier') ?? valueAt(nodeAt(importer, 'specifiers'), name),
+      })),
+    );
+    importers.set(folder, direct);
   }
-  return { wanted: rest.wanted, installed: rest.installed.concat(installed.slice(at)) };
+  return importers;
 }
 
-export function referencesIn(entry: string): Reference[] {
-  const lists = entry.matchAll(/\n {4}((?:optionalD|d)ependencies):((?:\n {6}.*)+)/g);
-  return [...lists].flatMap(([, group, list = '']) =>
-    [...list.matchAll(/\n {6}(\S+): (.*)/g)].map(([, name = '', reference = '']) => ({
-      name: unquote(name),
-      group: group as Group,
-      reference: unquote(reference),
-    })),
+export function outlineOf(sections: Entries, name: string): [string, Outline][] {
+  return childrenOf(parseOutline(sections.get(name)), name);
+}
+
+export function valueAt(node: Outline | undefined, key: string): string | undefined {
+  return nodeAt(node, key)?.value;
+}
+
+function nodeAt(node: Outline | undefined, key: string): Outline | undefined {
+  return node?.children?.get(key);
+}
+
+function childrenOf(node: Outline, key: string): [string, Outline][] {
+  return [...(nodeAt(node, key)?.children ?? [])];
+}
+
+/** Reads indented maps, two spaces to a level. A YAML parser takes seconds over a large lock file. */
+function parseOutline(text = ''): Outline {
+  const root: Outline = { value: '' };
+  const open = [root];
+  for (const line of text.split('\n')) {
+    let indent = 0;
+    while (line.charCodeAt(indent) === 32) indent++;
+    const parent = open[indent >> 1];
+    if (!parent || indent === line.length || line[indent] === '#') continue;
+    const [key, value] = splitLine(line.slice(indent));
+    const node: Outline = { value };
+    (parent.children ??= new Map()).set(key, node);
+    open.length = (indent >> 1) + 1;
+    open.push(node);
+  }
+  return root;
+}
+
+/**
+ * Cuts text into the entries at one depth without reading them, so that two large files can be
+ * compared first and parsed only where they differ.
+ */
+export function splitEntries(text: string, depth: number): string[] {
+  const pieces = text.split(new RegExp(`\\n {${depth * 2}}(?=[^\\s#])`));
+  return depth === 0 && /^[^\s#]/.test(text) ? pieces : pieces.slice(1);
+}
+
+export function byKey(entries: string[]): Map<string, string> {
+  return new Map(
+    entries.map((entry) => [splitLine(entry.split('\n', 1)[0] ?? '')[0], entry.trimEnd()]),
   );
 }
 
-/** Older formats start a key with a slash, and an alias has the whole key for its reference. */
-export function keyOf({ packages }: PnpmPackages, name: string, reference: string = ''): string {
-  const keys = [`${name}@${reference}`, `/${name}@${reference}`, `/${name}/${reference}`];
-  return keys.find((key) => packages.has(key)) ?? reference;
-}
-
-export function sourceOf({ sources }: PnpmPackages, name: string, reference: string): string {
-  const bare = withoutPeers(reference);
-  return sources.get(`${name}@${bare}`) ?? sources.get(bare) ?? '';
-}
-
-/** A tarball or a git dependency is referred to by its source, and has its version in its entry. */
-export function versionOf(lock: PnpmPackages, name: string, reference: string): string {
-  const spelledOut = /\n {4}version: (.*)/.exec(sourceOf(lock, name, reference))?.[1];
-  if (spelledOut !== undefined) return unquote(spelledOut);
-  const bare = withoutPeers(reference);
-  return /^(?:@?[\w./-]+[@/])?(\d+\.\d+\.\d[^_]*)/.exec(bare)?.[1] ?? bare;
-}
-
-export function withoutPeers(reference: string): string {
-  return reference.replace(/^\/|\(.*$/g, '');
-}
-
-export function isForOtherSystems(name: string, source: string): boolean {
-  const list = (field: string): string[] | undefined => {
-    const names = new RegExp(`\\n {4}${field}: \\[(.*)\\]`).exec(source)?.[1];
-    return names?.replace(/["' ]/g, '').split(',');
-  };
-  return !fitsThisSystem(name, { os: list('os'), cpu: list('cpu'), libc: list('libc') });
+function splitLine(line: string): [key: string, value: string] {
+  if (line.endsWith(':')) return [unquote(line.slice(0, -1)), ''];
+  const quote = line[0];
+  const space = line.indexOf(' ', quote === '"' || quote === "'" ? line.indexOf(quote, 1) : 0);
+  if (space === -1) return [line, ''];
+  return [
+    unquote(line.slice(0, line[space - 1] === ':' ? space - 1 : space)),
+    unquote(line.slice(space + 1)),
+  ];
 }

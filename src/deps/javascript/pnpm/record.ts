@@ -1,22 +1,15 @@
-import { type PackageChange, pairUp, splitName } from '../../changes.ts';
-import type { Group } from '../manifest.ts';
-import type { Outline } from '../outline.ts';
+import { type PackageChange, pairUp, splitName } from '../../comparison.ts';
+import type { Omitted } from '../lock.ts';
+import { type Declared, GROUPS } from '../manifest.ts';
+import { type Entries, type Importers, importersOf } from './lock.ts';
 import {
-  type Entries,
-  type PnpmPackages,
-  type Reference,
-  type Sides,
-  allPackages,
   differingPackages,
-  directOf,
-  importersOf,
   isForOtherSystems,
-  keyOf,
+  PnpmPackages,
   referencesIn,
-  sourceOf,
-  versionOf,
+  type Sides,
   withoutPeers,
-} from './lock.ts';
+} from './packages.ts';
 
 /** A dependency, as the record (`from`) and the lock file (`to`) refer to it. */
 interface Edge extends PackageChange {
@@ -24,40 +17,37 @@ interface Edge extends PackageChange {
   isOptional: boolean;
 }
 
-/** What `--prod` or `--filter` left out. */
-export interface LeftOut {
-  omitted: Group[];
-  skipped: Set<string>;
-}
-
 /** pnpm's record keeps entries that are no longer used, so only what the projects reach is compared. */
 export function comparePnpmRecord(
   files: Sides<Entries>,
-  importers: Map<string, Outline>,
-  { omitted, skipped }: LeftOut,
+  importers: Importers,
+  omitted: Omitted,
+  skipped: Set<string>,
 ): PackageChange[] {
   const sameImporters = files.wanted.get('importers') === files.installed.get('importers');
   const recorded =
     sameImporters && files.wanted.has('importers') ? importers : importersOf(files.installed);
-  const included = (importer: Outline | undefined): Reference[] =>
-    directOf(importer).filter(({ group }) => !omitted.includes(group));
+  const isIncluded = ({ group }: Declared): boolean => !omitted[group];
   const direct = [...importers]
     .filter(([folder]) => !skipped.has(folder))
-    .flatMap(([folder, importer]) => {
-      const wants = included(importer);
-      const has = included(recorded.get(folder));
+    .flatMap(([folder, dependencies]) => {
+      const wants = dependencies.filter(isIncluded);
+      const has = recorded.get(folder)?.filter(isIncluded) ?? [];
       const dropped = has.filter(({ name }) => !wants.some((other) => other.name === name));
       return [...edgesBetween(wants, has, 'project'), ...dropped.map(removalOf)];
     });
 
-  if (omitted.length > 0 || skipped.size > 0) {
-    const all = { wanted: allPackages(files.wanted), installed: allPackages(files.installed) };
+  if (GROUPS.some((group) => omitted[group]) || skipped.size > 0) {
+    const all = {
+      wanted: new PnpmPackages(files.wanted),
+      installed: new PnpmPackages(files.installed),
+    };
     return pairUp([...follow(direct, all), ...republished(all)]);
   }
-  // After a whole install, only the entries that differ need following. One that both files have is in use.
+  // After a whole install, only the entries that differ need following. A key that both files have is in use.
   const rest = differingPackages(files);
-  const changed = [...rest.wanted.packages].flatMap(([key, entry]) => {
-    const old = rest.installed.packages.get(key);
+  const changed = [...rest.wanted.snapshots].flatMap(([key, entry]) => {
+    const old = rest.installed.snapshots.get(key);
     if (old === undefined) return [];
     return edgesBetween(referencesIn(entry), referencesIn(old), 'package');
   });
@@ -70,16 +60,16 @@ function follow(start: Edge[], { wanted, installed }: Sides<PnpmPackages>): Pack
   const reached = new Set<string>();
   const edges = [...start];
   for (const { name, from, to, of, isOptional } of edges) {
-    const key = keyOf(wanted, name, to);
-    const entry = wanted.packages.get(key);
-    const present = installed.packages.get(key);
+    const key = wanted.keyOf(name, to);
+    const entry = wanted.snapshots.get(key);
+    const present = installed.snapshots.get(key);
     const hasLostItsEntry =
-      entry === undefined && to !== undefined && installed.packages.has(keyOf(installed, name, to));
+      entry === undefined && to !== undefined && installed.snapshots.has(installed.keyOf(name, to));
     if (hasLostItsEntry) throw new Error(`it has no entry for ${name}`);
 
     const isAbsent = entry !== undefined && present === undefined;
     const differs = from !== to && (of === 'project' || from !== undefined);
-    const isForeign = isOptional && isForOtherSystems(name, sourceOf(wanted, name, to ?? ''));
+    const isForeign = isOptional && isForOtherSystems(name, wanted.sourceOf(name, to));
     if (isForeign) continue;
     // After a partial install the record lacks the optional packages that pnpm left out.
     const wasLeftOut = isAbsent && isOptional && from === to;
@@ -87,13 +77,13 @@ function follow(start: Edge[], { wanted, installed }: Sides<PnpmPackages>): Pack
     if (isAbsent || differs) {
       changes.push({
         name,
-        from: differs && from !== undefined ? versionOf(installed, name, from) : undefined,
-        to: to && versionOf(wanted, name, to),
+        from: differs && from !== undefined ? installed.versionOf(name, from) : undefined,
+        to: to && wanted.versionOf(name, to),
       });
     }
     if (entry === undefined || reached.has(key)) continue;
     reached.add(key);
-    const old = present ?? installed.packages.get(keyOf(installed, name, from)) ?? '';
+    const old = present ?? installed.snapshots.get(installed.keyOf(name, from)) ?? '';
     edges.push(...edgesBetween(referencesIn(entry), referencesIn(old), 'package'));
   }
   return changes;
@@ -110,17 +100,17 @@ function republished({ wanted, installed }: Sides<PnpmPackages>): PackageChange[
     .map(([name, version]) => ({ name, from: version, to: version }));
 }
 
-function edgesBetween(wants: Reference[], has: Reference[], of: Edge['of']): Edge[] {
-  const had = new Map(has.map(({ name, reference }) => [name, reference]));
-  return wants.map(({ name, reference, group }) => ({
+function edgesBetween(wants: Declared[], has: Declared[], of: Edge['of']): Edge[] {
+  const had = new Map(has.map(({ name, range }) => [name, range]));
+  return wants.map(({ name, range, group }) => ({
     name,
     from: had.get(name),
-    to: reference,
+    to: range,
     of,
     isOptional: group === 'optionalDependencies',
   }));
 }
 
-function removalOf({ name, reference }: Reference): Edge {
-  return { name, from: reference, of: 'project', isOptional: false };
+function removalOf({ name, range }: Declared): Edge {
+  return { name, from: range, of: 'project', isOptional: false };
 }

@@ -1,9 +1,13 @@
-import { splitName } from '../../changes.ts';
-import { UnknownFormat } from '../lock.ts';
-import { asManagersWriteIt, unquote } from '../outline.ts';
+import { groupBy } from '../../../system/group-by.ts';
+import { splitName } from '../../comparison.ts';
+import { once, oncePerKey } from '../../once.ts';
+import { asManagersWriteIt, dependencyReader, unquote } from '../lock-text.ts';
+import { ANY_VERSION, linkTo, type Locked, type Need, UnknownFormat } from '../lock.ts';
 import { fitsThisSystem } from '../platform.ts';
 
 export interface BerryEntry {
+  name: string;
+  version: string;
   /** Such as "react@npm:19.0.0". */
   locator: string;
   /** The ranges that resolve to it, as in "a@npm:^1, a@npm:^1.2". */
@@ -13,7 +17,7 @@ export interface BerryEntry {
 
 const NEWEST_FORMAT = 10;
 /** YAML writes a long key after a question mark, and its colon on the next line. */
-const ENTRY = /\n+(?:\? )?([^\s#].*)\n?:\n {2}version: .*\n {2}resolution: "(.*)"(?:\n .*)*/y;
+const ENTRY = /\n+(?:\? )?([^\s#].*)\n?:\n {2}version: (.*)\n {2}resolution: "(.*)"(?:\n .*)*/y;
 const METADATA = /^__metadata:\n {2}version: (\d+)(?:\n .*)*/m;
 
 export async function parseBerryLock(text: string): Promise<BerryEntry[]> {
@@ -31,25 +35,100 @@ function readEntries(text: string): BerryEntry[] | undefined {
   let end = metadata.index + metadata[0].length;
   ENTRY.lastIndex = end;
   for (let match = ENTRY.exec(text); match; match = ENTRY.exec(text)) {
-    entries.push({ key: match[1] ?? '', locator: match[2] ?? '', text: match[0] });
+    const locator = match[3] ?? '';
+    const version = unquote(match[2] ?? '');
+    const name = splitName(locator)[0];
+    entries.push({ name, version, locator, key: match[1] ?? '', text: match[0] });
     end = ENTRY.lastIndex;
   }
   return text.slice(end).trim() === '' ? entries : undefined;
 }
 
-/** A local path has the package that asks for it appended. */
-export function descriptorsOf({ key }: BerryEntry): string[] {
-  return unquote(key)
-    .split(', ')
-    .map((descriptor) => descriptor.replace(/::locator=.*/, ''));
-}
+export class BerryGraph {
+  /** By folder. */
+  readonly workspaces = new Map<string, BerryEntry>();
 
-export function packageName({ locator }: BerryEntry): string {
-  return splitName(locator)[0];
-}
+  constructor(
+    readonly entries: BerryEntry[],
+    /** The names that `resolutions` choose for. */
+    private readonly resolved: Set<string>,
+  ) {
+    for (const entry of entries) {
+      const folder = workspaceIn(entry.locator);
+      if (folder !== undefined) this.workspaces.set(folder, entry);
+    }
+  }
 
-export function entryVersion({ text }: BerryEntry): string {
-  return unquote(/\n {2}version: (.*)/.exec(text)?.[1] ?? '');
+  private readonly byDescriptor = once(() => {
+    const entries = new Map<string, BerryEntry>();
+    for (const entry of this.entries) {
+      for (const descriptor of unquote(entry.key).split(', ')) entries.set(descriptor, entry);
+    }
+    return entries;
+  });
+
+  private readonly byName = once(() => groupBy(this.entries, ({ name }) => name));
+  private readonly patches = once(() => this.entries.filter(isPatch));
+
+  readonly has = (name: string, version: string): boolean =>
+    this.named(name).some((entry) => entry.version === version);
+
+  readonly versionOf = (locator: string): string => {
+    const [name, reference] = splitName(locator);
+    const plain = /^npm:([^:]+)/.exec(reference)?.[1];
+    return plain ?? this.named(name).find((entry) => entry.locator === locator)?.version ?? '';
+  };
+
+  needsOf(entry: BerryEntry): Need[] {
+    const optional = optionalIn(entry);
+    // Where a name is a peer too, the importer's version wins.
+    const peers = /\n {2}peerDependencies:((?:\n {4}.*)+)/.exec(entry.text)?.[1] ?? '';
+    const isPackage = workspaceIn(entry.locator) === undefined;
+    return rangesIn(entry.text).map(({ name, range }) => ({
+      name,
+      range,
+      group: optional.includes(name) ? 'optionalDependencies' : 'dependencies',
+      isLoose: this.resolved.has(name) || (isPackage && peers.includes(name)),
+      resolve: () => this.resolve(entry, name, range),
+    }));
+  }
+
+  private named(name: string): BerryEntry[] {
+    return this.byName().get(name) ?? [];
+  }
+
+  private resolve(parent: BerryEntry, name: string, range: string): Locked | undefined {
+    if (/^(link|portal):/.test(range)) return ANY_VERSION;
+    const bound = `${name}@${range}::locator=${encodeURIComponent(parent.locator)}`;
+    const entry =
+      this.byDescriptor().get(`${name}@${range}`) ??
+      this.byDescriptor().get(`${name}@npm:${range}`) ??
+      this.byDescriptor().get(bound);
+    if (entry) return this.lockedAs(entry);
+    // `resolutions` and catalogs respell a range, which leaves only the name to go by.
+    const [only, another] = this.named(name).filter((other) => !isPatch(other));
+    if (only && another) return { ...ANY_VERSION, mayBeSkipped: () => !isForThisSystem(only) };
+    return only && this.lockedAs(only);
+  }
+
+  private readonly lockedAs = oncePerKey((entry: BerryEntry): Locked => {
+    const folder = workspaceIn(entry.locator);
+    if (folder !== undefined) return linkTo(folder);
+    if (/^(link|portal):/.test(splitName(entry.locator)[1])) return ANY_VERSION;
+    return {
+      name: entry.locator.includes('@npm:') ? entry.name : undefined,
+      version: entry.version,
+      source: this.sourceOf(entry),
+      mayBeSkipped: () => !isForThisSystem(entry),
+      needs: () => this.needsOf(entry),
+    };
+  });
+
+  private sourceOf(entry: BerryEntry): string | undefined {
+    const patches = this.patches().filter(({ name }) => name === entry.name);
+    if (patches.length > 0) return patches.map(({ locator }) => locator).join(' ');
+    return entry.locator.includes('@npm:') ? undefined : entry.locator;
+  }
 }
 
 /** Undefined unless the locator is a workspace's. */
@@ -62,15 +141,9 @@ export function isPatch({ locator }: BerryEntry): boolean {
   return locator.includes('@patch:');
 }
 
-export function rangesIn({ text }: BerryEntry): { name: string; range: string }[] {
-  const list = /\n {2}dependencies:((?:\n {4}.*)+)/.exec(text)?.[1] ?? '';
-  return [...list.matchAll(/\n {4}(\S+): (.*)/g)].map(([, name = '', range = '']) => ({
-    name: unquote(name),
-    range: unquote(range),
-  }));
-}
+export const rangesIn = dependencyReader(2);
 
-export function optionalIn({ text }: BerryEntry): string[] {
+function optionalIn({ text }: BerryEntry): string[] {
   const list = /\n {2}dependenciesMeta:((?:\n {4}.*)+)/.exec(text)?.[1] ?? '';
   const optional = list.matchAll(/\n {4}(\S+):(?:\n {6}.*)*?\n {6}optional: true/g);
   return [...optional].map(([, name = '']) => unquote(name));
@@ -86,5 +159,5 @@ export function isForThisSystem(entry: BerryEntry): boolean {
     return values.length > 0 ? values : undefined;
   };
   const platforms = { os: valuesOf('os'), cpu: valuesOf('cpu'), libc: valuesOf('libc') };
-  return fitsThisSystem(packageName(entry), platforms);
+  return fitsThisSystem(entry.name, platforms);
 }

@@ -1,4 +1,5 @@
-import { splitName } from '../../changes.ts';
+import { splitName } from '../../comparison.ts';
+import { oncePerKey } from '../../once.ts';
 import type { Found, Tree } from '../lock.ts';
 import { workspaceIn } from './lock.ts';
 import { withoutVirtual } from './record.ts';
@@ -11,7 +12,6 @@ export class PnpMap implements Tree {
   /** Where each locator's entry starts. */
   private readonly starts = new Map<string, number>();
   private readonly workspaces = new Map<string, string>();
-  private readonly dependencies = new Map<string, Map<string, string>>();
 
   constructor(
     private readonly text: string,
@@ -50,21 +50,14 @@ export class PnpMap implements Tree {
     };
   }
 
-  private dependenciesOf(locator: string): Map<string, string> {
-    const known = this.dependencies.get(locator);
-    if (known) return known;
+  private readonly dependenciesOf = oncePerKey((locator: string): Map<string, string> => {
     const start = this.starts.get(locator) ?? this.text.length;
     NEXT_ENTRY.lastIndex = start;
     const entry = this.text.slice(start, NEXT_ENTRY.exec(this.text)?.index);
     // An alias gives the real name before the reference.
     const pairs = entry.matchAll(/\["([^"]+)", (?:\[[\\\s]*"([^"]+)",[\\\s]*)?"([^"]+)"/g);
-    const dependencies = new Map(
-      [...pairs].map(([, name = '', realName, reference]) => [
-        name,
-        `${realName ?? name}@${reference}`,
-      ]),
+    return new Map(
+      [...pairs].map(([, name = '', real, reference]) => [name, `${real ?? name}@${reference}`]),
     );
-    this.dependencies.set(locator, dependencies);
-    return dependencies;
-  }
+  });
 }

@@ -1,15 +1,6 @@
-import { type PackageChange, pairUp, splitName } from '../../changes.ts';
-import { mentionsAny } from '../outline.ts';
-import {
-  type BerryEntry,
-  descriptorsOf,
-  entryVersion,
-  isForThisSystem,
-  isPatch,
-  packageName,
-  rangesIn,
-  workspaceIn,
-} from './lock.ts';
+import { type PackageChange, pairUp, splitName } from '../../comparison.ts';
+import { mentionsAny, unquote } from '../lock-text.ts';
+import { type BerryEntry, isForThisSystem, isPatch, rangesIn, workspaceIn } from './lock.ts';
 
 /** A package with peers is installed once for each set of them, under a "virtual" locator. */
 export function withoutVirtual(locator: string): string {
@@ -18,11 +9,8 @@ export function withoutVirtual(locator: string): string {
 
 /** The locators in .yarn-state.yml, the node-modules linker's record. */
 export function locatorsInState(state: string): Set<string> {
-  const locators = new Set<string>();
-  for (const match of state.matchAll(/^(?:\? )?"(.+)":?\r?$/gm)) {
-    locators.add(withoutVirtual(match[1] ?? ''));
-  }
-  return locators;
+  const headings = state.matchAll(/^(?:\? )?"(.+)":?\r?$/gm);
+  return new Set(Array.from(headings, (match) => withoutVirtual(match[1] ?? '')));
 }
 
 export function compareLocators(entries: BerryEntry[], installed: Set<string>): PackageChange[] {
@@ -38,7 +26,7 @@ export function compareLocators(entries: BerryEntry[], installed: Set<string>): 
     }));
   const newWorkspaces = absent.flatMap((entry) => {
     const folder = workspaceIn(entry.locator) ?? '.';
-    return folder === '.' ? [] : { name: packageName(entry), to: folder };
+    return folder === '.' ? [] : { name: entry.name, to: folder };
   });
   const packages = absent.filter(({ locator }) => workspaceIn(locator) === undefined);
   return pairUp([...missedAmong(packages, entries), ...newWorkspaces, ...extras]);
@@ -62,7 +50,7 @@ function missedAmong(absent: BerryEntry[], entries: BerryEntry[]): PackageChange
   const known = new Set(related.flatMap(descriptorsOf));
   // `resolutions` respell a range, which leaves only the name to go by.
   const needsOf = (entry: BerryEntry): string[] =>
-    rangesIn(entry).map(
+    rangesIn(entry.text).map(
       ({ name, range }) =>
         [`${name}@${range}`, `${name}@npm:${range}`].find((spec) => known.has(spec)) ?? name,
     );
@@ -71,7 +59,7 @@ function missedAmong(absent: BerryEntry[], entries: BerryEntry[]): PackageChange
     const alike = isPatch(entry)
       ? related.filter((other) => releaseOf(other) === releaseOf(entry))
       : [entry];
-    for (const need of [packageName(entry), ...alike.flatMap(descriptorsOf)]) {
+    for (const need of [entry.name, ...alike.flatMap(descriptorsOf)]) {
       byNeed.set(need, [...(byNeed.get(need) ?? []), entry]);
     }
   }
@@ -85,9 +73,16 @@ function missedAmong(absent: BerryEntry[], entries: BerryEntry[]): PackageChange
   }
   return candidates
     .filter((entry) => importers.has(entry))
-    .map((entry) => ({ name: packageName(entry), to: entryVersion(entry) }));
+    .map((entry) => ({ name: entry.name, to: entry.version }));
 }
 
-function releaseOf(entry: BerryEntry): string {
-  return `${packageName(entry)}@${entryVersion(entry)}`;
+function releaseOf({ name, version }: BerryEntry): string {
+  return `${name}@${version}`;
+}
+
+/** The ranges in an entry's key, without the importer that yarn appends to a local path. */
+function descriptorsOf({ key }: BerryEntry): string[] {
+  return unquote(key)
+    .split(', ')
+    .map((descriptor) => descriptor.replace(/::locator=.*/, ''));
 }

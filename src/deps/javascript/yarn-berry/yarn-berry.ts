@@ -1,13 +1,12 @@
+import type { Evidence } from '../../evidence.ts';
 import { foldersUpward, inHome, newestOf } from '../../files-seen.ts';
-import type { Evidence } from '../../reader.ts';
-import { readWorkspaces } from '../workspaces.ts';
-import type { Layout, Lock, ManagerRecord, Need, Overrides, Tree } from '../lock.ts';
-import { resolvedNames } from '../manifest.ts';
+import { unmetOverride } from '../in-step.ts';
 import { holdsPackages } from '../installed/packages.ts';
-import { releasesIn } from '../overrides.ts';
+import type { Lock, ManagerRecord, Need, Tree } from '../lock.ts';
+import { requiredBy, resolvedNames } from '../manifest.ts';
+import { readWorkspaces } from '../workspaces.ts';
+import { BerryGraph, parseBerryLock } from './lock.ts';
 import { PnpMap } from './pnp-map.ts';
-import { BerryGraph } from './graph.ts';
-import { type BerryEntry, parseBerryLock } from './lock.ts';
 import { compareLocators, locatorsInState } from './record.ts';
 
 const STATE = 'node_modules/.yarn-state.yml';
@@ -18,49 +17,46 @@ const RELEASE = /(?:\n(?:\? )?"|, )(NAME)@npm:.*\n(?::\n)? {2}version: (.*)/;
 const MOST_BYTES_FOLLOWED = 1_000_000;
 
 export async function readYarnBerry(evidence: Evidence): Promise<Lock> {
-  const text = evidence.lockText();
-  const entries = await parseBerryLock(text);
+  const entries = await parseBerryLock(evidence.lockText());
   const workspaces = await readWorkspaces(evidence);
-  const graph = new BerryGraph(entries, resolvedNames(workspaces.get('.') ?? {}));
-  const { linker, ...installed } = readInstall(evidence, entries, graph);
+  const root = workspaces.get('.') ?? {};
+  const graph = new BerryGraph(entries, resolvedNames(root));
+  const configured = configuredLinker(evidence) ?? 'pnp';
+  const { linker, record, tree } = readInstall(evidence, graph, configured === 'pnp');
 
   const needsOf = (folder: string): Need[] | undefined => {
     const entry = graph.workspaces.get(folder);
     if (!entry) return folder === '.' ? [] : undefined;
-    const manifest = workspaces.get(folder);
-    const ranges = { ...manifest?.dependencies, ...manifest?.devDependencies };
+    const ranges = requiredBy(workspaces.get(folder));
     // yarn locks the range that a `catalog:` or `jsr:` reference stands for.
     const isRespelled = (name: string): boolean => /^(catalog|jsr):/.test(ranges[name] ?? '');
     return graph
       .needsOf(entry)
       .map((need) => (isRespelled(need.name) ? { ...need, range: ranges[need.name] } : need));
   };
-  const layout: Layout = {
-    installed: linker,
-    configured: configuredLinker(evidence) ?? 'pnp',
-    standard: 'pnp',
-    leftovers: [STATE],
+  return {
+    workspaces,
+    needsOf,
+    has: graph.has,
+    wantsSameRanges: true,
+    outOfStep: await unmetOverride(evidence, root.resolutions, RELEASE),
+    layout: { installed: linker, configured, standard: 'pnp', leftovers: [STATE] },
+    record,
+    tree,
   };
-  const overrides: Overrides = {
-    declared: workspaces.get('.')?.resolutions,
-    releasesOf: (names) => releasesIn(text, RELEASE, names),
-  };
-  const { has } = graph;
-  return { workspaces, needsOf, has, wantsSameRanges: true, overrides, layout, ...installed };
 }
 
 function readInstall(
   evidence: Evidence,
-  entries: BerryEntry[],
-  graph: BerryGraph,
+  { entries, versionOf }: BerryGraph,
+  wantsMap: boolean,
 ): { linker?: string; record?: ManagerRecord; tree?: Tree } {
   const isSmall = evidence.lock().length <= MOST_BYTES_FOLLOWED;
   const depth = isSmall ? 'everything' : 'direct dependencies';
-  const wantsMap = (configuredLinker(evidence) ?? 'pnp') === 'pnp';
   const isMapInUse = wantsMap || newestOf(evidence, MAPS) > newestOf(evidence, [STATE, STORE]);
   const map = isMapInUse ? MAPS.find(evidence.exists) : undefined;
   if (map !== undefined) {
-    const tree = new PnpMap(evidence.read(map) ?? '', graph.versionOf);
+    const tree = new PnpMap(evidence.read(map) ?? '', versionOf);
     const changes = compareLocators(entries, tree.locators());
     return { linker: 'pnp', tree, record: { files: [map], changes, leavesOpen: depth } };
   }

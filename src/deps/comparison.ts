@@ -1,3 +1,50 @@
+import type { Notes } from './baselines.ts';
+import type { Evidence } from './evidence.ts';
+
+/** Compares a lock file with what is installed. It throws if the lock file makes no sense. */
+export type Reader = (evidence: Evidence) => Comparison | Promise<Comparison>;
+
+export type Comparison =
+  | Compared
+  | { kind: 'never installed' }
+  | { kind: 'not installed' }
+  | { kind: 'out of step'; reason: string };
+
+export interface Compared {
+  /** If it is unknown, then beyond the `changes` only the lock file's hash can tell. */
+  kind: 'compared' | 'unknown';
+  /** The lock file's format, if it is newer than gitsw. The project is then not taken on trust. */
+  format?: string;
+  changes?: PackageChange[];
+  flaws?: Flaw[];
+  remedy?: Remedy;
+  notes?: Notes;
+  /** Next to nothing is installed, so in a new clone the changes are not worth listing. */
+  isAbsent?: boolean;
+  /** When the manager last installed, where its markers do not tell. */
+  installedAt?: number;
+}
+
+/** Something wrong with an install that is no matter of versions. */
+export interface Flaw {
+  text: string;
+  /** Tells two flaws apart that read the same. */
+  detail?: string;
+}
+
+/** What the manager's plain install needs if it is to put things right. */
+export interface Remedy {
+  arguments?: string[];
+  /** Paths to remove first, since the manager would take them to be in order. */
+  discard?: string[];
+  /** Variables of the environment that would send the manager to the wrong place. */
+  unset?: string[];
+  /** The installed packages' scripts have to be run afterwards. */
+  rebuilds?: boolean;
+  /** Done by hand, the install may change nothing that gitsw could see. */
+  mayLeaveNoTrace?: boolean;
+}
+
 /** A package that is wanted at `to` and installed at `from`. One of the two may be missing. */
 export interface PackageChange {
   name: string;

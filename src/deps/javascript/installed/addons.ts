@@ -1,15 +1,16 @@
 // An addon that was compiled against Node's own interface loads only in the major version that built it.
 import fs from 'node:fs';
-import { identityFrom } from '../../system/files.ts';
-import type { NotedAddons } from '../baselines.ts';
-import { type Files, locate, unwatchedFiles } from '../files-seen.ts';
-import type { Evidence, Flaw } from '../reader.ts';
-import { listInstalled } from './installed/packages.ts';
+import { identityFrom } from '../../../system/files.ts';
+import type { NotedAddons } from '../../baselines.ts';
+import type { Evidence } from '../../evidence.ts';
+import { type Files, locate } from '../../files-seen.ts';
+import { listInstalled } from './packages.ts';
+import { allModulesOf, type Check, type Lock } from '../lock.ts';
 
 const BUILT = 'build/Release';
 /** Where node-pre-gyp puts an addon, in a folder that is named after its ABI. */
 const BINDINGS = 'lib/binding';
-/** These run addons in a Node of their own. */
+/** Packages that run addons in a Node of their own. */
 const RUNTIMES = ['electron', 'nw'];
 /** An install with a larger lock file is searched only when Node has changed. */
 const MOST_BYTES = 2_000_000;
@@ -17,16 +18,17 @@ const MOST_BYTES = 2_000_000;
 /** Finds the addons that this Node cannot load. Their packages have to be installed anew. */
 export function checkAddons(
   evidence: Evidence,
-  modules: string[],
+  lock: Lock,
   installedAt: number,
-): { flaws: Flaw[]; discard: string[]; noted: NotedAddons } {
+): Check<NotedAddons> {
   const abi = process.versions.modules;
-  const last = evidence.notes.addons;
-  const disk = unwatchedFiles(evidence.folder);
+  const last = evidence.baseline.addons;
+  const disk = evidence.unwatched;
+  const modules = evidence.manager.name === 'deno' ? [] : allModulesOf(lock);
   const isOtherNode = last !== undefined && last.abi !== abi;
   const isOtherInstall = last?.installedAt !== installedAt;
   const searches = isOtherNode || (isOtherInstall && evidence.lock().length <= MOST_BYTES);
-  // An addon that was there at the last look was built by the Node of that look.
+  // With no install since the last verdict, an addon was built by the Node that gave that verdict.
   const builder = last && !isOtherInstall ? last.abi : abi;
 
   const files: NotedAddons['files'] = {};

@@ -1,18 +1,17 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import type { NotedPatch } from '../baselines.ts';
-import { splitName } from '../changes.ts';
-import { newestOf } from '../files-seen.ts';
-import type { Evidence, Flaw } from '../reader.ts';
-import { isHunkApplied, parseHunks, type PatchHunk } from './hunks.ts';
-import type { Workspaces } from './lock.ts';
-import { INSTALL_SCRIPTS, type Manifest, parseManifest, patchFolderOf } from './manifest.ts';
+import type { NotedPatch } from '../../baselines.ts';
+import { splitName } from '../../comparison.ts';
+import type { Evidence } from '../../evidence.ts';
+import { newestOf } from '../../files-seen.ts';
+import type { Check, Lock } from '../lock.ts';
+import { INSTALL_SCRIPTS, type Manifest, patchFolderOf, versionIn } from '../manifest.ts';
 
-interface PatchCheck {
-  flaws: Flaw[];
-  /** Packages that must be installed anew: no manager takes a patch off by itself. */
-  discard: string[];
-  noted: NotedPatch[];
+/** One change to one file. Trailing blanks are left out, as patch-package ignores them. */
+interface PatchHunk {
+  file: string;
+  before: string;
+  after: string;
 }
 
 type Patch = Omit<NotedPatch, 'appliesTo'>;
@@ -21,28 +20,28 @@ const PACKAGE_FOLDER = /^(?:.*\/)?node_modules\/(?:@[^/]+\/)?[^/.][^/]*(?=\/)/;
 
 /**
  * Patches that no lock file tells of: patch-package's and bun's. They are looked for in the files
- * that they change. `records` date the last install, for a patch that cannot be looked for.
+ * that they change. No manager takes a patch off by itself, so such a package is installed anew.
  */
 export function checkPatches(
   evidence: Evidence,
-  workspaces: Workspaces,
-  records: string[],
-): PatchCheck {
+  { workspaces, record }: Lock,
+): Check<NotedPatch[]> {
   const patches = [
     ...[...workspaces].flatMap(([base, manifest]) => scriptedPatches(evidence, base, manifest)),
     ...bunPatches(evidence, workspaces.get('.') ?? {}),
   ];
-  const earlier = evidence.notes.patches ?? [];
-  const check: PatchCheck = { flaws: [], discard: [], noted: [] };
+  const earlier = evidence.baseline.patches ?? [];
+  const check: Check<NotedPatch[]> = { flaws: [], discard: [], noted: [] };
   if (patches.length === 0 && earlier.length === 0) return check;
 
-  const installedAt = newestOf(evidence, records);
+  // A patch that cannot be looked for goes by the time of the last install.
+  const installedAt = newestOf(evidence, record?.files ?? ['node_modules']);
   const isApplied = (hunk: PatchHunk): boolean => isHunkApplied(hunk, evidence.read(hunk.file));
   const installOf = (hunks: PatchHunk[]): string =>
     hunks.length === 0
       ? String(installedAt)
       : packagesOf(hunks)
-          .map((folder) => parseManifest(evidence.read(`${folder}/package.json`))?.version)
+          .map((folder) => versionIn(evidence, folder))
           .join();
 
   for (const patch of patches) {
@@ -91,11 +90,11 @@ function scriptedPatches(evidence: Evidence, base: string, manifest: Manifest): 
 }
 
 function bunPatches(evidence: Evidence, manifest: Manifest): Patch[] {
-  if (evidence.lockFile !== 'bun.lock') return [];
+  if (evidence.manager.lockFile !== 'bun.lock') return [];
   return Object.entries(manifest.patchedDependencies ?? {}).flatMap(([release, file]) => {
     const [name, version] = splitName(release);
     const base = [`node_modules/${name}`, `node_modules/.bun/node_modules/${name}`].find(
-      (folder) => parseManifest(evidence.read(`${folder}/package.json`))?.version === version,
+      (folder) => versionIn(evidence, folder) === version,
     );
     const text = evidence.read(String(file));
     return base === undefined || text === undefined ? [] : { file, text, base };
@@ -125,4 +124,42 @@ function isSameAs(patch: NotedPatch): (other: NotedPatch) => boolean {
 
 function fingerprintOf({ text }: Patch): string {
   return createHash('sha256').update(text).digest('hex');
+}
+
+/** The hunks of a unified diff. Empty if it is no such thing. */
+function parseHunks(patch: string): PatchHunk[] {
+  const hunks: PatchHunk[] = [];
+  const lines = patch.split('\n');
+  let file = '';
+  for (let at = 0; at < lines.length; at++) {
+    const line = lines[at] ?? '';
+    file = /^(?:---|\+\+\+) [ab]\/([^\t\r]+)/.exec(line)?.[1] ?? file;
+    const header = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))? @@/.exec(line);
+    if (!header || file === '') continue;
+    const before: string[] = [];
+    const after: string[] = [];
+    const isComplete = (): boolean =>
+      before.length >= Number(header[1] ?? 1) && after.length >= Number(header[2] ?? 1);
+    while (!isComplete() && ++at < lines.length) {
+      const body = lines[at] ?? '';
+      if (body.startsWith('\\')) continue;
+      if (!body.startsWith('+')) before.push(body.slice(1));
+      if (!body.startsWith('-')) after.push(body.slice(1));
+    }
+    hunks.push({ file, before: asBlock(before), after: asBlock(after) });
+  }
+  return hunks;
+}
+
+/** `content` is the text of the file that the hunk changes, if that file exists. */
+function isHunkApplied({ before, after }: PatchHunk, content: string | undefined): boolean {
+  if (after === '') return !content;
+  const text = asBlock(content?.split('\n') ?? []);
+  // Lines cut from the end of a file leave nothing new to look for.
+  const onlyRemoves = before !== after && before.includes(after);
+  return text.includes(after) && !(onlyRemoves && text.includes(before));
+}
+
+function asBlock(lines: string[]): string {
+  return lines.length === 0 ? '' : `\n${lines.map((line) => line.trimEnd()).join('\n')}\n`;
 }
