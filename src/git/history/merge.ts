@@ -1,8 +1,9 @@
-import { configSection } from '../settings/config.ts';
+import { diffTrees, type TreeEntry } from '../objects/trees.ts';
 import type { RepoPath } from '../paths.ts';
 import type { Repo } from '../repo.ts';
-import { GitFailure, git } from '../run.ts';
-import { type TreeEntry, diffTrees, splitRecord } from '../objects/trees.ts';
+import { git, GitFailure } from '../run.ts';
+import { configSection } from '../settings/config.ts';
+import { parseStages } from '../work-tree/index-entries.ts';
 
 export interface Merge {
   /** With conflict markers where there are conflicts. */
@@ -35,12 +36,7 @@ export async function mergeSiblings(
   });
   const [tree, ...records] = stdout.toString('latin1').split('\0');
   if (!tree) throw new GitFailure('merge-tree', stderr);
-  const conflicts: Merge['conflicts'] = new Map();
-  for (const record of records.filter(Boolean)) {
-    const [[mode = '', oid = '', stage = ''], file] = splitRecord(record);
-    conflicts.set(file, { ...conflicts.get(file), [stage]: { mode, oid } });
-  }
-  return { tree, clean: code === 0, conflicts };
+  return { tree, clean: code === 0, conflicts: parseStages(records.filter(Boolean)) };
 }
 
 /**

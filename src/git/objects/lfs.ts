@@ -5,7 +5,7 @@ import { isFile } from '../../system/files.ts';
 import type { Repo } from '../repo.ts';
 import { gitText } from '../run.ts';
 import { configEntry } from '../settings/config.ts';
-import { UNGRAFTED } from './packs.ts';
+import { revisionLines, UNGRAFTED } from './packs.ts';
 
 /** A pointer is never longer. */
 const POINTER_BYTES = 1024;
@@ -32,7 +32,7 @@ export async function listLfsContent(
   const filters = ['--filter=object:type=blob', `--filter=blob:limit=${POINTER_BYTES}`];
   const walk = ['rev-list', '--objects', '--no-object-names', '--missing=allow-any', '--stdin'];
   const smallBlobs = await gitText(repo, [...walk, ...filters], {
-    input: [...tips, ...bases.map((base) => `^${base}`), ''].join('\n'),
+    input: revisionLines(tips, bases),
     env: UNGRAFTED,
   });
   const text = await gitText(repo, ['cat-file', '--batch'], { input: `${smallBlobs}\n` });

@@ -71,7 +71,7 @@ export async function markShallow(repo: Repo, commits: string[]): Promise<void> 
   }
 }
 
-function revisionLines(tips: string[], bases: string[]): string {
+export function revisionLines(tips: string[], bases: string[]): string {
   return asLines([...tips, ...bases.map((base) => `^${base}`)]);
 }
 

@@ -140,7 +140,7 @@ export async function writeResolved(repo: Repo, resolved: Map<RepoPath, Stages>)
 }
 
 /** Takes records such as `100644 <oid> <stage>\t<path>`. */
-function parseStages(records: string[]): Map<RepoPath, Stages> {
+export function parseStages(records: string[]): Map<RepoPath, Stages> {
   const conflicts = new Map<RepoPath, Stages>();
   for (const [[mode = '', oid = '', stage = ''], file] of records.map(splitRecord))
     conflicts.set(file, { ...conflicts.get(file), [stage]: { mode, oid } });
