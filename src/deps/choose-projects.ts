@@ -7,10 +7,10 @@ import { currentBranch } from '../git/work-tree/status.ts';
 import { findProgram } from '../system/commands.ts';
 import { realPathOf } from '../system/files.ts';
 import { globMatcher } from '../system/globs.ts';
-import { type Files, newestOf, watchedFiles } from './files-seen.ts';
 import { parseManifest } from './javascript/manifest.ts';
 import { ECOSYSTEMS, isJavaScript, JAVASCRIPT, type Manager } from './managers.ts';
 import type { ChosenProject } from './projects.ts';
+import { type Files, newestOf, watchedFiles } from './reading/files-seen.ts';
 
 /** The settings with which a manager reads no lock file. */
 const TURNED_OFF: Record<string, RegExp> = {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Repo, foreignEnv, worktreeData } from '../git/repo.ts';
+import { foreignEnv, type Repo, worktreeData } from '../git/repo.ts';
 import { findProgram, runLive } from '../system/commands.ts';
 import { writeAtomically } from '../system/files.ts';
 import { sha256 } from '../system/hash.ts';
@@ -9,10 +9,10 @@ import { gitswCommand } from '../ui/advice.ts';
 import { done, error, info, warning } from '../ui/output.ts';
 import { withKeyboard } from '../ui/terminal.ts';
 import { shellWord } from '../ui/text.ts';
-import type { Finding } from './examine.ts';
 import { judge } from './judge.ts';
 import { isJavaScript } from './managers.ts';
 import type { Project } from './projects.ts';
+import type { Finding } from './verdict/examine.ts';
 
 /** A project, with what its verdict says of the install that it needs. */
 type Installable = Project & Pick<Finding, 'remedy' | 'isOutOfStep'>;

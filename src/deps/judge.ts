@@ -4,10 +4,10 @@ import { cached, type CacheSlot, readCached, writeCached } from '../git/cache.ts
 import type { Repo } from '../git/repo.ts';
 import { identityOf } from '../system/files.ts';
 import { sha256 } from '../system/hash.ts';
-import type { Finding } from './examine.ts';
 import { LOCK_FILES } from './managers.ts';
 import type { Project } from './projects.ts';
-import { variablesOfVerdict } from './variables.ts';
+import { variablesOfVerdict } from './reading/variables.ts';
+import type { Finding } from './verdict/examine.ts';
 
 export interface Verdict extends Project, Finding {
   /** The verdict was worked out now, because a file that it rests on has changed. */
@@ -45,7 +45,7 @@ export async function judge(
       verdicts.push({ ...project, ...known });
       continue;
     }
-    const { judgeAfresh } = await import('./examine.ts');
+    const { judgeAfresh } = await import('./verdict/examine.ts');
     const computed = await judgeAfresh(repo, project, occasion);
     writeCached(repo, slot, computed);
     verdicts.push({ ...project, ...computed.value, isNew: true });

@@ -1,6 +1,6 @@
-import type { Reader } from './comparison.ts';
-import type { Evidence } from './evidence.ts';
 import type { Lock } from './javascript/lock.ts';
+import type { Reader } from './verdict/comparison.ts';
+import type { Evidence } from './verdict/evidence.ts';
 
 export interface Manager {
   /** Also the name that `packageManager` gives it. */

@@ -6,8 +6,7 @@ import { confirm } from '../ui/questions.ts';
 import { canAsk } from '../ui/terminal.ts';
 import { installCommand, installProject, programOf } from './install.ts';
 import { judge, type Verdict } from './judge.ts';
-import type { CheckedOut } from './lock-files.ts';
-import { findProjects } from './projects.ts';
+import { type CheckedOut, findProjects } from './projects.ts';
 
 export interface Outcome {
   ran: boolean;

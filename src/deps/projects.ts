@@ -1,8 +1,19 @@
 import path from 'node:path';
-import { cached } from '../git/cache.ts';
+import { cached, type CacheSlot, readCached } from '../git/cache.ts';
+import { type RepoPath, shownPath } from '../git/paths.ts';
 import type { Repo } from '../git/repo.ts';
-import { type CheckedOut, listLockFiles } from './lock-files.ts';
-import { ECOSYSTEMS, type Manager } from './managers.ts';
+import { listTracked } from '../git/work-tree/index-entries.ts';
+import { identityOf } from '../system/files.ts';
+import { ECOSYSTEMS, LOCK_FILES, type Manager } from './managers.ts';
+
+/** The lock files of this many commits are remembered. */
+const MOST_COMMITS = 30;
+
+/** What is checked out: a commit, and every tracked path that may differ from it. */
+export interface CheckedOut {
+  commit: string | null;
+  changed: RepoPath[];
+}
 
 export interface Project {
   /** From the top of the work tree, where it is ".". */
@@ -41,4 +52,34 @@ export function projectOf({ lockFile, manager }: ChosenProject): Project {
     lockFile,
     manager: { ...known, lockFile: path.posix.basename(lockFile) },
   };
+}
+
+/** The tracked lock files. Where a `checkout` has changed none of them, they are remembered by its commit. */
+export async function listLockFiles(repo: Repo, checkout?: CheckedOut): Promise<string[]> {
+  if (!checkout || checkout.changed.some(isLockFile)) return askForLockFiles(repo);
+  return cached(repo, slotOfLockFiles(repo, checkout.commit), async () => ({
+    value: await askForLockFiles(repo),
+  }));
+}
+
+/** The lock files of a commit, as far as they are remembered. */
+export function lockFilesKnownAt(repo: Repo, commit: string): string[] {
+  return readCached<string[]>(repo, slotOfLockFiles(repo, commit))?.value ?? [];
+}
+
+function slotOfLockFiles(repo: Repo, commit: string | null): CacheSlot {
+  const sparseRules = identityOf(path.join(repo.gitDir, 'info', 'sparse-checkout'));
+  return { name: 'lock-files', key: `${commit} ${sparseRules}`, most: MOST_COMMITS };
+}
+
+async function askForLockFiles(repo: Repo): Promise<string[]> {
+  const tracked = await listTracked(
+    repo,
+    LOCK_FILES.map((name) => `*${name}`),
+  );
+  return tracked.map(shownPath).filter(isLockFile);
+}
+
+function isLockFile(file: string): boolean {
+  return LOCK_FILES.includes(path.posix.basename(file));
 }

@@ -1,7 +1,7 @@
 import type { Config } from '../config/config.ts';
-import { shownPath } from '../git/paths.ts';
-import { type Repo, foreignEnv } from '../git/repo.ts';
 import { diffTrees } from '../git/objects/trees.ts';
+import { shownPath } from '../git/paths.ts';
+import { foreignEnv, type Repo } from '../git/repo.ts';
 import { runLive } from '../system/commands.ts';
 import { globMatcher } from '../system/globs.ts';
 import { gitswCommand } from '../ui/advice.ts';

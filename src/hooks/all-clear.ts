@@ -1,4 +1,4 @@
-import { variablesOfVerdict } from '../deps/variables.ts';
+import { variablesOfVerdict } from '../deps/reading/variables.ts';
 import type { CacheSlot } from '../git/cache.ts';
 import { keepsRefsInFiles, type Repo, worktreeData } from '../git/repo.ts';
 import { describeConfigSources } from '../git/settings/listing.ts';

@@ -210,7 +210,7 @@ if (isInstalled('uv', "the test of uv's lock file")) {
       const full = parseToml(text);
       assert.ok(full.package.some(({ wheels }) => wheels));
       for (const item of full.package) delete item.wheels;
-      assert.equal(plain(await source('parsers').parseTomlLock(text)), plain(full));
+      assert.equal(plain(await source('reading/parsers').parseTomlLock(text)), plain(full));
     },
     plainRepo,
   );

@@ -1,9 +1,9 @@
 // A manager links some local folders and copies others. A copy is as old as the install.
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Files, locate } from '../files-seen.ts';
 import { isTarball } from '../javascript/manifest.ts';
 import type { Manager } from '../managers.ts';
+import { type Files, locate } from '../reading/files-seen.ts';
 
 /** Every switch looks at the time stamp of each file that a verdict rests on. */
 const MOST_FILES = 300;

@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { isObject } from '../../system/files.ts';
-import type { InstalledInputs } from '../baselines.ts';
-import type { Files } from '../files-seen.ts';
 import { listWorkspaces, manifestIn } from '../javascript/workspaces.ts';
 import { isJavaScript, type Manager } from '../managers.ts';
-import type { Table } from '../parsers.ts';
+import type { Files } from '../reading/files-seen.ts';
+import type { Table } from '../reading/parsers.ts';
+import type { InstalledInputs } from '../verdict/baselines.ts';
 import { copiedFolders, filesUnder } from './copied-folders.ts';
 import { isAccountedFor, unknownLockFields } from './known-keys.ts';
 import { parseSettings } from './settings.ts';

@@ -2,7 +2,7 @@
 // lock file. A change to any other key makes an install due, so a key that is missing here costs one
 // install too many, and never one too few.
 import type { Manager } from '../managers.ts';
-import type { Table } from '../parsers.ts';
+import type { Table } from '../reading/parsers.ts';
 
 const ABOUT_THE_PACKAGE = `name version description keywords author authors contributors maintainers
   license licenses homepage repository bugs funding private readme files man directories

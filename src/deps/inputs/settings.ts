@@ -3,7 +3,13 @@
 import path from 'node:path';
 import { parseJson } from '../../system/files.ts';
 import { installScriptsOf } from '../javascript/manifest.ts';
-import { asTable, parseJsonWithComments, parseToml, parseYaml, type Table } from '../parsers.ts';
+import {
+  asTable,
+  parseJsonWithComments,
+  parseToml,
+  parseYaml,
+  type Table,
+} from '../reading/parsers.ts';
 
 /** The key of a file that is taken as a whole. */
 export const WHOLE_FILE = '';

@@ -2,14 +2,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { someOf } from '../../ui/text.ts';
-import type { InstalledInputs } from '../baselines.ts';
-import type { Remedy } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
-import { type Files, locate, newestOf } from '../files-seen.ts';
 import { somePackagesIn } from '../javascript/installed/packages.ts';
 import { generatingScriptsOf } from '../javascript/manifest.ts';
 import { listWorkspaces, readManifestIn } from '../javascript/workspaces.ts';
 import type { Manager } from '../managers.ts';
+import { type Files, locate, newestOf } from '../reading/files-seen.ts';
+import type { InstalledInputs } from '../verdict/baselines.ts';
+import type { Remedy } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { copiedFolders } from './copied-folders.ts';
 import {
   type ChangedInput,

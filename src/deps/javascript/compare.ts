@@ -1,15 +1,15 @@
-import type { Comparison, PackageChange, Reader } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
-import { newestOf } from '../files-seen.ts';
 import { timeOfInstall } from '../inputs/since-install.ts';
-import { checkAddons } from './installed/addons.ts';
+import { newestOf } from '../reading/files-seen.ts';
+import type { Comparison, PackageChange, Reader } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { whyOutOfStep } from './in-step.ts';
+import { checkAddons } from './installed/addons.ts';
 import { findDifferences, lockedLinks } from './installed/differences.ts';
 import { holdsPackages } from './installed/packages.ts';
+import { checkPatches } from './installed/patches.ts';
 import { checkSources } from './installed/sources.ts';
 import { type Check, type Lock, modulesOf, UnknownFormat } from './lock.ts';
 import { declaredBy, parseManifest, rangeTest } from './manifest.ts';
-import { checkPatches } from './installed/patches.ts';
 import { listWorkspaces, readManifestIn } from './workspaces.ts';
 
 /** The comparison that all JavaScript managers share, given the way to read one's lock file. */

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { parseJson } from '../../system/files.ts';
-import { splitName } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
-import { once, oncePerKey } from '../once.ts';
-import { asTable, parseJsonWithComments, type Table } from '../parsers.ts';
+import { once, oncePerKey } from '../../system/once.ts';
+import { asTable, parseJsonWithComments, type Table } from '../reading/parsers.ts';
+import { splitName } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { parseJsonLock } from './lock-text.ts';
 import { linkTo, type Lock, type Locked, type Need, UnknownFormat } from './lock.ts';
 import { type Declared, declaredBy, type Group, rangeTest } from './manifest.ts';

@@ -1,8 +1,8 @@
 // Whether a lock file is in step with the manifests. What it has beyond their wishes does no harm.
 import path from 'node:path';
 import { groupBy } from '../../system/group-by.ts';
-import type { Evidence } from '../evidence.ts';
-import { asTable } from '../parsers.ts';
+import { asTable } from '../reading/parsers.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import type { Lock, Need } from './lock.ts';
 import { type Declared, declaredBy, pathIn, rangeTest } from './manifest.ts';
 

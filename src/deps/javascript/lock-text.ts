@@ -1,7 +1,7 @@
 // Reads lock files as text, since a full parser takes seconds over a large one.
 import { orNothing } from '../../system/errors.ts';
 import { isObject } from '../../system/files.ts';
-import { asTable, type Table } from '../parsers.ts';
+import { asTable, type Table } from '../reading/parsers.ts';
 import type { Declared, Group } from './manifest.ts';
 
 const MOST_NAMES = 500;

@@ -1,4 +1,4 @@
-import type { Flaw, PackageChange } from '../comparison.ts';
+import type { Flaw, PackageChange } from '../verdict/comparison.ts';
 import { declaredBy, type Group, type Manifest } from './manifest.ts';
 
 /** The manifest of each workspace, by its folder. The project itself is ".". */

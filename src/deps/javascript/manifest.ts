@@ -1,5 +1,5 @@
 import { isObject, parseJson } from '../../system/files.ts';
-import type { Files } from '../files-seen.ts';
+import type { Files } from '../reading/files-seen.ts';
 
 export type Ranges = Record<string, string>;
 

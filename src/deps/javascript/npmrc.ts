@@ -1,5 +1,5 @@
-import { type Files, inHome } from '../files-seen.ts';
-import type { Variable } from '../variables.ts';
+import { type Files, inHome } from '../reading/files-seen.ts';
+import type { Variable } from '../reading/variables.ts';
 
 /** The settings for which there is a variable, spelled with underscores. */
 type Setting<Name = Variable> = Name extends `npm_config_${infer Rest}` ? Rest : never;

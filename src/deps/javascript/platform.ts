@@ -1,5 +1,5 @@
 import { readText } from '../../system/files.ts';
-import { once } from '../once.ts';
+import { once } from '../../system/once.ts';
 
 /** The systems that a package is for. Each field is a name or a list, in which "!" excludes. */
 export interface Platforms {

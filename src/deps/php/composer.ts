@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { isObject, parseJson } from '../../system/files.ts';
-import { type Comparison, type Flaw, type PackageChange, pairUp } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
-import { expandHome, type Files, newestOf } from '../files-seen.ts';
+import { expandHome, type Files, newestOf } from '../reading/files-seen.ts';
+import { type Comparison, type Flaw, type PackageChange, pairUp } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 
 interface ComposerPackage {
   name: string;

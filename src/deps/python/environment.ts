@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseJson, realPathOf } from '../../system/files.ts';
-import { type PackageChange, pairUp } from '../comparison.ts';
-import { type Files, newestOf } from '../files-seen.ts';
+import { type Files, newestOf } from '../reading/files-seen.ts';
+import { type PackageChange, pairUp } from '../verdict/comparison.ts';
 import type { Interpreter } from './markers.ts';
 
 /** A virtual environment, as its files describe it. */

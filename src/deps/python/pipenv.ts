@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isObject, parseJson } from '../../system/files.ts';
-import type { Comparison } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
-import { expandHome, inHome } from '../files-seen.ts';
+import { expandHome, inHome } from '../reading/files-seen.ts';
+import type { Comparison } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { type Environment, normalizeName } from './environment.ts';
 import { markerHolds } from './markers.ts';
 import { compareSharedEnvironment, pathDigest, type Request } from './shared-environment.ts';

@@ -1,6 +1,6 @@
 import { groupBy } from '../../system/group-by.ts';
-import type { Evidence } from '../evidence.ts';
-import { parseToml, parseTomlLock } from '../parsers.ts';
+import { parseToml, parseTomlLock } from '../reading/parsers.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { type Environment, normalizeName, type Pin } from './environment.ts';
 import { markerHolds, pythonFits } from './markers.ts';
 import type { Request } from './shared-environment.ts';

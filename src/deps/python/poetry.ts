@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import type { Comparison } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
-import { expandHome, inHome, newestOf } from '../files-seen.ts';
-import { parseToml } from '../parsers.ts';
+import { expandHome, inHome, newestOf } from '../reading/files-seen.ts';
+import { parseToml } from '../reading/parsers.ts';
+import type { Comparison } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { requestFromPoetryLock } from './poetry-lock.ts';
 import { type Candidates, compareSharedEnvironment, pathDigest } from './shared-environment.ts';
 

@@ -1,8 +1,8 @@
 // Poetry and Pipenv keep an environment outside the project, or use whichever one is active.
 import { createHash } from 'node:crypto';
 import { findProgram } from '../../system/commands.ts';
-import type { Comparison } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
+import type { Comparison } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { changesIn, type Environment, type Pin, readEnvironment } from './environment.ts';
 
 export interface Candidates {

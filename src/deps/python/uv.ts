@@ -1,7 +1,7 @@
 import { groupBy } from '../../system/group-by.ts';
-import type { Comparison } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
-import { parseToml, parseTomlLock } from '../parsers.ts';
+import { parseToml, parseTomlLock } from '../reading/parsers.ts';
+import type { Comparison } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import {
   changesIn,
   type Environment,

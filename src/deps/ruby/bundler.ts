@@ -1,5 +1,5 @@
-import { type Comparison, type PackageChange, pairUp } from '../comparison.ts';
-import type { Evidence } from '../evidence.ts';
+import { type Comparison, type PackageChange, pairUp } from '../verdict/comparison.ts';
+import type { Evidence } from '../verdict/evidence.ts';
 import { findGemFolders, type GemFolders } from './gem-folders.ts';
 import { type GemfileLock, gemNamesIn, type LockedGem, parseGemfileLock } from './gemfile-lock.ts';
 import { gemsLeftOut } from './gemfile.ts';

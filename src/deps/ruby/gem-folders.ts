@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { findProgram } from '../../system/commands.ts';
-import { type Files, expandHome, foldersUpward, inHome } from '../files-seen.ts';
+import { expandHome, type Files, foldersUpward, inHome } from '../reading/files-seen.ts';
 
 /** Where gems may be installed. Each folder has a `specifications` in it. */
 export interface GemFolders {

@@ -1,4 +1,4 @@
-import type { Files } from '../files-seen.ts';
+import type { Files } from '../reading/files-seen.ts';
 import { bundlerSetting } from './gem-folders.ts';
 
 interface Condition {

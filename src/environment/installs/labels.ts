@@ -2,8 +2,8 @@
 // back. It is written while that can still be told, before a later switch hides the lock file.
 import path from 'node:path';
 import * as v from 'valibot';
-import { readBaseline } from '../../deps/baselines.ts';
-import { unwatchedFiles } from '../../deps/files-seen.ts';
+import { readBaseline } from '../../deps/verdict/baselines.ts';
+import { unwatchedFiles } from '../../deps/reading/files-seen.ts';
 import { changedInputs, readInputs } from '../../deps/inputs/inputs.ts';
 import type { Revision } from '../../deps/judge.ts';
 import type { Project } from '../../deps/projects.ts';

@@ -1,7 +1,7 @@
 // Where keeping a tree would save nothing, or cannot work.
 import fs from 'node:fs';
 import path from 'node:path';
-import { unwatchedFiles } from '../../deps/files-seen.ts';
+import { unwatchedFiles } from '../../deps/reading/files-seen.ts';
 import { copiedFolders } from '../../deps/inputs/copied-folders.ts';
 import { packagesIn } from '../../deps/javascript/installed/packages.ts';
 import { generatingScriptsOf } from '../../deps/javascript/manifest.ts';

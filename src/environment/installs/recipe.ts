@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { unwatchedFiles } from '../../deps/files-seen.ts';
+import { unwatchedFiles } from '../../deps/reading/files-seen.ts';
 import { digestOfInputs, type Inputs, readInputs } from '../../deps/inputs/inputs.ts';
 import { INSTALL_SCRIPTS, type Manifest, patchFolderOf } from '../../deps/javascript/manifest.ts';
 import { listWorkspaces, readManifestIn } from '../../deps/javascript/workspaces.ts';

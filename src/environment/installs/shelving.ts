@@ -2,8 +2,8 @@
 // tree in the place of a stale one. The caller has the worktree's lock.
 import fs from 'node:fs';
 import path from 'node:path';
-import { amendBaseline, readBaseline } from '../../deps/baselines.ts';
-import { unwatchedFiles } from '../../deps/files-seen.ts';
+import { amendBaseline, readBaseline } from '../../deps/verdict/baselines.ts';
+import { unwatchedFiles } from '../../deps/reading/files-seen.ts';
 import { inputsOfShelf } from '../../deps/inputs/since-install.ts';
 import { judge } from '../../deps/judge.ts';
 import type { Project } from '../../deps/projects.ts';

@@ -2,7 +2,7 @@ import type { Config } from '../../config/config.ts';
 import { installProject } from '../../deps/install.ts';
 import type { Revision, Verdict } from '../../deps/judge.ts';
 import { type Offer, offerInstall, type Outcome } from '../../deps/offer.ts';
-import { once } from '../../deps/once.ts';
+import { once } from '../../system/once.ts';
 import type { Repo } from '../../git/repo.ts';
 import { changesOf, stashLeftBy } from '../../state/log/action.ts';
 import { lastEntry } from '../../state/log/log.ts';

@@ -1,10 +1,9 @@
 import path from 'node:path';
 import type { Config } from '../../config/config.ts';
-import { amendBaseline, readBaseline } from '../../deps/baselines.ts';
 import { judge, type Verdict } from '../../deps/judge.ts';
-import { lockFilesKnownAt } from '../../deps/lock-files.ts';
 import { NOTHING_RAN, type Offer, type Outcome } from '../../deps/offer.ts';
-import { findProjects } from '../../deps/projects.ts';
+import { findProjects, lockFilesKnownAt } from '../../deps/projects.ts';
+import { amendBaseline, readBaseline } from '../../deps/verdict/baselines.ts';
 import { applyWatchRules } from '../../deps/watch.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';

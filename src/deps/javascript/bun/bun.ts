@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { isObject } from '../../../system/files.ts';
-import { splitName } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
-import type { Files } from '../../files-seen.ts';
-import { oncePerKey } from '../../once.ts';
-import { asTable, parseJsonWithComments } from '../../parsers.ts';
+import { oncePerKey } from '../../../system/once.ts';
+import type { Files } from '../../reading/files-seen.ts';
+import { asTable, parseJsonWithComments } from '../../reading/parsers.ts';
+import { splitName } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import { unmetOverride } from '../in-step.ts';
 import { holdsPackages } from '../installed/packages.ts';
 import { parseJsonLock } from '../lock-text.ts';

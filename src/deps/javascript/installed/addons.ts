@@ -1,11 +1,11 @@
 // An addon that was compiled against Node's own interface loads only in the major version that built it.
 import fs from 'node:fs';
 import { identityFrom } from '../../../system/files.ts';
-import type { NotedAddons } from '../../baselines.ts';
-import type { Evidence } from '../../evidence.ts';
-import { type Files, locate } from '../../files-seen.ts';
-import { listInstalled } from './packages.ts';
+import { type Files, locate } from '../../reading/files-seen.ts';
+import type { NotedAddons } from '../../verdict/baselines.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import { allModulesOf, type Check, type Lock } from '../lock.ts';
+import { listInstalled } from './packages.ts';
 
 const BUILT = 'build/Release';
 /** Where node-pre-gyp puts an addon, in a folder that is named after its ABI. */

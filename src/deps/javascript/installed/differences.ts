@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isInside, realPathOf } from '../../../system/files.ts';
-import type { PackageChange } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
-import { newestOf } from '../../files-seen.ts';
+import { newestOf } from '../../reading/files-seen.ts';
+import type { PackageChange } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import { allModulesOf, type Lock, modulesOf } from '../lock.ts';
 import { declaredBy, isTarball, pathIn, versionIn } from '../manifest.ts';
 import { ModuleTree } from './module-tree.ts';

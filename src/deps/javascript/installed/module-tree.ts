@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { identityFrom } from '../../../system/files.ts';
-import { type Files, locate } from '../../files-seen.ts';
-import { oncePerKey } from '../../once.ts';
+import { oncePerKey } from '../../../system/once.ts';
+import { type Files, locate } from '../../reading/files-seen.ts';
 import { type Found, type Lock, modulesOf, type Tree } from '../lock.ts';
 import { type Manifest, parseManifest } from '../manifest.ts';
 import { packagesIn } from './packages.ts';

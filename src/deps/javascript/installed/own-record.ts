@@ -1,8 +1,8 @@
 // bun and Deno keep no record of an install. So that a large one need not be followed in full for
 // every lock file, gitsw keeps what it found, and then looks only at what another lock file changes.
 import { identityFrom } from '../../../system/files.ts';
-import { splitName } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
+import { splitName } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import { mentionsAny } from '../lock-text.ts';
 import type { Found, Listing, Locked } from '../lock.ts';
 import type { ModuleTree } from './module-tree.ts';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { tolerating } from '../../../system/errors.ts';
-import { type Files, locate } from '../../files-seen.ts';
+import { type Files, locate } from '../../reading/files-seen.ts';
 
 /** Where pnpm, bun and yarn keep each package in a `node_modules` of its own. */
 const STORES = ['.pnpm', '.bun', '.store'];

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import type { NotedPatch } from '../../baselines.ts';
-import { splitName } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
-import { newestOf } from '../../files-seen.ts';
+import { newestOf } from '../../reading/files-seen.ts';
+import type { NotedPatch } from '../../verdict/baselines.ts';
+import { splitName } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import type { Check, Lock } from '../lock.ts';
 import { INSTALL_SCRIPTS, type Manifest, patchFolderOf, versionIn } from '../manifest.ts';
 

@@ -1,8 +1,8 @@
-import type { NotedSource } from '../../baselines.ts';
-import type { PackageChange } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
-import { newestOf } from '../../files-seen.ts';
 import { SAME_INSTALL_MS } from '../../inputs/since-install.ts';
+import { newestOf } from '../../reading/files-seen.ts';
+import type { NotedSource } from '../../verdict/baselines.ts';
+import type { PackageChange } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import type { Check } from '../lock.ts';
 import { IN_STORE } from './module-tree.ts';
 import type { MetNeed } from './walk.ts';

@@ -1,4 +1,4 @@
-import { type PackageChange, pairUp } from '../../comparison.ts';
+import { type PackageChange, pairUp } from '../../verdict/comparison.ts';
 import type { Depth, Found, Lock, Locked, Need, Tree } from '../lock.ts';
 import { sameVersion } from '../manifest.ts';
 import { IN_STORE } from './module-tree.ts';

@@ -1,6 +1,6 @@
-import type { Evidence } from '../../evidence.ts';
-import { newestOf } from '../../files-seen.ts';
-import { once, oncePerKey } from '../../once.ts';
+import { once, oncePerKey } from '../../../system/once.ts';
+import { newestOf } from '../../reading/files-seen.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import { unmetOverride } from '../in-step.ts';
 import {
   linkTo,

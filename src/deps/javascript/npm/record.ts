@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { parseJson, readText } from '../../../system/files.ts';
-import { type PackageChange, pairUp } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
+import { type PackageChange, pairUp } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import type { ManagerRecord, Omitted } from '../lock.ts';
 import { parseManifest, requiredBy, sameVersion } from '../manifest.ts';
 import { fitsThisSystem } from '../platform.ts';

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { parseJson } from '../../../system/files.ts';
-import type { Evidence } from '../../evidence.ts';
+import { once } from '../../../system/once.ts';
 import { PNPM_STATES } from '../../managers.ts';
-import { once } from '../../once.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import {
   ANY_VERSION,
   linkTo,

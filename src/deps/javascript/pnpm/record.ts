@@ -1,4 +1,4 @@
-import { type PackageChange, pairUp, splitName } from '../../comparison.ts';
+import { type PackageChange, pairUp, splitName } from '../../verdict/comparison.ts';
 import type { Omitted } from '../lock.ts';
 import { type Declared, GROUPS } from '../manifest.ts';
 import { type Entries, type Importers, importersOf } from './lock.ts';

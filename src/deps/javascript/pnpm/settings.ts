@@ -1,5 +1,5 @@
-import type { Files } from '../../files-seen.ts';
-import { parseYaml, type Table } from '../../parsers.ts';
+import type { Files } from '../../reading/files-seen.ts';
+import { parseYaml, type Table } from '../../reading/parsers.ts';
 import { npmrcValue } from '../npmrc.ts';
 
 interface PnpmSettings {

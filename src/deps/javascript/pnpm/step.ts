@@ -1,8 +1,8 @@
 // The ways in which a pnpm lock file can differ from the files that it was made from.
 import { createHash } from 'node:crypto';
-import { splitName } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
-import { asTable, type Table } from '../../parsers.ts';
+import { asTable, type Table } from '../../reading/parsers.ts';
+import { splitName } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import type { Need } from '../lock.ts';
 import { type Declared, declaredBy, type Manifest } from '../manifest.ts';
 import { type Entries, outlineOf, valueAt } from './lock.ts';

@@ -1,6 +1,6 @@
 import { groupBy } from '../../../system/group-by.ts';
-import { splitName } from '../../comparison.ts';
-import { once, oncePerKey } from '../../once.ts';
+import { once, oncePerKey } from '../../../system/once.ts';
+import { splitName } from '../../verdict/comparison.ts';
 import { asManagersWriteIt, dependencyReader, unquote } from '../lock-text.ts';
 import { ANY_VERSION, linkTo, type Locked, type Need, UnknownFormat } from '../lock.ts';
 import { fitsThisSystem } from '../platform.ts';

@@ -1,5 +1,5 @@
-import { splitName } from '../../comparison.ts';
-import { oncePerKey } from '../../once.ts';
+import { oncePerKey } from '../../../system/once.ts';
+import { splitName } from '../../verdict/comparison.ts';
 import type { Found, Tree } from '../lock.ts';
 import { workspaceIn } from './lock.ts';
 import { withoutVirtual } from './record.ts';

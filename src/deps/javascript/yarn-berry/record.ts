@@ -1,4 +1,4 @@
-import { type PackageChange, pairUp, splitName } from '../../comparison.ts';
+import { type PackageChange, pairUp, splitName } from '../../verdict/comparison.ts';
 import { mentionsAny, unquote } from '../lock-text.ts';
 import { type BerryEntry, isForThisSystem, isPatch, rangesIn, workspaceIn } from './lock.ts';
 

@@ -1,5 +1,5 @@
-import type { Evidence } from '../../evidence.ts';
-import { foldersUpward, inHome, newestOf } from '../../files-seen.ts';
+import { foldersUpward, inHome, newestOf } from '../../reading/files-seen.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import { unmetOverride } from '../in-step.ts';
 import { holdsPackages } from '../installed/packages.ts';
 import type { Lock, ManagerRecord, Need, Tree } from '../lock.ts';

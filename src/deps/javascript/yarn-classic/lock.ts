@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { splitName } from '../../comparison.ts';
-import { once, oncePerKey } from '../../once.ts';
+import { once, oncePerKey } from '../../../system/once.ts';
+import { splitName } from '../../verdict/comparison.ts';
 import { dependencyReader, unquote } from '../lock-text.ts';
 import {
   ANY_VERSION,

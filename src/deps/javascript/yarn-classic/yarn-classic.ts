@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { parseJson, readText } from '../../../system/files.ts';
-import { type PackageChange, pairUp, splitName } from '../../comparison.ts';
-import type { Evidence } from '../../evidence.ts';
-import { once } from '../../once.ts';
+import { once } from '../../../system/once.ts';
+import { type PackageChange, pairUp, splitName } from '../../verdict/comparison.ts';
+import type { Evidence } from '../../verdict/evidence.ts';
 import { unmetOverride } from '../in-step.ts';
 import { holdsPackages } from '../installed/packages.ts';
 import { type Lock, type ManagerRecord, UnknownFormat } from '../lock.ts';

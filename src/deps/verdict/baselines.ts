@@ -1,7 +1,7 @@
 // What gitsw knows of each project's install that cannot be worked out again from the disk.
 import * as v from 'valibot';
-import { type Repo, worktreeData } from '../git/repo.ts';
-import { readStored, storedFormat, writeStoredIfPossible } from '../system/stored-file.ts';
+import { type Repo, worktreeData } from '../../git/repo.ts';
+import { readStored, storedFormat, writeStoredIfPossible } from '../../system/stored-file.ts';
 
 /** The lock file at the last known install. */
 const INSTALL = v.object({

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { orNothing } from '../system/errors.ts';
-import { identityFrom, statOf } from '../system/files.ts';
+import { orNothing } from '../../system/errors.ts';
+import { identityFrom, statOf } from '../../system/files.ts';
 import type { Variable } from './variables.ts';
 
 /** A project's folder, as a reader sees it. A path is absolute, or relative to the folder. */

@@ -1,13 +1,13 @@
 import path from 'node:path';
-import { readCached, writeCached } from '../git/cache.ts';
-import { readBlob } from '../git/objects/blobs.ts';
-import type { Repo } from '../git/repo.ts';
+import { readCached, writeCached } from '../../git/cache.ts';
+import { readBlob } from '../../git/objects/blobs.ts';
+import type { Repo } from '../../git/repo.ts';
+import { once } from '../../system/once.ts';
+import { type JudgingOccasion, type Revision, slotOf } from '../judge.ts';
+import type { Manager } from '../managers.ts';
+import type { Project } from '../projects.ts';
+import { type Files, unwatchedFiles, watchedFiles } from '../reading/files-seen.ts';
 import { type Baseline, readBaseline } from './baselines.ts';
-import { type Files, unwatchedFiles, watchedFiles } from './files-seen.ts';
-import { type JudgingOccasion, type Revision, slotOf } from './judge.ts';
-import type { Manager } from './managers.ts';
-import { once } from './once.ts';
-import type { Project } from './projects.ts';
 
 /** All that a verdict is made from. It stands until a file that was looked at through this changes. */
 export interface Evidence extends Files {

@@ -1,10 +1,17 @@
 // Turns a reader's comparison, and the fingerprint of all that no reader follows, into a finding.
-import type { Computed } from '../git/cache.ts';
-import type { Repo } from '../git/repo.ts';
-import { listTracked } from '../git/work-tree/index-entries.ts';
-import { isCancellation, messageOf } from '../system/errors.ts';
-import { identityFrom } from '../system/files.ts';
-import { sha256 } from '../system/hash.ts';
+import type { Computed } from '../../git/cache.ts';
+import type { Repo } from '../../git/repo.ts';
+import { listTracked } from '../../git/work-tree/index-entries.ts';
+import { isCancellation, messageOf } from '../../system/errors.ts';
+import { identityFrom } from '../../system/files.ts';
+import { sha256 } from '../../system/hash.ts';
+import { checkInputs, type Due, SAME_INSTALL_MS, timeOfInstall } from '../inputs/since-install.ts';
+import { isWorkspaceMember } from '../javascript/workspaces.ts';
+import type { JudgingOccasion } from '../judge.ts';
+import { isJavaScript } from '../managers.ts';
+import type { Project } from '../projects.ts';
+import { newestOf } from '../reading/files-seen.ts';
+import { variablesThatOmit } from '../reading/variables.ts';
 import { amendBaseline, type Baseline, type KnownInstall } from './baselines.ts';
 import {
   type Compared,
@@ -16,13 +23,6 @@ import {
   summarize,
 } from './comparison.ts';
 import { type Evidence, gatherEvidence } from './evidence.ts';
-import { newestOf } from './files-seen.ts';
-import { checkInputs, type Due, SAME_INSTALL_MS, timeOfInstall } from './inputs/since-install.ts';
-import { isWorkspaceMember } from './javascript/workspaces.ts';
-import type { JudgingOccasion } from './judge.ts';
-import { isJavaScript } from './managers.ts';
-import type { Project } from './projects.ts';
-import { variablesThatOmit } from './variables.ts';
 
 export interface Finding {
   state: 'fresh' | 'stale' | 'unreadable' | 'never installed';

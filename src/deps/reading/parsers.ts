@@ -1,7 +1,7 @@
 // Full parsers, each loaded only when it is needed.
 import type { ParseError } from 'jsonc-parser';
-import { orNothing } from '../system/errors.ts';
-import { isObject, parseJson } from '../system/files.ts';
+import { orNothing } from '../../system/errors.ts';
+import { isObject, parseJson } from '../../system/files.ts';
 
 export type Table = Record<string, unknown>;
 
