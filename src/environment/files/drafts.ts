@@ -4,7 +4,7 @@ import type { Repo } from '../../git/repo.ts';
 import { databaseOf, partsOf } from '../../stash/files/databases.ts';
 import { lookInto } from '../../stash/files/disk.ts';
 import { sameWork } from '../../stash/snapshot.ts';
-import { findDefaultFileSet } from '../../stash/store/file-sets.ts';
+import { findDefaultFileSet } from '../../stash/branch-files/sets.ts';
 import {
   changesBetween,
   type FileChanges,
@@ -15,7 +15,7 @@ import {
   type OwnFiles,
   resolveFiles,
   withChanges,
-} from '../../stash/store/following.ts';
+} from '../../stash/branch-files/following.ts';
 import { joinLists } from './globs.ts';
 import type { Survey } from './survey.ts';
 

@@ -3,9 +3,9 @@ import type { RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { lookInto, stampOf, statsOf } from '../../stash/files/disk.ts';
 import { type PathState, sameWork } from '../../stash/snapshot.ts';
-import { claimFileSet, readFileSets } from '../../stash/store/file-sets.ts';
+import { claimFileSet, readFileSets } from '../../stash/branch-files/sets.ts';
 import type { FileVersion } from '../../stash/branch-files/versions.ts';
-import { type FileMap, only } from '../../stash/store/following.ts';
+import { type FileMap, only } from '../../stash/branch-files/following.ts';
 import {
   type FileOwner,
   fileOwnerFile,

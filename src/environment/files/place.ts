@@ -6,7 +6,7 @@ import { lookInto, statsOf } from '../../stash/files/disk.ts';
 import { findObstacles, gitDirectoriesAbove } from '../../stash/files/obstacles.ts';
 import { rewrite } from '../../stash/files/rewrite.ts';
 import { mapPaths, type PathState } from '../../stash/snapshot.ts';
-import type { FileChanges } from '../../stash/store/following.ts';
+import type { FileChanges } from '../../stash/branch-files/following.ts';
 import type { FileOwner } from '../../state/file-owner.ts';
 import { withoutTracked } from './find.ts';
 import type { FileMatcher } from './globs.ts';

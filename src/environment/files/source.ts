@@ -11,8 +11,13 @@ import {
 import { listRefs } from '../../git/refs/refs.ts';
 import { listRemotes, readingsOf } from '../../git/refs/remotes.ts';
 import type { Repo } from '../../git/repo.ts';
-import { findDefaultFileSet, readFileSets } from '../../stash/store/file-sets.ts';
-import { latestOf, newFollower, type OwnFiles, resolveFiles } from '../../stash/store/following.ts';
+import { findDefaultFileSet, readFileSets } from '../../stash/branch-files/sets.ts';
+import {
+  latestOf,
+  newFollower,
+  type OwnFiles,
+  resolveFiles,
+} from '../../stash/branch-files/following.ts';
 
 export interface FirstVisit {
   branch: string;

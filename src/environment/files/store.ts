@@ -5,7 +5,7 @@ import { openOtherWorktrees } from '../../git/refs/branches.ts';
 import { everyGitDir, type Repo, worktreeData } from '../../git/repo.ts';
 import { readHead } from '../../git/work-tree/status.ts';
 import { explainFailedStore } from '../../stash/files/swap.ts';
-import { findDefaultFileSet, readFileSets } from '../../stash/store/file-sets.ts';
+import { findDefaultFileSet, readFileSets } from '../../stash/branch-files/sets.ts';
 import {
   type FileVersion,
   listFileVersions,
@@ -20,7 +20,7 @@ import {
   type OwnFiles,
   resolveFiles,
   withChanges,
-} from '../../stash/store/following.ts';
+} from '../../stash/branch-files/following.ts';
 import { erasePast } from '../../stash/store/recoverable.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
 import { hasJournal } from '../../state/journal-file.ts';

@@ -13,7 +13,7 @@ import {
   type FileChanges,
   type FileMap,
   only,
-} from '../../stash/store/following.ts';
+} from '../../stash/branch-files/following.ts';
 import { type FileOwner, fileOwnerFile, type OpenFile } from '../../state/file-owner.ts';
 import { findBranchFiles, withoutTracked } from './find.ts';
 import { type FileMatcher, type GlobLists, matcherOf } from './globs.ts';

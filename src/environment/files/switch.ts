@@ -3,7 +3,7 @@ import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
 import { sameWork } from '../../stash/snapshot.ts';
-import { claimFileSet, readFileSets } from '../../stash/store/file-sets.ts';
+import { claimFileSet, readFileSets } from '../../stash/branch-files/sets.ts';
 import { type FileVersion, listFileVersions } from '../../stash/branch-files/versions.ts';
 import {
   chainOf,
@@ -13,7 +13,7 @@ import {
   only,
   type ResolvedFiles,
   resolveFiles,
-} from '../../stash/store/following.ts';
+} from '../../stash/branch-files/following.ts';
 import { newRecoveryId } from '../../state/ownership.ts';
 import { warning } from '../../ui/output.ts';
 import { someOf } from '../../ui/text.ts';

@@ -5,7 +5,7 @@ import { findBranch } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import { databaseOf } from '../../stash/files/databases.ts';
 import { within } from '../../stash/work/ignored-elsewhere.ts';
-import { findDefaultFileSet, readFileSets } from '../../stash/store/file-sets.ts';
+import { findDefaultFileSet, readFileSets } from '../../stash/branch-files/sets.ts';
 import { listFileVersions } from '../../stash/branch-files/versions.ts';
 import { goesBy } from '../../stash/store/find.ts';
 import {
@@ -15,7 +15,7 @@ import {
   only,
   type OwnFiles,
   resolveFiles,
-} from '../../stash/store/following.ts';
+} from '../../stash/branch-files/following.ts';
 import { Failure } from '../../system/errors.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { shellWord, someOf } from '../../ui/text.ts';

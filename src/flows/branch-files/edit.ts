@@ -26,7 +26,7 @@ import {
   resolveFiles,
   withChanges,
   withoutOwn,
-} from '../../stash/store/following.ts';
+} from '../../stash/branch-files/following.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
 import { logChanges, startAction } from '../../state/journal.ts';
 import { type ChangeOf, plainMove } from '../../state/log/action.ts';

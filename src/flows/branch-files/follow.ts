@@ -11,7 +11,7 @@ import { onDisk, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { partsOf } from '../../stash/files/databases.ts';
 import { findFilesInUse } from '../../stash/files/in-use.ts';
-import { branchOfFileSet } from '../../stash/store/file-sets.ts';
+import { branchOfFileSet } from '../../stash/branch-files/sets.ts';
 import type { OpenFile } from '../../state/file-owner.ts';
 import { Aborted } from '../../system/errors.ts';
 import { stopIfInterrupted } from '../../system/interrupt.ts';

@@ -28,9 +28,14 @@ import { permissionsOf, placeFile, statsOf } from '../../stash/files/disk.ts';
 import { makeRoomFor } from '../../stash/files/folders.ts';
 import { gitDirectoriesAbove } from '../../stash/files/obstacles.ts';
 import { addIgnoredElsewhere, within } from '../../stash/work/ignored-elsewhere.ts';
-import { claimFileSet } from '../../stash/store/file-sets.ts';
+import { claimFileSet } from '../../stash/branch-files/sets.ts';
 import { storeFileVersion } from '../../stash/branch-files/versions.ts';
-import { latestOf, only, type ResolvedFiles, resolveFiles } from '../../stash/store/following.ts';
+import {
+  latestOf,
+  only,
+  type ResolvedFiles,
+  resolveFiles,
+} from '../../stash/branch-files/following.ts';
 import { readFileOwner, writeFileOwner } from '../../state/file-owner.ts';
 import { callingGitChain } from '../../system/caller/calling-git.ts';
 import { actsForPerson } from '../../system/caller/present.ts';

@@ -7,7 +7,7 @@ import { readOperationState } from '../../git/operations/state.ts';
 import { shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { type Head, readHead } from '../../git/work-tree/status.ts';
-import { branchOfFileSet } from '../../stash/store/file-sets.ts';
+import { branchOfFileSet } from '../../stash/branch-files/sets.ts';
 import { readFileOwner } from '../../state/file-owner.ts';
 import { plainMove } from '../../state/log/action.ts';
 import { Failure } from '../../system/errors.ts';

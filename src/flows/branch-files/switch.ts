@@ -13,7 +13,7 @@ import { belongsTo, peekFileOwner, requireFileOwner } from '../../environment/fi
 import type { StartPoint } from '../../environment/files/source.ts';
 import { type RepoPath, shownPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
-import { spellingWithFileSet } from '../../stash/store/file-sets.ts';
+import { spellingWithFileSet } from '../../stash/branch-files/sets.ts';
 import { readJournal } from '../../state/journal.ts';
 import type { Move } from '../../state/log/action.ts';
 import { actsForPerson } from '../../system/caller/present.ts';

@@ -14,8 +14,8 @@ import { byteSize } from '../../ui/progress.ts';
 import { statsOf } from '../files/disk.ts';
 import { locatePieces } from '../files/pieces.ts';
 import type { WorkEntry } from '../snapshot.ts';
-import { branchOfFileSet, readFileSets } from '../store/file-sets.ts';
-import { latestOf, type OwnFiles, resolveFiles } from '../store/following.ts';
+import { branchOfFileSet, readFileSets } from './sets.ts';
+import { latestOf, type OwnFiles, resolveFiles } from './following.ts';
 
 // The versions of per-branch files. They hold secrets, so only the private store ever has them.
 

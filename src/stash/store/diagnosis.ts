@@ -13,7 +13,7 @@ import type { Diagnosis } from '../../ui/diagnosis.ts';
 import { done, info, warning } from '../../ui/output.ts';
 import { byteSize } from '../../ui/progress.ts';
 import { counted } from '../../ui/text.ts';
-import { readFileSets } from './file-sets.ts';
+import { readFileSets } from '../branch-files/sets.ts';
 import { BRANCH_RECORDS } from './kept-commits.ts';
 import { COMMIT_TRAILER, recordRef, trailerOf } from './records.ts';
 
