@@ -69,7 +69,7 @@ function shortcutFrom(record: OwnRecord, listing: Listing, evidence: Evidence): 
     if (!open.has(visit.slice(0, visit.indexOf('\t')))) continue;
     const [key = '', place = '', bundled = ''] = visit.split('\t');
     const locked = listing.entries.has(key) ? listing.lockedAs(key) : undefined;
-    if (locked) importers.push({ place, needs: locked.needs(), bundled: bundled.split(',') });
+    if (locked) importers.push({ place, needs: locked.needs, bundled: bundled.split(',') });
   }
   const visits = new Set(record.visits);
   return { importers, isSettled: (locked, found) => visits.has(visitOf(locked, found)) };

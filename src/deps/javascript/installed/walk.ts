@@ -35,7 +35,8 @@ export interface MetNeed {
 /** Some dependencies, and the place from which they are loaded. */
 export interface Importer {
   place: string;
-  needs: Need[];
+  /** Listed only when their turn comes, so that a large walk does not hold them all. */
+  needs: () => Need[];
   bundled?: string[];
 }
 
@@ -52,13 +53,13 @@ export function walkDependencies(tree: Tree, walk: Walk, shortcut?: Shortcut): W
     .filter((folder) => !lock.skipped?.has(folder))
     .map((folder) => ({
       place: tree.placeOf?.(folder) ?? folder,
-      needs: lock.needsOf(folder) ?? [],
+      needs: () => lock.needsOf(folder) ?? [],
     }));
   const importers = [...workspaces, ...(shortcut?.importers ?? [])];
   const followed = new Set<Locked | string>();
 
   for (const { place, needs, bundled } of importers) {
-    for (const need of needs) {
+    for (const need of needs()) {
       if (lock.omitted?.[need.group] || bundled?.includes(need.name)) continue;
       const locked = need.resolve();
       if (!locked) continue;
@@ -81,7 +82,7 @@ export function walkDependencies(tree: Tree, walk: Walk, shortcut?: Shortcut): W
       // What a missing package needs in turn is counted too, as if it stood beside its importer.
       importers.push({
         place: found?.place ?? place,
-        needs: locked.needs(),
+        needs: locked.needs,
         bundled: found?.bundled,
       });
     }
