@@ -11,8 +11,9 @@ const loadReport = (): Promise<typeof import('../../environment/installs/report.
 
 export const INSTALL_KIND: KeptKind = {
   describe: {
-    async 'following up'(repo, { plan: { target }, arrival, configs: [, config] }) {
-      if (!arrival.checksDependencies || config.keepInstalls === 0 || target.resumes) return [];
+    async 'following up'(repo, { plan, arrival, configs: [, config] }) {
+      const { target, isInOperation } = plan;
+      if (!arrival.checksDependencies || config.keepInstalls === 0 || isInOperation) return [];
       const { predictUnshelving } = await loadReport();
       const [stash] = arrival.restore === 'never' ? [] : await listWaiting(repo, target.branch);
       const trees =

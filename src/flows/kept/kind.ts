@@ -7,7 +7,7 @@ import type { Purpose } from '../../state/journal.ts';
 import type { Action, Change, Move } from '../../state/log/action.ts';
 import type { Stash } from '../../state/ownership.ts';
 import type { Diagnosis } from '../../ui/diagnosis.ts';
-import type { ArrivalPlan, Plan } from '../switch/plan/plan.ts';
+import type { Answers, ArrivalPlan, Plan, SwitchRequest } from '../switch/plan/plan.ts';
 import type { Present } from '../undo/change-type.ts';
 import type { WaitingOptions } from '../work/restore-waiting.ts';
 
@@ -83,12 +83,22 @@ export interface StashUndo {
 type Steps = Promise<Report['lines']> | Report['lines'];
 
 export interface KeptKind {
+  /** May change where HEAD goes, and whether it moves at all. */
+  aim?: (repo: Repo, request: SwitchRequest, draft: Plan) => Promise<Plan>;
+  /** Adds the kind's part to a plan that knows which files git will rewrite. */
+  plan?: (repo: Repo, config: Config, request: SwitchRequest, draft: Plan) => Promise<Plan>;
+  /** Asks one open question, if there is any. The switch is then planned anew with the answer. */
+  ask?: (repo: Repo, plan: Plan, request: SwitchRequest) => Promise<Answers | undefined>;
+  /** Refuses a plan whose questions are answered. A dry run gets this far. */
+  check?: (repo: Repo, plan: Plan, request: SwitchRequest) => Promise<void>;
   /** Refuses, before anything has changed, a switch that could not be finished. */
   prepare?: (repo: Repo, move: Move, config: Config, plan?: Plan) => Promise<void>;
   /** Hears of a plain switch, without the lock. Returns whether `follow` has anything to do. */
   notice?: (repo: Repo, config: Config, move: Move) => Promise<boolean>;
   /** Takes the thing out of the work tree, before HEAD moves. Returns any new stashes. */
   putAway?: (repo: Repo, plan: Plan) => Promise<Stash[]>;
+  /** Runs once `git sw` has moved HEAD. `stashes` are all that were put away. */
+  afterLeaving?: (repo: Repo, plan: Plan, stashes: Stash[]) => Promise<void> | void;
   /** Brings the thing back after HEAD has moved, as logged changes. May call the switch off. */
   restore?: (repo: Repo, move: Move, options: WaitingOptions) => Promise<void>;
   /** Makes the thing match HEAD after any move: a switch, an undo or a recovery. */

@@ -37,6 +37,16 @@ export async function forEachKind<T>(
   return answers.flat();
 }
 
+/** Hands a value to each kind in turn. A kind that has the step gives the next one its own. */
+export async function passThroughKinds<T>(
+  first: T,
+  step: (kind: KeptKind, value: T) => Promise<T> | undefined,
+): Promise<T> {
+  let value = first;
+  for (const kind of KINDS) value = (await step(kind, value)) ?? value;
+  return value;
+}
+
 export function undoOf(stash: Stash): StashUndo {
   return KINDS.find(({ undo }) => undo?.covers(stash))?.undo ?? WORK_UNDO;
 }
@@ -58,12 +68,10 @@ export async function isAnyKindDue(repo: Repo, branch: string | null): Promise<b
 }
 
 /** The untracked files that a stash may take. */
-export async function withoutKeptFiles(
+export function withoutKeptFiles(
   repo: Repo,
   config: Config,
   untracked: RepoPath[],
 ): Promise<RepoPath[]> {
-  let left = untracked;
-  for (const { withhold } of KINDS) left = (await withhold?.(repo, config, left)) ?? left;
-  return left;
+  return passThroughKinds(untracked, (kind, files) => kind.withhold?.(repo, config, files));
 }

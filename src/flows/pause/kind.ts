@@ -1,9 +1,9 @@
 import { isAtCommit } from '../../git/work-tree/status.ts';
-import { carriedPaths } from '../../stash/work/carried.ts';
 import { mentionInUse } from '../../stash/files/in-use.ts';
 import { pauseOperation } from '../../stash/pause/pause.ts';
-import { filterWork } from '../../stash/work/selection.ts';
 import { listStashes } from '../../stash/store/catalog.ts';
+import { carriedPaths } from '../../stash/work/carried.ts';
+import { filterWork } from '../../stash/work/selection.ts';
 import { branchNameOf, isPause } from '../../state/ownership.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { colorsFor, info, STDOUT, warning } from '../../ui/output.ts';
@@ -11,6 +11,7 @@ import { shellWord } from '../../ui/text.ts';
 import type { KeptKind } from '../kept/kind.ts';
 import { isOwnedBy } from '../work/kind.ts';
 import { listWaiting } from '../work/restore-waiting.ts';
+import { aimAtOperations, askToPause, planOperations } from './pausing.ts';
 import { resume } from './resuming.ts';
 import { kindOfStash } from './stash-commands.ts';
 import { PAUSE_UNDO } from './undo.ts';
@@ -18,6 +19,12 @@ import { PAUSE_UNDO } from './undo.ts';
 // A merge, a rebase or the like that was left half-way. It is stored as a stash with git's state beside it.
 
 export const PAUSE_KIND: KeptKind = {
+  aim: aimAtOperations,
+
+  plan: planOperations,
+
+  ask: (_repo, plan) => askToPause(plan),
+
   async putAway(repo, { status, work, carried, pausable }) {
     if (!pausable) return [];
     const isCarried = new Set(carriedPaths(carried));
@@ -25,6 +32,10 @@ export const PAUSE_KIND: KeptKind = {
     info(`Pausing the ${pausable.operation} on '${pausable.branch}'...`);
     mentionInUse(own.inUse);
     return [await pauseOperation(repo, own, pausable, status.submodules)];
+  },
+
+  afterLeaving(_repo, { pausable }) {
+    if (pausable) info(`To resume the ${pausable.operation}: git sw ${shellWord(pausable.branch)}`);
   },
 
   async restore(repo, { to, resumes }) {

@@ -10,14 +10,67 @@ import { configFlag } from '../../git/settings/config.ts';
 import { isAtCommit, readStatus, type Status } from '../../git/work-tree/status.ts';
 import { describeInUse } from '../../stash/files/in-use.ts';
 import type { Pausable } from '../../stash/pause/pause.ts';
-import { requireMerged, type Work } from '../../stash/work/selection.ts';
-import { Failure } from '../../system/errors.ts';
+import { requireMerged, withoutFilesInUse, type Work } from '../../stash/work/selection.ts';
+import { Aborted, Failure } from '../../system/errors.ts';
+import { choose } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { someOf } from '../../ui/text.ts';
-import type { SwitchRequest } from '../switch/plan/plan.ts';
+import { type Answers, isForced, type Plan, type SwitchRequest } from '../switch/plan/plan.ts';
 import type { Target } from '../switch/target/target.ts';
+import { findWork } from '../work/plan.ts';
+import { requireRoomToResume, targetToResume } from './resuming.ts';
 
 const UNMERGED = 'conflict';
+
+/** Has a switch pause the operation under way, and go to where the target's own pause left HEAD. */
+export async function aimAtOperations(
+  repo: Repo,
+  request: SwitchRequest,
+  draft: Plan,
+): Promise<Plan> {
+  const { status } = draft;
+  const isBusyThere = await isAtOwnOperation(repo, status, draft.target);
+  const target = isBusyThere ? draft.target : await targetToResume(repo, draft.target);
+  const stays = isBusyThere && request.pause === true && !isForced(request, status);
+  let plan = { ...draft, target, switches: draft.switches && !stays };
+  if (target.resumes) plan = { ...plan, switches: true, pulls: false, isInOperation: true };
+
+  const needsPause = plan.switches || plan.pulls;
+  const pausable = needsPause ? await findPausable(repo, request, status, target) : undefined;
+  if (!plan.switches)
+    return { ...plan, isInOperation: (await nameOperation(repo, status)) !== undefined };
+  if (!pausable) return plan;
+  return { ...plan, pausable, left: pausable.branch, handling: 'pause', asksFirst: !request.pause };
+}
+
+/** Adds the files that a pause takes. Refuses if the target's pause would not fit. */
+export async function planOperations(
+  repo: Repo,
+  config: Config,
+  request: SwitchRequest,
+  draft: Plan,
+): Promise<Plan> {
+  let plan = draft;
+  if (plan.pausable) {
+    // What is staged or in conflict is part of the operation, whatever is set to come along.
+    const selected = await findWork(repo, { ...config, carry: [] }, request, plan);
+    plan = { ...plan, work: withoutFilesInUse(repo, selected) };
+    requireWholeOperation(selected, plan.work);
+  }
+  await requireRoomToResume(repo, plan);
+  return plan;
+}
+
+export async function askToPause({ pausable, asksFirst }: Plan): Promise<Answers | undefined> {
+  if (!pausable || !asksFirst) return undefined;
+  const { operation, branch } = pausable;
+  const answer = await choose(`A ${operation} is in progress on '${branch}'. What now?`, [
+    { value: 'pause', title: 'Pause it, and switch' },
+    { value: 'abort', title: 'Abort the switch' },
+  ]);
+  if (answer === 'abort') throw new Aborted();
+  return { pause: true };
+}
 
 /** The name of the operation under way. A conflicted `git stash pop` leaves only unmerged files. */
 export async function nameOperation(repo: Repo, status: Status): Promise<string | undefined> {
@@ -27,7 +80,7 @@ export async function nameOperation(repo: Repo, status: Status): Promise<string 
 }
 
 /** The operation that the switch must pause, if any. It refuses where that is not wanted, or cannot be done. */
-export async function findPausable(
+async function findPausable(
   repo: Repo,
   request: SwitchRequest,
   status: Status,
@@ -58,11 +111,7 @@ export async function findPausable(
 }
 
 /** Whether the operation under way is that of the branch asked for, so that there is nowhere to go. */
-export async function isAtOwnOperation(
-  repo: Repo,
-  status: Status,
-  target: Target,
-): Promise<boolean> {
+async function isAtOwnOperation(repo: Repo, status: Status, target: Target): Promise<boolean> {
   if (target.branch === null || target.creation || !(await operationInProgress(repo))) return false;
   return owningBranch(await readOperationState(repo), status) === target.branch;
 }
@@ -90,7 +139,7 @@ async function requireKnownState(repo: Repo): Promise<void> {
 }
 
 /** A tracked file that had to stay behind would be missing from the operation when it resumes. */
-export function requireWholeOperation({ changed }: Work, { inUse = [] }: Work): void {
+function requireWholeOperation({ changed }: Work, { inUse = [] }: Work): void {
   const held = inUse.filter((file) => changed.includes(file));
   if (held.length > 0)
     throw new Failure(`Cannot pause: ${describeInUse(held)}. Nothing was changed.`);

@@ -15,10 +15,10 @@ import { loadOperation, type SavedOperation } from '../../stash/pause/saved-oper
 import { pausesAmong } from '../../stash/pause/waiting.ts';
 import { planRestore } from '../../stash/restore/plan.ts';
 import { restoreStash } from '../../stash/restore/restore.ts';
-import { filesOf, type Work } from '../../stash/work/selection.ts';
 import { handOver, listStashes } from '../../stash/store/catalog.ts';
 import { reviveStash } from '../../stash/store/revive.ts';
 import { loadSnapshot } from '../../stash/store/storage.ts';
+import { filesOf } from '../../stash/work/selection.ts';
 import { logChanges } from '../../state/journal.ts';
 import { isPause, type Stash } from '../../state/ownership.ts';
 import { readPauses } from '../../state/pauses.ts';
@@ -29,6 +29,7 @@ import { done, info, warning } from '../../ui/output.ts';
 import { shellWord } from '../../ui/text.ts';
 import type { Plan } from '../switch/plan/plan.ts';
 import { CheckedOutElsewhere, type Target } from '../switch/target/target.ts';
+import { workToPutAway } from '../work/plan.ts';
 import { blockedMessage, SwitchCalledOff } from '../work/restoring.ts';
 
 /** Where HEAD must go to resume the branch's pause. With no pause to resume, the target is unchanged. */
@@ -49,7 +50,7 @@ export async function targetToResume(repo: Repo, target: Target): Promise<Target
 }
 
 /** Refuses changes that come along: the next `--continue` would commit them, or a paused file needs their place. */
-export async function requireRoomToResume(repo: Repo, plan: Plan, putAway: Work): Promise<void> {
+export async function requireRoomToResume(repo: Repo, plan: Plan): Promise<void> {
   const { status, target, changes } = plan;
   if (!target.resumes) return;
   const refusal = `Cannot resume the ${target.resumes.operation} of '${target.name}'`;
@@ -60,7 +61,10 @@ export async function requireRoomToResume(repo: Repo, plan: Plan, putAway: Work)
     );
   }
   const { paths } = await loadSnapshot(repo, target.resumes);
-  const isGoing = isOneOf(repo, [...filesOf(putAway), ...changes.map((change) => change.path)]);
+  const isGoing = isOneOf(repo, [
+    ...filesOf(workToPutAway(plan)),
+    ...changes.map((change) => change.path),
+  ]);
   const isChanged = new Set(status.changed);
   const look = lookInto(repo.top);
   const committed = [...paths].filter(([, { base }]) => base).map(([file]) => file);

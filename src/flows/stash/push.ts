@@ -24,7 +24,7 @@ import { done, info } from '../../ui/output.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import { withoutKeptFiles } from '../kept/kinds.ts';
 import { exclusively } from '../exclusive.ts';
-import { logCarried } from '../work/put-away-by-owner.ts';
+import { logCarried } from '../work/put-away.ts';
 import { requireRecipient, saySent } from './send.ts';
 
 export interface PushRequest {

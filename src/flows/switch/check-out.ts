@@ -1,8 +1,8 @@
 import { runGitSwitch } from '../../git/refs/branches.ts';
-import { addConfig, forgetGitConfig, removeConfig } from '../../git/settings/config.ts';
 import { parseMove, readHeadLogEnd } from '../../git/refs/reflog.ts';
 import { fetchRefspec, isFetchedByDefault } from '../../git/refs/remotes.ts';
-import type { Repo } from '../../git/repo.ts';
+import { type Repo, withEnv } from '../../git/repo.ts';
+import { addConfig, forgetGitConfig, removeConfig } from '../../git/settings/config.ts';
 import { branchInHeadFile, type Head, readHead } from '../../git/work-tree/status.ts';
 import { keepBranchTips } from '../../stash/store/kept-commits.ts';
 import { writeLastMove } from '../../state/last-move.ts';
@@ -20,7 +20,7 @@ const TRACKING_FLAGS = { direct: '--track', inherit: '--track=inherit', none: '-
  */
 export async function checkOut(
   repo: Repo,
-  { status, target, gitFlags, pausable }: Plan,
+  { status, target, gitFlags, left }: Plan,
 ): Promise<Head> {
   const { track, request, replaces } = target.creation ?? {};
   if (replaces !== undefined && replaces !== target.commit) {
@@ -33,15 +33,11 @@ export async function checkOut(
 
   // Git warns of commits left behind on a detached HEAD, which must not be silenced.
   const isDetached = status.branch === null && status.commit !== null;
-  const quiet = isDetached && !pausable && !isQuiet() ? [] : ['--quiet'];
-  // The reflog would name a commit, and `git sw -` could not find the way back.
-  const reflogLine =
-    pausable &&
-    `checkout: moving from ${pausable.branch} to ${target.branch ?? target.revision ?? target.commit}`;
-  const place =
-    reflogLine && isDetached
-      ? { ...repo, env: { ...repo.env, GIT_REFLOG_ACTION: reflogLine } }
-      : repo;
+  const quiet = isDetached && left === null && !isQuiet() ? [] : ['--quiet'];
+  // After a rebase or a bisect the reflog would name a commit, and `git sw -` could not go back.
+  const reached = target.branch ?? target.revision ?? target.commit;
+  const reflogLine = { GIT_REFLOG_ACTION: `checkout: moving from ${left} to ${reached}` };
+  const place = isDetached && left !== null ? withEnv(repo, reflogLine) : repo;
   const head = await switchAndLook(place, status, [...quiet, ...gitFlags, ...argumentsFor(target)]);
   if (target.creation) forgetGitConfig(repo);
   if (refspec && head.branch !== target.branch) await removeConfig(repo, ...refspec);

@@ -1,36 +1,29 @@
 import { SUBMODULE } from '../../git/objects/trees.ts';
 import type { Repo } from '../../git/repo.ts';
-import { isIgnoreFile } from '../../git/work-tree/ignore.ts';
 import { type Head, headLabel, readHead, readStatus } from '../../git/work-tree/status.ts';
-import { noteExposedFiles, noteNoLongerIgnored } from '../../stash/work/ignored-elsewhere.ts';
-import { filesOf } from '../../stash/work/selection.ts';
 import { readJournal, startMove } from '../../state/journal.ts';
 import { type Change, isAtOrigin, type Move, plainMove } from '../../state/log/action.ts';
 import type { Stash } from '../../state/ownership.ts';
 import { Failure } from '../../system/errors.ts';
 import { clearInterrupt, stopIfInterrupted } from '../../system/interrupt.ts';
-import { gitswCommand } from '../../ui/advice.ts';
-import { done, info } from '../../ui/output.ts';
-import { shellWord } from '../../ui/text.ts';
+import { done } from '../../ui/output.ts';
 import { forEachKind } from '../kept/kinds.ts';
 import { describeUpstream } from '../undo/branches.ts';
 import { reverseChanges } from '../undo/reverse.ts';
 import { withoutAlwaysModified } from './always-modified.ts';
 import { checkOut } from './check-out.ts';
 import { type Plan, putsWorkAway } from './plan/plan.ts';
-import { logCarried } from '../work/put-away-by-owner.ts';
 import { mentionSubmodulesBehind } from './submodules.ts';
 import { isAtTarget, type Target } from './target/target.ts';
 
 /** Puts the changes away and switches. If HEAD does not move, puts them back. Returns the move. */
 export async function leave(repo: Repo, plan: Plan): Promise<Move> {
-  const { status, target, handling, work, changes } = plan;
+  const { status, target, changes } = plan;
   const move = intendedMove(plan);
   startMove(repo, move, await changesToBranch(repo, target));
 
   let stashes: Stash[];
   try {
-    logCarried(repo, plan.carried, { adopt: handling === 'bring' || handling === 'merge' });
     stashes = await forEachKind((kind) => kind.putAway?.(repo, plan));
     stopIfInterrupted();
     move.to = await moveHead(repo, plan);
@@ -42,10 +35,7 @@ export async function leave(repo: Repo, plan: Plan): Promise<Move> {
   }
 
   done(`Switched to '${target.name}'`);
-  explainPutAway(plan, stashes);
-  await noteExposedFiles(repo, work, stashes);
-  if (stashes.length === 0 || !filesOf(work).some(isIgnoreFile))
-    await noteNoLongerIgnored(repo, status, changes, () => readStatus(repo));
+  await forEachKind((kind) => kind.afterLeaving?.(repo, plan, stashes));
   if (changes.some(({ after }) => after?.mode === SUBMODULE)) {
     await mentionSubmodulesBehind(repo, status, await readStatus(repo, { untracked: false }));
   }
@@ -53,11 +43,11 @@ export async function leave(repo: Repo, plan: Plan): Promise<Move> {
 }
 
 function intendedMove(plan: Plan): Move {
-  const { status, target, handling, pausable, gitFlags } = plan;
+  const { status, target, left, reached, handling, gitFlags } = plan;
   return {
     ...plainMove(status, target),
-    left: pausable?.branch ?? status.branch,
-    reached: target.resumes?.branch ?? target.branch,
+    left,
+    reached,
     came: whatComesAlong(plan),
     brings: handling === 'merge',
     resumes: target.resumes,
@@ -99,15 +89,4 @@ async function moveHead(repo: Repo, plan: Plan): Promise<Head> {
       `You are still on '${headLabel(status)}', with your changes.`,
     handling === 'bring' ? 'To leave them on this branch instead, add --stash.' : undefined,
   );
-}
-
-function explainPutAway({ handling, pausable }: Plan, stashes: Stash[]): void {
-  const ofNoBranch = stashes.find(({ branch }) => branch === null);
-  if (pausable) info(`To resume the ${pausable.operation}: git sw ${shellWord(pausable.branch)}`);
-  else if (handling === 'discard')
-    info(`To get the discarded changes back: ${gitswCommand('undo')}`);
-  else if (ofNoBranch && handling === 'stash') {
-    const pop = gitswCommand(`stash pop ${ofNoBranch.id}`);
-    info(`Changes on a detached HEAD are restored only on request: ${pop}`);
-  }
 }

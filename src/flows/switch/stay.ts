@@ -10,7 +10,7 @@ import { writeLastMove } from '../../state/last-move.ts';
 import { gitswCommand } from '../../ui/advice.ts';
 import { done, info } from '../../ui/output.ts';
 import { sayCarried, sayLeft } from '../work/carried.ts';
-import { logCarried, putAwayByOwner } from '../work/put-away-by-owner.ts';
+import { logCarried, putAwayByOwner } from '../work/put-away.ts';
 import { listWaiting, restoreWaiting, stashedByHandHere } from '../work/restore-waiting.ts';
 import type { Plan } from './plan/plan.ts';
 import { stampVisit } from './visit.ts';

@@ -96,7 +96,7 @@ async function catchUp(
   if (!checksDependencies && !appliesWatchRules) return true;
   const before = plan.status.commit;
   // In mid-operation, nothing is installed or run.
-  const noticeOnly = plan.target.resumes !== undefined || followed === 'due';
+  const noticeOnly = plan.isInOperation === true || followed === 'due';
   return followUp(repo, config, { before, after: commit, changed, yes: request.yes, noticeOnly });
 }
 

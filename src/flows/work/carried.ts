@@ -37,7 +37,7 @@ import { choose } from '../../ui/questions.ts';
 import { canAsk } from '../../ui/terminal.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import type { Checkout } from '../switch/after-checkout.ts';
-import { putAwayByOwner } from './put-away-by-owner.ts';
+import { putAwayByOwner } from './put-away.ts';
 
 // What becomes of the changes that a plain `git switch` has carried along.
 

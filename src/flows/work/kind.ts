@@ -3,21 +3,17 @@ import { listStoreRefs } from '../../git/objects/store.ts';
 import { shownPath } from '../../git/paths.ts';
 import { everyGitDir, type Repo, worktreeData } from '../../git/repo.ts';
 import { type Head, type HeadAtCommit, isAtCommit } from '../../git/work-tree/status.ts';
+import { planRestore } from '../../stash/restore/plan.ts';
+import { type Restoration, restoreStash } from '../../stash/restore/restore.ts';
+import { STASH_RECORDS } from '../../stash/store/records.ts';
+import { listRecoverable } from '../../stash/store/recoverable.ts';
 import {
-  carriedPart,
   carriedPaths,
   findCarried,
   nameOwners,
   refreshCarried,
   withoutScratchSets,
 } from '../../stash/work/carried.ts';
-import { mentionInUse } from '../../stash/files/in-use.ts';
-import { type PutAway, putAway } from '../../stash/put-away/put-away.ts';
-import { planRestore } from '../../stash/restore/plan.ts';
-import { type Restoration, restoreStash } from '../../stash/restore/restore.ts';
-import { requireCommit } from '../../stash/work/selection.ts';
-import { STASH_RECORDS } from '../../stash/store/records.ts';
-import { listRecoverable } from '../../stash/store/recoverable.ts';
 import type { CarriedSet } from '../../state/carried.ts';
 import { readJournal } from '../../state/journal.ts';
 import { stashLeftBy } from '../../state/log/action.ts';
@@ -25,9 +21,10 @@ import { type Stash, workAmong } from '../../state/ownership.ts';
 import { colorsFor, done, info, STDOUT, warning } from '../../ui/output.ts';
 import { counted, printable, someOf } from '../../ui/text.ts';
 import { type KeptKind, pastItemOf } from '../kept/kind.ts';
-import { type Plan, putsWorkAway } from '../switch/plan/plan.ts';
 import { WORK_FORECAST } from './forecast.ts';
-import { putAwayByOwner } from './put-away-by-owner.ts';
+import { planWork, requireFeasible } from './plan.ts';
+import { noteWorkLeft, putAwayAsPlanned } from './put-away.ts';
+import { askAboutWork } from './questions.ts';
 import { listWaiting, restoreWaiting } from './restore-waiting.ts';
 import { explainKept, SwitchCalledOff } from './restoring.ts';
 import { sayStillWaiting } from './waiting-notices.ts';
@@ -40,23 +37,15 @@ export const WORK_KIND: KeptKind = {
     if (waiting && branch !== null) sayStillWaiting(branch, waiting);
   },
 
-  async putAway(repo, plan) {
-    const { status, work, staying, carried, handling } = plan;
-    if (handling === 'pause')
-      return putAwayByOwner(repo, carriedPart(work, carried), carried, status, 'stash');
-    if (handling !== 'bring') mentionWhatStays(plan);
-    if (handling === 'stash' || handling === 'discard')
-      return putAwayByOwner(repo, work, carried, status, handling);
+  plan: planWork,
 
-    const stashes = await putAwayByOwner(repo, staying, carried, status, 'stash');
-    if (handling !== 'merge') return stashes;
-    const travelling: PutAway = {
-      kind: 'stash',
-      head: requireCommit(status),
-      branch: status.branch,
-    };
-    return [...stashes, await putAway(repo, work, travelling)];
-  },
+  ask: askAboutWork,
+
+  check: requireFeasible,
+
+  putAway: putAwayAsPlanned,
+
+  afterLeaving: noteWorkLeft,
 
   async restore(repo, move, options) {
     const carried = await refreshCarried(repo);
@@ -120,22 +109,6 @@ export const WORK_KIND: KeptKind = {
 
 export function isOwnedBy({ branch }: Stash, head: Head): boolean {
   return branch !== null && branch === head.branch;
-}
-
-function mentionWhatStays(plan: Plan): void {
-  const { status, work, changes } = plan;
-  // Whether a submodule that the switch moves is out of step can be told only afterwards.
-  const moving = new Set(changes.map(({ path }) => path));
-  const submodules = status.submodules.filter((file) => !moving.has(file));
-  if (submodules.length > 0) {
-    const names = someOf(submodules.map(shownPath));
-    warning(`Left as it is, at another commit than this branch records: the submodule ${names}`);
-  }
-  if (work.ignoredThere?.length) {
-    const names = someOf(work.ignoredThere.map(shownPath));
-    info(`Left in place, since the branch to come ignores it: ${names}`);
-  }
-  if (!putsWorkAway(plan)) mentionInUse(work.inUse);
 }
 
 /** Any conflict was predicted, and accepted, before the switch. */

@@ -1,27 +1,17 @@
 import type { Config } from '../../../config/config.ts';
-import { shownPath } from '../../../git/paths.ts';
+import { requireFreeIndex } from '../../../git/operations/operations.ts';
 import type { Repo } from '../../../git/repo.ts';
-import { headLabel } from '../../../git/work-tree/status.ts';
-import { carriedPaths, nameOwners } from '../../../stash/work/carried.ts';
-import type { Pausable } from '../../../stash/pause/pause.ts';
-import { filesOf } from '../../../stash/work/selection.ts';
-import { isTipDue } from '../../../state/tips.ts';
+import { readStatus } from '../../../git/work-tree/status.ts';
+import { filesOf, type Work } from '../../../stash/work/selection.ts';
 import { Aborted } from '../../../system/errors.ts';
-import { info, warning } from '../../../ui/output.ts';
-import { choose, requireYes } from '../../../ui/questions.ts';
-import { canAsk } from '../../../ui/terminal.ts';
-import { counted, someOf } from '../../../ui/text.ts';
+import { warning } from '../../../ui/output.ts';
+import { forEachKind, passThroughKinds } from '../../kept/kinds.ts';
 import { configForLeaving } from '../../pause/pausing.ts';
-import { askToLeaveCarried } from '../../work/carried.ts';
-import { askWhichFiles } from './choose-files.ts';
-import {
-  describeConflicts,
-  type Handling,
-  type Plan,
-  planSwitch,
-  requireFeasible,
-  type SwitchRequest,
-} from './plan.ts';
+import { findTarget, isAtTarget } from '../target/target.ts';
+import { isForced, type Plan, type SwitchRequest } from './plan.ts';
+import { preflight } from './preflight.ts';
+
+const NO_WORK: Work = { changed: [], untracked: [] };
 
 /** Plans a switch, with its questions answered. */
 export async function decide(
@@ -32,19 +22,68 @@ export async function decide(
   let answered = request;
   let plan = await planSwitch(repo, config, request);
   if (plan.target.caveat !== undefined) warning(plan.target.caveat);
-  const answer = async (answers: Partial<SwitchRequest>): Promise<Plan> => {
-    answered = { ...answered, ...answers };
-    return requireUnchanged(plan, await planSwitch(repo, config, answered));
-  };
 
-  if (plan.pausable && plan.asksFirst) plan = await answer(await askToPause(plan.pausable));
-  if (plan.asksFirst && canAsk()) plan = await answer(await askAboutChanges(repo, plan));
-  if (plan.conflicts.length > 0 && canAsk()) plan = await answer(await askAboutConflicts(plan));
+  for (;;) {
+    const [answers] = await forEachKind((kind) => kind.ask?.(repo, plan, answered));
+    if (!answers) break;
+    answered = { ...answered, ...answers };
+    plan = requireUnchanged(plan, await planSwitch(repo, config, answered));
+  }
   if (plan.switches && plan.handling === 'bring' && request.handling === 'bring') {
     warning('Skipping stash (--no-stash), uncommitted changes may prevent switch');
   }
-  await requireFeasible(repo, plan, answered);
+  await forEachKind((kind) => kind.check?.(repo, plan, answered));
   return { plan, config };
+}
+
+/** Works out where HEAD goes and which files git rewrites. Each kind then adds its part. */
+export async function planSwitch(
+  repo: Repo,
+  config: Config,
+  request: SwitchRequest,
+): Promise<Plan> {
+  let plan = await draftPlan(repo, request);
+  plan = await passThroughKinds(plan, (kind, draft) => kind.aim?.(repo, request, draft));
+  if (plan.switches || plan.pulls) await requireFreeIndex(repo);
+  if (plan.switches) plan = { ...plan, ...(await preflight(repo, plan.status, plan.target)) };
+  return passThroughKinds(plan, (kind, draft) => kind.plan?.(repo, config, request, draft));
+}
+
+async function draftPlan(repo: Repo, request: SwitchRequest): Promise<Plan> {
+  const pendingStatus = readStatus(repo);
+  const [status, target] = await Promise.all([
+    pendingStatus,
+    findTarget(repo, request, pendingStatus),
+  ]);
+  const isThere = isAtTarget(status, target) && !target.creation;
+  return {
+    status,
+    target,
+    switches: !isThere || isForced(request, status),
+    left: status.branch,
+    reached: target.branch,
+    changes: [],
+    hidden: [],
+    work: NO_WORK,
+    staying: NO_WORK,
+    carried: [],
+    asksFirst: false,
+    conflicts: [],
+    leavesUntracked: request.force === true,
+    gitFlags: gitFlagsOf(request),
+    pulls: request.pull === true,
+  };
+}
+
+function gitFlagsOf({ progress, recurse, ignoreOtherWorktrees }: SwitchRequest): string[] {
+  const flags = {
+    progress,
+    'recurse-submodules': recurse,
+    'ignore-other-worktrees': ignoreOtherWorktrees || undefined,
+  };
+  return Object.entries(flags).flatMap(([name, isOn]) =>
+    isOn === undefined ? [] : `--${isOn ? '' : 'no-'}${name}`,
+  );
 }
 
 /** A question may stand open for a long time, so the plan from before it cannot be relied on. */
@@ -54,53 +93,4 @@ function requireUnchanged(asked: Plan, plan: Plan): Plan {
     plan.handling === 'discard' && filesOf(plan.work).some((file) => !known.has(file));
   if (plan.status.branch === asked.status.branch && !hasGrown) return plan;
   throw new Aborted('The working tree changed while the question was open. Nothing was changed.');
-}
-
-async function askToPause({ operation, branch }: Pausable): Promise<Partial<SwitchRequest>> {
-  const answer = await choose(`A ${operation} is in progress on '${branch}'. What now?`, [
-    { value: 'pause', title: 'Pause it, and switch' },
-    { value: 'abort', title: 'Abort the switch' },
-  ]);
-  if (answer === 'abort') throw new Aborted();
-  return { pause: true };
-}
-
-async function askAboutChanges(repo: Repo, plan: Plan): Promise<Partial<SwitchRequest>> {
-  const { status, target, work, carried, switches } = plan;
-  if (!switches)
-    return { handling: (await askToLeaveCarried(carried, status)) ? 'stash' : 'bring' };
-  const files = filesOf(work).map(shownPath);
-  info(`Uncommitted changes on '${headLabel(status)}': ${someOf(files) || 'a submodule'}`);
-  if (carried.length > 0) {
-    info(`From ${nameOwners(carried)}: ${someOf(carriedPaths(carried).map(shownPath))}`);
-  }
-  const owner = carried.length > 0 ? 'the branch that each came from' : 'this branch';
-  if (isTipDue(repo, 'stash-always'))
-    info('To stash without being asked: git config gitsw.stash always');
-  const stash = { value: 'stash', title: `Stash them for ${owner}` } as const;
-  const bring = { value: 'merge', title: `Bring them to '${target.name}'` } as const;
-  // A new branch is usually made for the changes at hand.
-  const isNewBranch = target.creation && !target.creation.track && !target.creation.request;
-  const answer = await choose<Handling | 'choose' | 'abort'>('What should happen to them?', [
-    ...(isNewBranch ? [bring, stash] : [stash, bring]),
-    { value: 'discard', title: 'Discard them' },
-    { value: 'choose', title: 'Choose files…' },
-    { value: 'abort', title: 'Abort' },
-  ]);
-  if (answer === 'abort') throw new Aborted();
-  if (answer === 'choose') return { handling: 'merge', chosen: await askWhichFiles(repo, plan) };
-  if (answer === 'discard')
-    await requireYes(`Discard the changes to ${counted(files.length, 'file')}?`);
-  return { handling: answer };
-}
-
-async function askAboutConflicts(plan: Plan): Promise<Partial<SwitchRequest>> {
-  warning(describeConflicts(plan));
-  const answer = await choose('Bring them anyway?', [
-    { value: 'stash', title: 'Stash them for this branch instead' },
-    { value: 'bring', title: 'Bring them, with conflict markers' },
-    { value: 'abort', title: 'Abort' },
-  ]);
-  if (answer === 'abort') throw new Aborted();
-  return answer === 'stash' ? { handling: 'stash' } : { acceptsConflicts: true };
 }

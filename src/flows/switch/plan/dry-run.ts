@@ -7,17 +7,16 @@ import { printable } from '../../../ui/text.ts';
 import type { Forecast, KeptKind } from '../../kept/kind.ts';
 import { forEachKind } from '../../kept/kinds.ts';
 import { configForLeaving } from '../../pause/pausing.ts';
-import { type Plan, planArrival, planSwitch, requireFeasible, type SwitchRequest } from './plan.ts';
+import { planSwitch } from './decide.ts';
+import { type Plan, planArrival, type SwitchRequest } from './plan.ts';
 import { predictConfig } from './predict-config.ts';
 
 export async function printPlan(repo: Repo, request: SwitchRequest): Promise<void> {
   const config = await configForLeaving(repo);
   const plan = await planSwitch(repo, config, request);
   if (plan.target.caveat !== undefined) warning(plan.target.caveat);
-  await requireFeasible(repo, plan, {
-    ...request,
-    acceptsConflicts: request.acceptsConflicts || canAsk(),
-  });
+  const answered = { ...request, acceptsConflicts: request.acceptsConflicts || canAsk() };
+  await forEachKind((kind) => kind.check?.(repo, plan, answered));
   const configThere = await predictConfig(repo, config, plan);
   const arrivalPlan = planArrival(configThere, plan, request);
   const forecast: Forecast = { plan, arrival: arrivalPlan, configs: [config, configThere] };

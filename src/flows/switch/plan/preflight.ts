@@ -1,6 +1,12 @@
 import { blobHasher } from '../../../git/objects/blob-id.ts';
 import { checkOutInto, filtersOf } from '../../../git/objects/blobs.ts';
-import { diffTrees, readTree, SUBMODULE, type TreeChange } from '../../../git/objects/trees.ts';
+import {
+  diffTrees,
+  emptyTree,
+  readTree,
+  SUBMODULE,
+  type TreeChange,
+} from '../../../git/objects/trees.ts';
 import { fromBytes, onDisk, type RepoPath, shownPath } from '../../../git/paths.ts';
 import { type Repo, withScratch } from '../../../git/repo.ts';
 import { configSection } from '../../../git/settings/config.ts';
@@ -35,11 +41,9 @@ export interface Preflight {
 }
 
 /** Looks for whatever the switch would destroy. Changes nothing. */
-export async function preflight(
-  repo: Repo,
-  status: Status,
-  { name, commit }: Target,
-): Promise<Preflight> {
+export async function preflight(repo: Repo, status: Status, target: Target): Promise<Preflight> {
+  const { name, creation } = target;
+  const commit = creation?.isOrphan ? await emptyTree(repo) : target.commit;
   if (commit === null) return { changes: [], hidden: [] };
   const changes =
     status.commit === null

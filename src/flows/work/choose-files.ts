@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import { type FileStat, statWorkTree } from '../../../git/history/commit-diffs.ts';
-import { onDisk, type RepoPath, shownPath } from '../../../git/paths.ts';
-import type { Repo } from '../../../git/repo.ts';
-import { lookInto } from '../../../stash/files/disk.ts';
-import { filesOf } from '../../../stash/work/selection.ts';
-import { byteSize } from '../../../ui/progress.ts';
-import type { Plan } from './plan.ts';
+import { type FileStat, statWorkTree } from '../../git/history/commit-diffs.ts';
+import { onDisk, type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { lookInto } from '../../stash/files/disk.ts';
+import { filesOf } from '../../stash/work/selection.ts';
+import { byteSize } from '../../ui/progress.ts';
+import type { Plan } from '../switch/plan/plan.ts';
 
 const MOST_COUNTED_BYTES = 1 << 20;
 const WORDS = { question: 'Bring along', noun: 'file', enter: 'switch' };
@@ -37,7 +37,7 @@ export async function askWhichFiles(repo: Repo, { status, work }: Plan): Promise
     name: shownPath(file),
     remark: `${stateOf(file).padEnd('untracked'.length)} ${sizeOf(file)}`,
   }));
-  const { pickMany } = await import('../../../ui/picker.ts');
+  const { pickMany } = await import('../../ui/picker.ts');
   return (await pickMany(rows, WORDS)).map(({ file }) => file);
 }
 

@@ -1,16 +1,16 @@
-import { plainEntry, sameEntry, SUBMODULE } from '../../../git/objects/trees.ts';
-import { type RepoPath, shownPath } from '../../../git/paths.ts';
-import type { Repo } from '../../../git/repo.ts';
-import { readIndex } from '../../../git/work-tree/index-entries.ts';
-import { headLabel } from '../../../git/work-tree/status.ts';
-import { lookInto } from '../../../stash/files/disk.ts';
-import { describeInUse } from '../../../stash/files/in-use.ts';
-import { gitDirectoriesAbove } from '../../../stash/files/obstacles.ts';
-import { isOneOf } from '../../../stash/files/spelling.ts';
-import { collidesWith, filesOf, type Work } from '../../../stash/work/selection.ts';
-import { Failure } from '../../../system/errors.ts';
-import { someOf } from '../../../ui/text.ts';
-import type { Plan } from './plan.ts';
+import { plainEntry, sameEntry, SUBMODULE } from '../../git/objects/trees.ts';
+import { type RepoPath, shownPath } from '../../git/paths.ts';
+import type { Repo } from '../../git/repo.ts';
+import { readIndex } from '../../git/work-tree/index-entries.ts';
+import { headLabel } from '../../git/work-tree/status.ts';
+import { lookInto } from '../../stash/files/disk.ts';
+import { describeInUse } from '../../stash/files/in-use.ts';
+import { gitDirectoriesAbove } from '../../stash/files/obstacles.ts';
+import { isOneOf } from '../../stash/files/spelling.ts';
+import { collidesWith, filesOf, type Work } from '../../stash/work/selection.ts';
+import { Failure } from '../../system/errors.ts';
+import { someOf } from '../../ui/text.ts';
+import type { Plan } from '../switch/plan/plan.ts';
 
 /** Refuses, as git would later, if a change that stays in the work tree is in the switch's way. */
 export async function requireCarriable(repo: Repo, plan: Plan, putAway: Work): Promise<void> {
