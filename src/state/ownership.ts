@@ -1,6 +1,5 @@
-import type * as v from 'valibot';
-import type { STASH } from './shapes.ts';
 import path from 'node:path';
+import type * as v from 'valibot';
 import { addConfig, configSection, removeConfig } from '../git/settings/config.ts';
 import { hasStoreRef } from '../git/objects/store.ts';
 import { markBranch, strangerTest } from '../git/refs/renames.ts';
@@ -8,6 +7,7 @@ import { keepsRefsInFiles, type Repo } from '../git/repo.ts';
 import { readStashList, type StashCommit } from '../git/stashes/list.ts';
 import { listFolder, readText } from '../system/files.ts';
 import { type PauseEntry, readPauses } from './pauses.ts';
+import type { STASH } from './shapes.ts';
 import type { State } from './state.ts';
 
 export type Stash = v.InferOutput<typeof STASH>;

@@ -1,6 +1,7 @@
 import { killAtEachStep } from '../support/kills.js';
 import { FIXED_DATES, OPERATIONS, divergedRepo, operationPrint } from '../support/operations.js';
 import { assert, lacks, run, scenario } from '../support/scenario.js';
+import { inTerminal } from '../support/terminal.js';
 
 /** Resolves whatever comes up, for as long as the command stops again. */
 function end(repo, command) {
@@ -33,6 +34,37 @@ for (const [name, { start, endings }] of Object.entries(OPERATIONS)) {
     divergedRepo,
   );
 }
+
+scenario(
+  'deleting a branch names its stashes and its pause, and undo brings all of them back',
+  (repo) => {
+    repo.run('git sw topic; for n in 1 2; do echo $n > note; git sw stash push; done');
+    repo.run(`${OPERATIONS.rebase.start}; git sw --pause feature`);
+    const waiting = repo.out('git sw stash list --json');
+    assert.is(
+      repo.out('git sw -d topic --force --dry-run'),
+      "1. Delete branch 'topic' and its 2 stashes and paused rebase",
+    );
+    repo.run('git sw -d topic --force --yes');
+    assert.is(repo.out('git sw stash list'), 'No stashes.');
+    repo.run('git sw undo');
+    assert.is(repo.out('git sw stash list --json'), waiting);
+  },
+  divergedRepo,
+);
+
+scenario(
+  'a pause that has no room to come back is refused before any question',
+  async (repo) => {
+    repo.run(`${OPERATIONS.rebase.start}; echo paused > note; git sw --pause feature`);
+    repo.run('git config gitsw.carry note; echo here > note; echo edit >> one');
+    const terminal = inTerminal(repo, 'git sw topic');
+    await terminal.answer(/Cannot resume the rebase of 'topic'/, '');
+    assert.is(await terminal.exitCode(), 1);
+    assert.equal([repo.branch, repo.read('note')], ['feature', 'here\n']);
+  },
+  divergedRepo,
+);
 
 /** A rollback makes git note the open conflict's sides for `git checkout -m`, as resolving it will. */
 const withoutOpenRecord = (print) => print.replace(/^\d+ \w+ [123]\ttwo\n/gm, '');

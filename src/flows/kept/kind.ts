@@ -124,7 +124,7 @@ export interface KeptKind {
   /** Prune spares a branch that has any of these, and delete names them. */
   findWaiting?: (repo: Repo, stashes: Stash[]) => Promise<Waiting[]> | Waiting[];
   listPast?: (repo: Repo) => Promise<PastItem[]>;
-  /** The store's refs that are erased 30 days after they first show here, unless a stash has their id. */
+  /** Refs of the store. Each is erased after 30 days on this list, unless it is a waiting stash's. */
   listExpiring?: (repo: Repo) => Promise<string[]>;
   /** The store's refs that the daily expiry erases at once. */
   listSurplus?: (repo: Repo) => Promise<string[]>;
