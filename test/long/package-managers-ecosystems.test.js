@@ -197,6 +197,8 @@ test(UV, 'an extra that is in use gains a package', (repo) => {
 
 test(UV, 'a lock file in a newer format is not judged by its hash alone', (repo) => {
   UV.lock(repo, '1.0');
+  // A lock file with the very same time as the install counts as the one that was installed.
+  repo.run('sleep 0.1');
   repo.commit({ 'uv.lock': repo.read('uv.lock').replace('version = 1\n', 'version = 99\n') });
   shows(reasonOf(repo), 'its format, 99,');
   repo.run('rm -r .venv/lib/*/site-packages/thing*');
