@@ -37,11 +37,16 @@ const PARSERS = new Map<string, (text: string) => Promise<Table | undefined> | T
 export async function parseSettings(file: string, whole: string): Promise<Table> {
   const text = whole.replace(/^\uFEFF|\r(?=\n)/g, '');
   const name = path.posix.basename(file);
-  const settings = await Promise.resolve(PARSERS.get(name)?.(text)).catch(() => undefined);
+  const settings = await parseByName(name, text).catch(() => undefined);
   const hasComments = name.startsWith('.') || name.endsWith('.json5');
   return (
     settings ?? { [WHOLE_FILE]: hasComments ? text.replace(/^\s*((\/\/|#).*)?\n/gm, '') : text }
   );
+}
+
+/** Being async, this turns a parser's throw into a rejection, whether or not the parser is async. */
+async function parseByName(name: string, text: string): Promise<Table | undefined> {
+  return await PARSERS.get(name)?.(text);
 }
 
 function ofManifest(manifest: Table | undefined): Table | undefined {
