@@ -6,9 +6,10 @@ import { listOwnedStashes } from '../../state/ownership.ts';
 import { readState } from '../../state/state-file.ts';
 import type { State } from '../../state/state.ts';
 import { listVisits, type Visit } from '../../state/visits.ts';
+import { groupBy } from '../../system/group-by.ts';
 import { colorsFor, print, printJson, STDOUT } from '../../ui/output.ts';
 import { age, printable } from '../../ui/text.ts';
-import { stashesByBranch, tallyWork } from './stash-row.ts';
+import { tallyWork } from './stash-row.ts';
 
 /** The latest visits to branches that still exist. */
 export async function listRecent(repo: Repo, count: number, state?: State): Promise<Visit[]> {
@@ -34,7 +35,7 @@ export async function printRecent(
     currentBranch(repo),
   ]);
   const visits = await listRecent(repo, limit ?? config.recentLimit, state);
-  const work = stashesByBranch(stashes);
+  const work = groupBy(stashes, ({ branch }) => branch);
   const rows = visits.map(({ branch, time }) => {
     const { count, paused } = tallyWork(work.get(branch) ?? []);
     return {

@@ -2,7 +2,13 @@ import { listBranches } from '../../git/refs/branches.ts';
 import type { Repo } from '../../git/repo.ts';
 import { describeSummary, summarizeStashes, type Summary } from '../../stash/store/summaries.ts';
 import { listOthersStashes } from '../../state/others-stashes.ts';
-import { DETACHED, listBranchLinks, listOwnedStashes, type Stash } from '../../state/ownership.ts';
+import {
+  branchNameOf,
+  DETACHED,
+  listBranchLinks,
+  listOwnedStashes,
+  type Stash,
+} from '../../state/ownership.ts';
 import { readState } from '../../state/state-file.ts';
 import { visitTime } from '../../state/state.ts';
 import { colorsFor, print, printJson, STDOUT } from '../../ui/output.ts';
@@ -57,7 +63,7 @@ async function listRows(repo: Repo): Promise<Row[]> {
     const { branch, madeOn, time } = stash;
     const withoutBranch = madeOn === DETACHED ? 'detached' : 'orphaned';
     const hasBranch = branch !== null && branches.has(branch);
-    rowFor(branch ?? madeOn, hasBranch ? 'present' : withoutBranch, time).stashes.push(stash);
+    rowFor(branchNameOf(stash), hasBranch ? 'present' : withoutBranch, time).stashes.push(stash);
   }
 
   const listed = new Set(stashes.map(({ oid }) => oid));

@@ -18,11 +18,12 @@ import { listOwnedStashes, type Stash } from '../../state/ownership.ts';
 import { readState } from '../../state/state-file.ts';
 import { listVisits, type Visit } from '../../state/visits.ts';
 import { Failure, UsageError } from '../../system/errors.ts';
+import { groupBy } from '../../system/group-by.ts';
 import { pick } from '../../ui/picker.ts';
 import type { BranchPreview, Preview } from '../../ui/picker/preview.ts';
 import type { PickerRow } from '../../ui/picker/rows.ts';
 import { canAsk } from '../../ui/terminal.ts';
-import { stashesByBranch, tallyWork } from '../listings/stash-row.ts';
+import { tallyWork } from '../listings/stash-row.ts';
 
 interface Row extends PickerRow {
   details?: BranchDetails;
@@ -101,7 +102,8 @@ async function readWorkAndVisits(repo: Repo): Promise<[Map<string, Partial<Row>>
 async function describeWork(repo: Repo, stashes: Stash[]): Promise<Map<string, Partial<Row>>> {
   const summaries = await summarizeStashes(repo, stashes);
   const work = new Map<string, Partial<Row>>();
-  for (const [branch, own] of stashesByBranch(stashes)) {
+  for (const [branch, own] of groupBy(stashes, ({ branch }) => branch)) {
+    if (branch === null) continue;
     const { count, paused } = tallyWork(own);
     const files = own.flatMap(({ id }) => summaries.get(id)?.files.map(shownPath) ?? []);
     work.set(branch, { hasStash: count > 0, paused: paused[0], keywords: [...new Set(files)] });

@@ -17,7 +17,13 @@ import { spellingWithFileSet } from '../../stash/branch-files/sets.ts';
 import { readJournal } from '../../state/journal.ts';
 import type { Move } from '../../state/log/action.ts';
 import { actsForPerson } from '../../system/caller/present.ts';
-import { Failure, Interrupted, isCancellation, messageOf } from '../../system/errors.ts';
+import {
+  expectedOnly,
+  Failure,
+  Interrupted,
+  isCancellation,
+  messageOf,
+} from '../../system/errors.ts';
 import { info, warning } from '../../ui/output.ts';
 import { shellWord, someOf } from '../../ui/text.ts';
 import type { Followed, Forecast, MovedWork } from '../kept/kind.ts';
@@ -134,8 +140,8 @@ async function requireWithinLimits(repo: Repo, lists: GlobLists): Promise<void> 
   try {
     await findPresentFiles(repo, lists);
   } catch (error) {
-    if (!(error instanceof Failure) || isCancellation(error)) throw error;
-    throw new Failure(`${error.message} Nothing was changed.`, error.hint);
+    const { message, hint } = expectedOnly(error);
+    throw new Failure(`${message} Nothing was changed.`, hint);
   }
 }
 

@@ -2,12 +2,12 @@ import { loadConfig } from '../../config/config.ts';
 import { requireNoOperation } from '../../git/operations/operations.ts';
 import type { RepoPath } from '../../git/paths.ts';
 import { findBranch } from '../../git/refs/branches.ts';
-import type { Repo } from '../../git/repo.ts';
+import { type Repo, withEnv } from '../../git/repo.ts';
 import { type Head, headLabel, readHead } from '../../git/work-tree/status.ts';
 import { findAlwaysModified } from '../../stash/files/always-modified.ts';
 import { capture } from '../../stash/files/capture.ts';
-import { selectWork } from '../../stash/work/selection.ts';
 import { reviveBranchTips } from '../../stash/store/kept-commits.ts';
+import { selectWork } from '../../stash/work/selection.ts';
 import {
   changesOf,
   isAtOrigin,
@@ -64,8 +64,7 @@ export const MOVE_CHANGE: ChangeType<Move> = {
     const flags = ['--quiet', ...(move.gitFlags ?? [])];
     const args = [...flags, ...(await wayTo(repo, head, move))];
     // Git would log a switch from the branch to itself, and `git switch -` would then go nowhere.
-    const reflogLine = movesItsBranch(move) && { GIT_REFLOG_ACTION: 'gitsw: undo' };
-    const place = { ...repo, env: { ...repo.env, ...reflogLine } };
+    const place = withEnv(repo, movesItsBranch(move) ? { GIT_REFLOG_ACTION: 'gitsw: undo' } : {});
     const back = await withoutAlwaysModified(repo, head.commit ?? '', undefined, () =>
       switchAndLook(place, head, args),
     );

@@ -1,6 +1,6 @@
 import type { RepoPath } from '../../git/paths.ts';
 import { databaseOf } from '../files/databases.ts';
-import { sameWork, type WorkEntry } from '../snapshot.ts';
+import { filterPaths, sameWork, type WorkEntry } from '../snapshot.ts';
 
 // A branch has its own version of a per-branch file only once it has changed that file.
 // Until then it follows the branch that it got the file from.
@@ -130,5 +130,5 @@ export function only<Value>(
   files: Map<RepoPath, Value>,
   isWanted: (file: RepoPath) => boolean,
 ): Map<RepoPath, Value> {
-  return new Map([...files].filter(([file]) => isWanted(file)));
+  return filterPaths(files, (_value, file) => isWanted(file));
 }

@@ -71,11 +71,7 @@ export async function moveIntoStash(
       `Cannot ${request.kind}: ${describeObstacles(obstacles, what)} of a tracked file. Nothing was changed. Move it away first.`,
     );
   }
-  const stash = await storeSnapshot(repo, snapshot, request.branch, request).catch(
-    (error: unknown) => {
-      throw explainFailedStore(repo, current, error);
-    },
-  );
+  const stash = await store(repo, current, snapshot, request.branch, request);
   recordStashedUnder(repo, stash);
   const target = { paths: remainder, folders: new Map<RepoPath, number>() };
   const change: Change = request.isPartial
@@ -110,8 +106,21 @@ export async function backUp(
       paths.set(file, entry);
   }
   if (paths.size === 0) return;
-  const stash = await storeSnapshot(repo, { ...current, paths }, branch).catch((error: unknown) => {
-    throw explainFailedStore(repo, current, error);
-  });
+  const stash = await store(repo, current, { ...current, paths }, branch);
   await moveToPast(repo, stash, 'replaced');
+}
+
+/** If storing fails because a file of `current` was written meanwhile, the error names that file. */
+async function store(
+  repo: Repo,
+  current: Capture,
+  snapshot: Snapshot,
+  branch: string | null,
+  details?: StashDetails,
+): Promise<Stash> {
+  try {
+    return await storeSnapshot(repo, snapshot, branch, details);
+  } catch (error) {
+    throw explainFailedStore(repo, current, error);
+  }
 }

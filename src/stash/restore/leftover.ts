@@ -4,11 +4,10 @@ import { sameEntry } from '../../git/objects/trees.ts';
 import { ancestorsOf, type RepoPath } from '../../git/paths.ts';
 import type { Repo } from '../../git/repo.ts';
 import { ignoredNow } from '../../git/work-tree/ignore.ts';
-import type { Stash } from '../../state/ownership.ts';
+import { branchNameOf, type Stash } from '../../state/ownership.ts';
 import type { Capture } from '../files/capture.ts';
 import { findObstacles } from '../files/obstacles.ts';
 import { isOneOf } from '../files/spelling.ts';
-import { collidesWith } from '../work/selection.ts';
 import {
   ABSENT,
   filterPaths,
@@ -19,6 +18,7 @@ import {
 } from '../snapshot.ts';
 import { listStashes } from '../store/catalog.ts';
 import { storeSnapshot } from '../store/storage.ts';
+import { collidesWith } from '../work/selection.ts';
 
 /** The stash's untracked files that something else is in the way of. */
 export async function findMisfits(
@@ -65,7 +65,7 @@ export function splitOff(stashed: Snapshot, misfits: RepoPath[]): [Snapshot, Sna
 export async function storeLeftover(repo: Repo, stash: Stash, rest: Snapshot): Promise<Stash> {
   const note = `${stash.note} ${markOf(stash)}`.trim();
   const details = { note, isOnDisk: false };
-  const leftover = await storeSnapshot(repo, rest, stash.branch ?? stash.madeOn, details);
+  const leftover = await storeSnapshot(repo, rest, branchNameOf(stash), details);
   return { ...leftover, branch: stash.branch, applied: stash.applied };
 }
 
